@@ -1,0 +1,38 @@
+"""Least-squares adjustment of survey networks: a network and settings in, a result out.
+
+Metres and radians; north, east, height; clockwise angles.
+"""
+
+from collections.abc import Callable
+
+from adjust.errors import DataError, SettingError, TrigpointError, UnsolvableError
+from adjust.network import Network
+from adjust.records import Correlation, Observation, Station
+from adjust.result import Result
+from adjust.settings import Settings
+
+__all__ = [
+    "Correlation",
+    "DataError",
+    "Network",
+    "Observation",
+    "Result",
+    "SettingError",
+    "Settings",
+    "Station",
+    "TrigpointError",
+    "UnsolvableError",
+    "adjust",
+]
+
+
+def adjust(
+    network: Network, settings: Settings | None = None, *, progress: Callable[[str], None] | None = None
+) -> Result:
+    """Adjust a network. Raises UnsolvableError, with the reason and the remedy, if it has no solution.
+
+    `progress` is told of each stage, and may raise to cancel.
+    """
+    from adjust.adjustment import run  # scipy loads only when there is something to solve
+
+    return run(network, settings or Settings(), progress or (lambda stage: None))

@@ -1,0 +1,1 @@
+"""What the observations leave open: the datum, and stations that nothing determines."""

@@ -1,0 +1,1 @@
+"""The methods of adjustment. Each takes a prepared problem and gives a solution."""

@@ -1,0 +1,1 @@
+"""The functional and stochastic model of a network."""

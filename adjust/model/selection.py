@@ -1,0 +1,160 @@
+"""What the settings make of a network: the observations that take part, and the control."""
+
+from dataclasses import dataclass, replace
+from math import pi, tau
+
+import numpy as np
+
+from adjust import kinds
+from adjust.columns import Bools, Ints
+from adjust.errors import SettingError, UnsolvableError
+from adjust.network import NONE, Correlations, Network, Observations, Stations
+from adjust.records import AXES, HEIGHT, Observation
+from adjust.settings import Settings
+from adjust.wording import counted, listed, named
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A network as one adjustment sees it. Zenith angles are in face one; weighted control is observed."""
+
+    settings: Settings
+    stations: Stations
+    observations: Observations
+    correlations: Correlations
+    excluded: Bools  # as asked
+    used: Bools
+    free_axes: Bools  # where any station may carry the minimum trace, marked or not
+    warnings: tuple[str, ...]
+
+    def without(self, observations: Bools) -> "Selection":
+        """Return the selection with these observations left out."""
+        return replace(self, used=self.used & ~observations)
+
+    def warned(self, *warnings: str) -> "Selection":
+        """Return the selection with more warnings."""
+        return replace(self, warnings=(*self.warnings, *warnings))
+
+
+def select(network: Network, settings: Settings) -> Selection:
+    """Apply the epoch, the exclusions and the datum setting."""
+    stations, observations = network.stations, network.observations
+    warnings = _unknown_exclusions(observations, settings)
+    if settings.epoch:
+        observations = _of_epoch(observations, settings.epoch)
+    observations, correlations = _in_face_one(observations, network.correlations)
+    excluded = _whole_vectors(observations, np.isin(observations.id, list(settings.exclude)))
+    stations = _with_observed_coordinates(stations, observations.take(~excluded))
+    used = ~excluded
+
+    if settings.datum == "free":
+        stations = replace(stations, fixed=np.zeros_like(stations.fixed))
+        used &= observations.kind != kinds.COORDINATE
+    else:
+        weighted = ~np.isnan(stations.sd)
+        if (both := (weighted & stations.fixed).any(axis=1)).any():
+            warnings.append(f"Both fixed and weighted, and so held fixed: {named(stations.name[both])}.")
+        control = _control_observations(stations, weighted & ~stations.fixed)
+        observations = observations.followed_by(control)
+        excluded, used = (
+            np.pad(excluded, (0, len(control))),
+            np.pad(used, (0, len(control)), constant_values=True),
+        )
+
+    if (ignored := used & observations.touching(stations.ignored)).any():
+        used &= ~ignored
+        warnings.append(
+            f"Left out: {counted(ignored.sum(), 'observation')} of "
+            f"{named(stations.name[stations.ignored.any(axis=1)])}, marked as ignored."
+        )
+    free_axes = _free_axes(stations, observations.take(used)) | (settings.datum == "free")
+    return Selection(
+        settings, stations, observations, correlations, excluded, used, free_axes, tuple(warnings)
+    )
+
+
+def _unknown_exclusions(observations: Observations, settings: Settings) -> list[str]:
+    unknown = np.setdiff1d(list(settings.exclude), observations.id).astype(int)
+    if not len(unknown):
+        return []
+    return [
+        f"The exclude setting has no effect on id {listed(map(str, unknown))}: there is no such observation."
+    ]
+
+
+def _of_epoch(observations: Observations, epoch: str) -> Observations:
+    chosen = observations.epoch == epoch
+    if chosen.any():
+        return observations.take(chosen)
+    if epoch == "all":
+        return observations
+    known = sorted(set(observations.epoch) - {""})
+    hint = f"Use {listed(known, last='or')}." if known else "Import with --epoch NAME to name one."
+    raise SettingError(f"No observation belongs to the epoch '{epoch}'. {hint}")
+
+
+def _in_face_one(observations: Observations, correlations: Correlations) -> tuple[Observations, Correlations]:
+    face_two = (observations.kind == kinds.ZENITH) & (observations.value > pi)
+    turned = observations.id[face_two]
+    opposed = np.isin(correlations.first, turned) != np.isin(correlations.second, turned)
+    return (
+        replace(observations, value=np.where(face_two, tau - observations.value, observations.value)),
+        replace(correlations, coefficient=np.where(opposed, -1, 1) * correlations.coefficient),
+    )
+
+
+def set_numbers(observations: Observations, rows: Ints, *stations: Ints) -> Ints:
+    """Number the sets of these rows, in order of appearance: same stations, set and epoch."""
+    keys = zip(*(c[rows].tolist() for c in (*stations, observations.set, observations.epoch)), strict=True)
+    numbers: dict[tuple[object, ...], int] = {}
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.intp)
+
+
+def _whole_vectors(observations: Observations, excluded: Bools) -> Bools:
+    """A bad baseline spoils all of its components, so they go together."""
+    rows = np.flatnonzero(observations.kind == kinds.VECTOR)
+    if excluded[rows].any():
+        vector = set_numbers(observations, rows, observations.start, observations.end)
+        excluded[rows] = np.isin(vector, vector[excluded[rows]])
+    return excluded
+
+
+def _with_observed_coordinates(stations: Stations, observations: Observations) -> Stations:
+    observed = observations.take(observations.kind == kinds.COORDINATE)
+    position = np.full_like(stations.position, np.nan)
+    position[observed.start, observed.axis] = observed.value
+    position[np.isnan(position[:, :HEIGHT]).any(axis=1), :HEIGHT] = np.nan
+    return replace(stations, position=np.where(np.isnan(stations.position), position, stations.position))
+
+
+def _control_observations(stations: Stations, weighted: Bools) -> Observations:
+    rows, axes = np.nonzero(weighted)
+    records = [
+        Observation(
+            "coordinate", stations.name[r], "", stations.position[r, a], stations.sd[r, a], component=AXES[a]
+        )
+        for r, a in zip(rows, axes, strict=True)
+    ]
+    return replace(Network((), records).observations, id=np.full(len(rows), NONE), start=rows)
+
+
+def _free_axes(stations: Stations, observations: Observations) -> Bools:
+    """Plan and height are each free by default, where nothing at all is said of their datum."""
+    said = (stations.fixed | stations.datum).any(axis=0)
+    said[observations.axis[observations.kind == kinds.COORDINATE]] = True
+    said[:HEIGHT] = said[:HEIGHT].any()
+    free: Bools = ~said
+    return free
+
+
+def require_observations(selection: Selection) -> None:
+    """Raise UnsolvableError if nothing is left to adjust."""
+    if not len(selection.observations):
+        raise UnsolvableError(
+            "An adjustment is not applicable: there are no observations. Import or enter some."
+        )
+    if not selection.used.any():
+        reasons = selection.warnings or ["Each one is excluded, or is control that datum=free ignores."]
+        raise UnsolvableError(
+            "\n".join(["An adjustment is not applicable: no observation is left.", *reasons])
+        )

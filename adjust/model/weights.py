@@ -1,0 +1,91 @@
+"""The stochastic model: stated standard deviations, defaults for the rest, and correlations."""
+
+import numpy as np
+from scipy import sparse
+
+from adjust import kinds
+from adjust.columns import Floats, Ints
+from adjust.errors import SettingError
+from adjust.linalg import blocks
+from adjust.model.equations import SHORTEST_SIGHT, Model
+from adjust.model.selection import set_numbers
+from adjust.network import Observations
+from adjust.settings import Settings
+from adjust.units import ARCSECOND, KM, MM, PPM
+from adjust.validation import SMALLEST_SD
+
+
+class Weights:
+    """The weights of a model's observations. Centring errors make them depend on the geometry."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        pairs = model.selection.correlations
+        self.correlation = blocks.correlation_matrix(
+            model.observations.id, pairs.first, pairs.second, pairs.coefficient
+        )
+        # Inverted after the exclusions, so that leaving one out of a group equals never having had it.
+        self.inverse_correlation = blocks.inverse(self.correlation)
+        self._defaults = default_sd(model.observations, model.selection.settings)
+
+    def sd(self, position: Floats) -> Floats:
+        """Return each observation's a priori standard deviation."""
+        o, settings = self._model.observations, self._model.selection.settings
+        default = self._defaults
+        if settings.sd_centring_instrument or settings.sd_centring_target:
+            default = np.sqrt(default**2 + _centring_variance(o, position, settings))
+        sd = np.where(np.isnan(o.sd), default, o.sd)
+        for row in np.flatnonzero(sd < SMALLEST_SD):
+            raise SettingError(
+                f"The {self._model.describe(row)} gets no standard deviation. Raise sd.distance."
+            )
+        return sd
+
+    def matrix(self, sd: Floats) -> sparse.csr_array:
+        """Return P, the inverse of the covariance matrix, with every entry of a correlated group stored."""
+        weights = self.inverse_correlation.copy()
+        weights.data /= sd.repeat(np.diff(weights.indptr)) * sd[weights.indices]
+        return weights
+
+
+def default_sd(observations: Observations, settings: Settings) -> Floats:
+    """Return what the `sd.*` settings give each observation, before centring."""
+    o = observations
+    angular = np.zeros(len(kinds.KINDS))
+    for name in kinds.ANGULAR_NAMES:
+        angular[kinds.CODES[name]] = getattr(settings, f"sd_{name}") * ARCSECOND
+    length = np.abs(o.value)
+    vectors = np.flatnonzero(o.kind == kinds.VECTOR)
+    vector = set_numbers(o, vectors, o.start, o.end)
+    length[vectors] = np.sqrt(np.bincount(vector, o.value[vectors] ** 2))[vector]
+    levelled = settings.sd_level_per_km * MM * np.sqrt(np.nan_to_num(o.length, nan=KM) / KM)
+    measured = settings.sd_distance * MM + settings.sd_distance_ppm * PPM * length
+    return np.select(
+        [kinds.IS_ANGULAR[o.kind], o.kind == kinds.HEIGHT_DIFFERENCE], [angular[o.kind], levelled], measured
+    )
+
+
+def _centring_variance(o: Observations, position: Floats, settings: Settings) -> Floats:
+    instrument, target = (settings.sd_centring_instrument * MM) ** 2, (settings.sd_centring_target * MM) ** 2
+
+    def plan_square(one: Ints, other: Ints) -> Floats:
+        square: Floats = np.sum((position[one, :2] - position[other, :2]) ** 2, axis=1)
+        return np.maximum(square, SHORTEST_SIGHT**2)
+
+    ahead, back, across = (
+        plan_square(o.start, o.end),
+        plan_square(o.start, o.back),
+        plan_square(o.back, o.end),
+    )
+    rise = (position[o.end, 2] + o.target_height - position[o.start, 2] - o.instrument_height) ** 2
+    both = instrument + target
+    by_kind = {
+        kinds.DIRECTION: both / ahead,
+        kinds.AZIMUTH: both / ahead,
+        kinds.ANGLE: target * (1 / ahead + 1 / back) + instrument * across / (ahead * back),
+        kinds.ZENITH: both * rise / (ahead + rise) ** 2,
+        kinds.DISTANCE: np.full(len(o), both),
+        kinds.SLOPE_DISTANCE: both * ahead / (ahead + rise),
+        kinds.VECTOR: np.where(o.axis < 2, both, 0.0),
+    }
+    return np.select([o.kind == kind for kind in by_kind], list(by_kind.values()))

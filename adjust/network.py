@@ -1,0 +1,177 @@
+"""A survey network, held as columns of arrays."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from adjust import kinds, validation
+from adjust.columns import Bools, Columns, Floats, Ints, Texts
+from adjust.records import AXES, LETTERS, Correlation, Observation, Station
+from adjust.wording import located, observation_name
+
+NONE = -1  # in a column of indexes or ids
+
+
+@dataclass(frozen=True, eq=False)
+class Stations(Columns):
+    """Stations; `position`, `fixed`, `datum`, `ignored` and `sd` have a column for each axis."""
+
+    name: Texts
+    position: Floats
+    fixed: Bools
+    datum: Bools
+    ignored: Bools
+    sd: Floats
+    order: Floats
+    geoid: Floats
+    xi: Floats
+    eta: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Observations(Columns):
+    """Observations; `start`, `end` and `back` index the stations."""
+
+    id: Ints
+    kind: Ints
+    start: Ints
+    end: Ints
+    back: Ints
+    axis: Ints
+    value: Floats
+    sd: Floats
+    set: Texts
+    length: Floats
+    instrument_height: Floats
+    target_height: Floats
+    pressure: Floats
+    temperature: Floats
+    humidity: Floats
+    epoch: Texts
+    source: Texts
+    line: Floats
+
+    def touching(self, components: Bools) -> Bools:
+        """Return which observations depend on any of the marked station components."""
+        marked = np.vstack([components, np.zeros(3, bool)])  # the row that NONE picks
+        at_ends = marked[self.start] | marked[self.end] | marked[self.back]
+        touching: Bools = np.any(at_ends & kinds.touched_axes(self.kind, self.axis), axis=1)
+        return touching
+
+    def components(self, station_count: int) -> Bools:
+        """Return which station components any observation depends on."""
+        observed = np.zeros((station_count + 1, 3), bool)
+        rows, axes = np.nonzero(kinds.touched_axes(self.kind, self.axis))
+        for stations in (self.start, self.end, self.back):
+            observed[stations[rows], axes] = True
+        return observed[:-1]
+
+    def describe(self, row: int, names: Texts) -> str:
+        """Return an observation in words, with its id and where it came from."""
+        start, end, back = (
+            "" if at[row] == NONE else names[at[row]] for at in (self.start, self.end, self.back)
+        )
+        component = "" if self.axis[row] == NONE else AXES[self.axis[row]]
+        name = observation_name(kinds.NAMES[self.kind[row]], start, end, back, component)
+        if self.id[row] == NONE:
+            return f"weighted {name}"
+        where = located(self.source[row], int(np.nan_to_num(self.line[row])))
+        return f"{name} (id {self.id[row]}{'; ' if where else ''}{where})"
+
+
+@dataclass(frozen=True, eq=False)
+class Correlations(Columns):
+    """Correlation coefficients between observations, named by id."""
+
+    first: Ints
+    second: Ints
+    coefficient: Floats
+
+
+class Network:
+    """Stations and observations, checked and ready to adjust.
+
+    A station that only the observations name is added without coordinates. Observations without an
+    id are numbered in order, after the highest id given. Raises DataError for a wrong record.
+    """
+
+    def __init__(
+        self,
+        stations: Iterable[Station] = (),
+        observations: Iterable[Observation] = (),
+        correlations: Iterable[Correlation] = (),
+    ) -> None:
+        station_list, observation_list = list(stations), list(observations)
+        raw = _transposed(observation_list, Observation._fields)
+        named = dict.fromkeys([*raw["from_station"], *raw["to_station"], *raw["backsight"]])
+        declared = {"", *(station.name for station in station_list)}
+        station_list += [Station(name) for name in named if name not in declared]
+        index = {station.name: row for row, station in enumerate(station_list)} | {"": NONE}
+
+        self.stations = _station_columns(station_list)
+        self.observations = _observation_columns(raw, index)
+        first, second, coefficient = _transposed(list(correlations), Correlation._fields).values()
+        self.correlations = Correlations(
+            np.array(first, np.intp), np.array(second, np.intp), _floats(coefficient)
+        )
+        validation.check_stations(self.stations, station_list)
+        validation.check_observations(self.observations, observation_list)
+        validation.check_correlations(self.correlations, self.observations, observation_list)
+
+
+def _transposed(records: Sequence[tuple[Any, ...]], names: Sequence[str]) -> dict[str, list[Any]]:
+    return {name: [record[column] for record in records] for column, name in enumerate(names)}
+
+
+def _floats(values: list[Any]) -> Floats:
+    if values.count(None) == len(values):  # most optional columns are empty, and None converts slowly
+        return np.full(len(values), np.nan)
+    return np.array(values, dtype=float)
+
+
+def _station_columns(records: list[Station]) -> Stations:
+    raw = _transposed(records, Station._fields)
+
+    def marks(field: str) -> Bools:
+        return np.array([[letter in text for text in raw[field]] for letter in LETTERS], bool).T
+
+    return Stations(
+        name=np.array(raw["name"], object),
+        position=np.column_stack([_floats(raw[axis]) for axis in AXES]),
+        fixed=marks("fixed"),
+        datum=marks("datum"),
+        ignored=marks("ignored"),
+        sd=np.column_stack([_floats(raw[f"sd_{axis}"]) for axis in AXES]),
+        **{field: _floats(raw[field]) for field in ("order", "geoid", "xi", "eta")},
+    )
+
+
+def _observation_columns(raw: dict[str, list[Any]], index: dict[str, int]) -> Observations:
+    def coded(field: str, codes: dict[str, int]) -> Ints:
+        return np.array([codes.get(text, NONE) for text in raw[field]], np.intp)
+
+    ids = _floats(raw["id"])
+    unnumbered = np.isnan(ids)
+    ids[unnumbered] = np.max(ids[~unnumbered], initial=0) + 1 + np.arange(unnumbered.sum())
+    return Observations(
+        id=ids.astype(np.intp),
+        kind=coded("kind", kinds.CODES),
+        start=coded("from_station", index),
+        end=coded("to_station", index),
+        back=coded("backsight", index),
+        axis=coded("component", {name: axis for axis, name in enumerate(AXES)}),
+        value=_floats(raw["value"]),
+        sd=_floats(raw["sd"]),
+        set=np.array(raw["set"], object),
+        length=_floats(raw["length"]),
+        instrument_height=np.nan_to_num(_floats(raw["instrument_height"])),
+        target_height=np.nan_to_num(_floats(raw["target_height"])),
+        pressure=_floats(raw["pressure"]),
+        temperature=_floats(raw["temperature"]),
+        humidity=_floats(raw["humidity"]),
+        epoch=np.array(raw["epoch"], object),
+        source=np.array(raw["source"], object),
+        line=_floats(raw["line"]),
+    )

@@ -1,0 +1,83 @@
+"""One station, observation or correlation, as it is entered and stored. Metres and radians."""
+
+from typing import NamedTuple
+
+from adjust.wording import observation_name
+
+AXES = ("north", "east", "height")
+LETTERS = "NEH"
+NORTH, EAST, HEIGHT = range(3)
+
+
+class Station(NamedTuple):
+    """A named point. Coordinates that are neither fixed nor weighted are start values.
+
+    `fixed`, `datum` and `ignored` hold any of the letters NEH. `datum` marks the components that
+    carry the minimum trace; observations of an `ignored` component take no part. A standard
+    deviation makes its coordinate weighted control.
+    """
+
+    name: str
+    north: float | None = None
+    east: float | None = None
+    height: float | None = None
+    fixed: str = ""
+    datum: str = ""
+    ignored: str = ""
+    sd_north: float | None = None
+    sd_east: float | None = None
+    sd_height: float | None = None
+    order: int | None = None
+    geoid: float | None = None
+    xi: float | None = None
+    eta: float | None = None
+    description: str = ""
+    source: str = ""
+    line: int | None = None
+
+
+class Observation(NamedTuple):
+    """One measured value. Without `sd`, the `sd.*` settings weight it.
+
+    An angle at `from_station` turns clockwise from `backsight` to `to_station`. Directions that
+    share station, `set` and `epoch` share an orientation. A vector is one observation for each
+    `component` (north, east, height), tied by stations and `set`. A coordinate has a `component`
+    and no `to_station`. `length` is that of a levelled section.
+    """
+
+    kind: str
+    from_station: str
+    to_station: str
+    value: float
+    sd: float | None = None
+    backsight: str = ""
+    set: str = ""
+    component: str = ""
+    length: float | None = None
+    instrument_height: float | None = None
+    target_height: float | None = None
+    pressure: float | None = None
+    temperature: float | None = None
+    humidity: float | None = None
+    epoch: str = ""
+    source: str = ""
+    line: int | None = None
+    id: int | None = None
+
+    @property
+    def name(self) -> str:
+        """The observation in words, such as 'distance A-B'."""
+        return observation_name(self.kind, self.from_station, self.to_station, self.backsight, self.component)
+
+    @property
+    def stations(self) -> list[str]:
+        """The names of the stations that it joins."""
+        return [name for name in (self.from_station, self.to_station, self.backsight) if name]
+
+
+class Correlation(NamedTuple):
+    """The correlation coefficient of two observations, named by id."""
+
+    first: int
+    second: int
+    coefficient: float

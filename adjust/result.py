@@ -1,0 +1,118 @@
+"""What an adjustment gives. Metres and radians; NaN or None where a figure does not apply."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from adjust.columns import Bools, Columns, Floats, Ints, Texts
+from adjust.settings import Settings
+from adjust.wording import observation_name
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The adjustment in figures. `variance` says which variance factor scaled the standard deviations."""
+
+    observations: int
+    unknowns: int
+    defect: int
+    dof: int
+    chi2: float
+    sigma0_ratio: float | None
+    global_test: bool | None
+    chi2_lower: float | None
+    chi2_upper: float | None
+    confidence: float
+    variance: str
+    critical_w: float
+    iterations: int
+
+
+@dataclass(frozen=True, eq=False)
+class StationResults(Columns):
+    """Adjusted and fixed stations in natural order, with their standard (one sigma) ellipses."""
+
+    name: Texts
+    north: Floats
+    east: Floats
+    height: Floats
+    sd_north: Floats
+    sd_east: Floats
+    sd_height: Floats
+    cov_north_east: Floats
+    cov_north_height: Floats
+    cov_east_height: Floats
+    major: Floats
+    minor: Floats
+    azimuth: Floats
+    fixed: Texts
+    datum: Texts
+
+    @property
+    def position(self) -> Floats:
+        """North, east and height, a row for each station."""
+        return np.column_stack([self.north, self.east, self.height])
+
+
+@dataclass(frozen=True, eq=False)
+class ObservationResults(Columns):
+    """Observations in their given order, then weighted control, which has the id -1.
+
+    `excluded` ones were left out as asked; `left_out` ones reach a station that takes no part.
+    `sd` is the a priori one that was used, and `w` is Baarda's standardised residual.
+    """
+
+    id: Ints
+    kind: Texts
+    from_station: Texts
+    to_station: Texts
+    backsight: Texts
+    component: Texts
+    value: Floats
+    sd: Floats
+    residual: Floats
+    redundancy: Floats
+    w: Floats
+    minimal_detectable_bias: Floats
+    flagged: Bools
+    excluded: Bools
+    left_out: Bools
+
+    def name(self, row: int) -> str:
+        """Return an observation in words, such as 'distance A-B'."""
+        words = (self.kind, self.from_station, self.to_station, self.backsight, self.component)
+        return observation_name(*(column[row] for column in words))
+
+    def worst_first(self) -> Ints:
+        """Return the rows by falling |w|; those with none come last."""
+        return np.argsort(-np.nan_to_num(np.abs(self.w), nan=-1).round(6), kind="stable")
+
+
+@dataclass(frozen=True, eq=False)
+class OrientationResults(Columns):
+    """The azimuth of the circle's zero, for each set of directions."""
+
+    station: Texts
+    set: Texts
+    epoch: Texts
+    value: Floats
+    sd: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """An adjustment: the settings that it used and all that it found."""
+
+    settings: Settings
+    summary: Summary
+    stations: StationResults
+    observations: ObservationResults
+    orientations: OrientationResults
+    warnings: tuple[str, ...]
+
+    def station(self, name: str) -> dict[str, Any]:
+        """Return one station's results by column name. Raises KeyError if it has none."""
+        for row in np.flatnonzero(self.stations.name == name):
+            return self.stations.row(int(row))
+        raise KeyError(name)

@@ -1,0 +1,140 @@
+"""The settings of an adjustment, with their names, limits and help. They keep the surveyor's units."""
+
+import difflib
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple, Self
+
+from adjust.errors import SettingError
+from adjust.wording import listed
+
+_ID_RANGE = re.compile(r"([0-9]{1,12})(?:-([0-9]{1,12}))?")
+_LONGEST_RANGE = 10_000_000
+
+
+class Option(NamedTuple):
+    """What a person needs to know of one setting."""
+
+    key: str
+    help: str
+    choices: tuple[str, ...] = ()
+    limits: tuple[float, float] | None = None
+
+
+def _choice(key: str, text: str, *choices: str) -> Any:
+    return field(default=choices[0], metadata={"option": Option(key, text, choices)})
+
+
+def _number(key: str, text: str, default: float | None, low: float, high: float) -> Any:
+    return field(default=default, metadata={"option": Option(key, text, limits=(low, high))})
+
+
+def _other(key: str, text: str, default: object) -> Any:
+    return field(default=default, metadata={"option": Option(key, text)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How to adjust. A field is its setting's key with `_` for the dot; numbers may be given as text."""
+
+    method: str = _choice("method", "How the adjustment is computed", "parametric")
+    datum: str = _choice("datum", "As the stations say, or free: no fixing, minimum trace", "given", "free")
+    exclude: frozenset[int] = _other(
+        "exclude", "Ids of observations to leave out, such as 4,17,20-25", frozenset()
+    )
+    epoch: str = _other("epoch", "Only the observations imported under this name; empty for all", "")
+    variance: str = _choice("variance", "What scales the standard deviations", "aposteriori", "apriori")
+    confidence: float = _number("confidence", "Confidence level of the global test", 0.95, 0.5, 0.999999)
+    significance: float = _number(
+        "significance", "Chance that a good observation is flagged", 0.001, 1e-9, 0.2
+    )
+    sd_distance: float = _number("sd.distance", "Distances and vector components, mm", 3.0, 0, 1e6)
+    sd_distance_ppm: float = _number("sd.distance_ppm", "Added to sd.distance, mm per km", 0.0, 0, 1e6)
+    sd_direction: float = _number("sd.direction", "Directions, arcseconds", 3.0, 1e-6, 1e6)
+    sd_angle: float = _number("sd.angle", "Angles, arcseconds", 4.0, 1e-6, 1e6)
+    sd_azimuth: float = _number("sd.azimuth", "Azimuths, arcseconds", 5.0, 1e-6, 1e6)
+    sd_zenith: float = _number("sd.zenith", "Zenith angles, arcseconds", 5.0, 1e-6, 1e6)
+    sd_level_per_km: float = _number("sd.level_per_km", "Levelling, mm per root km", 1.0, 1e-6, 1e6)
+    sd_centring_instrument: float = _number(
+        "sd.centring_instrument", "Centring of the instrument, mm", 0.0, 0, 1e4
+    )
+    sd_centring_target: float = _number("sd.centring_target", "Centring of the target, mm", 0.0, 0, 1e4)
+    curvature: str = _choice("curvature", "Earth curvature and refraction in zenith angles", "on", "off")
+    reduce_refraction: float = _number("reduce.refraction", "Coefficient of refraction", 0.13, -10, 10)
+    reduce_latitude: float | None = _number(
+        "reduce.latitude", "Degrees; gives the earth's radius on GRS80", None, -90, 90
+    )
+    reduce_radius: float | None = _number(
+        "reduce.radius", "The earth's radius in metres, in place of the latitude", None, 6e6, 7e6
+    )
+
+    def __post_init__(self) -> None:
+        for spec in fields(self):
+            value = _parsed(spec.metadata["option"], getattr(self, spec.name), spec.default)
+            object.__setattr__(self, spec.name, value)
+
+    def updated(self, changes: Mapping[str, object]) -> Self:
+        """Return these settings with some changed, by key: `{"sd.distance": 2}`."""
+        for key in changes.keys() - OPTIONS.keys():
+            close = difflib.get_close_matches(key.lower(), OPTIONS, 3)
+            hint = (
+                f"Did you mean {listed(close, last='or')}?" if close else "'trigpoint settings' lists them."
+            )
+            raise SettingError(f"There is no setting '{key}'. {hint}")
+        values: dict[str, Any] = {key.replace(".", "_"): value for key, value in changes.items()}
+        return replace(self, **values)
+
+    def as_text(self) -> dict[str, str]:
+        """Return every setting by key, in the form that `updated` reads back exactly."""
+        return {key: _text(getattr(self, key.replace(".", "_"))) for key in OPTIONS}
+
+
+OPTIONS: dict[str, Option] = {
+    spec.metadata["option"].key: spec.metadata["option"] for spec in fields(Settings)
+}
+
+
+def _parsed(option: Option, value: Any, default: object) -> object:
+    if option.key == "exclude":
+        return _ids(value) if isinstance(value, str | int) else frozenset(map(int, value))
+    text = "" if value is None else str(value).strip()
+    if option.choices:
+        if text.lower() not in option.choices:
+            raise SettingError(f"{option.key} cannot be '{text}'. Use {listed(option.choices, last='or')}.")
+        return text.lower()
+    if option.limits is None:
+        return text
+    if not text and default is None:
+        return None
+    low, high = option.limits
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        number = math.nan
+    if not low <= number <= high:
+        raise SettingError(f"{option.key} cannot be '{text}'. Give a number from {low:.9g} to {high:.9g}.")
+    return number
+
+
+def _ids(text: str | int) -> frozenset[int]:
+    ids: set[int] = set()
+    for word in str(text).replace(",", " ").split():
+        match = _ID_RANGE.fullmatch(word)
+        span = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
+        if not 0 < len(span) <= _LONGEST_RANGE:
+            raise SettingError(f"exclude cannot hold '{word}'. Give observation ids, such as 4,17,20-25.")
+        ids.update(span)
+    return frozenset(ids)
+
+
+def id_list(ids: Iterable[int]) -> str:
+    """Return ids in the form of the `exclude` setting."""
+    return ",".join(map(str, sorted(ids)))
+
+
+def _text(value: object) -> str:
+    if isinstance(value, frozenset):
+        return id_list(value)
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value or "")

@@ -1,0 +1,1 @@
+"""Start values: rough coordinates for the stations that have none."""
