@@ -1,0 +1,33 @@
+"""The data of a project at one revision, or of some files, in memory."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from adjust import Correlation, Network, Observation, Station
+
+
+class Source(NamedTuple):
+    """A file that was imported; `digest` is the SHA-256 of its bytes."""
+
+    digest: str
+    epoch: str
+    name: str
+    format: str
+    stations: int
+    observations: int
+
+
+@dataclass
+class Contents:
+    """Stations by name, observations in order of id, and the default settings that are stated."""
+
+    stations: dict[str, Station] = field(default_factory=dict)
+    observations: list[Observation] = field(default_factory=list)
+    correlations: list[Correlation] = field(default_factory=list)
+    defaults: dict[str, str] = field(default_factory=dict)
+    sources: list[Source] = field(default_factory=list)
+
+    def network(self) -> Network:
+        """Return the network, in an order that does not depend on how the data were entered."""
+        stations = [self.stations[name] for name in sorted(self.stations)]
+        return Network(stations, self.observations, self.correlations)

@@ -1,0 +1,127 @@
+"""The columns of our tables: their spellings, their units, and how a header row is recognised."""
+
+import re
+from typing import NamedTuple
+
+from adjust.units import ARCSECOND, GON, KM, MM
+
+STATION_COLUMNS = {
+    "name": "station stationname stn point pointname pointid pointno pointnumber pt ptid id",
+    "north": "n northing",
+    "east": "e easting",
+    "height": "h z elev elevation",
+    "x": "",
+    "y": "",
+    "fixed": "fix",
+    "datum": "",
+    "ignored": "",
+    "sd_north": "sdn sdnorthing",
+    "sd_east": "sde sdeasting",
+    "sd_height": "sdh sdz sdelev sdelevation",
+    "order": "",
+    "geoid": "undulation",
+    "xi": "ξ",
+    "eta": "η",
+    "description": "desc code note notes remark remarks comment",
+}
+OBSERVATION_COLUMNS = {
+    "kind": "type",
+    "from": "fromstation",
+    "to": "tostation target foresight fs",
+    "backsight": "bs",
+    "value": "val observed",
+    "sd": "stdev stddev sigma standarddeviation",
+    "set": "",
+    "component": "",
+    "length_km": "length",
+    "instrument_height": "hi ih",
+    "target_height": "ht th",
+    "pressure": "",
+    "temperature": "temp",
+    "humidity": "",
+}
+
+_FOOT, _US_FOOT = 0.3048, 1200 / 3937
+LENGTH_UNITS = {
+    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
+    **{"mm": MM, "cm": 10 * MM, "km": KM, "ft": _FOOT, "feet": _FOOT, "usft": _US_FOOT, "ftus": _US_FOOT},
+}
+SMALL_ANGLE_UNITS = {
+    **dict.fromkeys(('"', "″", "s", "sec", "arcsec", "arcseconds"), ARCSECOND),
+    **{"cc": GON / 1e4, "mgon": GON / 1e3},
+}
+ANGLE_UNITS = {
+    **dict.fromkeys(("gon", "g", "grad"), "gon"),
+    **dict.fromkeys(("°", "deg", "degrees"), "degrees"),
+    **{"ddd.mmss": "packed", "dms": ""},
+}
+_LENGTHS, _SMALL = set(LENGTH_UNITS), set(SMALL_ANGLE_UNITS)
+_UNITS = {
+    **dict.fromkeys(("north", "east", "height", "x", "y", "geoid", "length_km"), _LENGTHS),
+    **dict.fromkeys(("sd_north", "sd_east", "sd_height", "instrument_height", "target_height"), _LENGTHS),
+    **{"xi": _SMALL, "eta": _SMALL, "sd": _LENGTHS | _SMALL, "value": _LENGTHS | set(ANGLE_UNITS)},
+    **{"pressure": {"hpa", "mbar", "mb"}, "temperature": {"°c", "c", "degc"}, "humidity": {"%"}},
+}
+_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^)\]]*)[)\]]")
+
+
+def squeezed(text: str) -> str:
+    """Return a heading or keyword without its case, blanks and punctuation."""
+    return re.sub(r"[\W_]+", "", text.casefold())
+
+
+def _spellings(columns: dict[str, str]) -> dict[str, str]:
+    return {squeezed(word): name for name, others in columns.items() for word in (name, *others.split())}
+
+
+_OF_STATIONS, _OF_OBSERVATIONS = _spellings(STATION_COLUMNS), _spellings(OBSERVATION_COLUMNS)
+
+
+class Header(NamedTuple):
+    """A header row: the known name of each column, or '', and the units that it gives."""
+
+    of_observations: bool
+    names: list[str]
+    units: dict[str, list[str]]
+    headings: list[str]
+
+    def check(self) -> None:
+        """Raise ValueError if a column is doubled, or is in a unit that it cannot have."""
+        for name, heading in zip(self.names, self.headings, strict=True):
+            if name and self.names.count(name) > 1:
+                raise ValueError(f"two columns hold the {name}. Remove or rename one")
+            if name in _UNITS and not _UNITS[name].issuperset(self.units[name]):
+                raise ValueError(f"the unit in the heading '{heading}' is not known. Convert that column")
+            if heading and squeezed(heading) == "length":
+                raise ValueError(f"the heading '{heading}' gives no unit. Write length_km or length (m)")
+
+
+def header_of(cells: list[str]) -> Header | None:
+    """Return the header that a row is, if it is one."""
+    for of_observations, spellings in ((True, _OF_OBSERVATIONS), (False, _OF_STATIONS)):
+        parts = [_name_and_units(cell, spellings) for cell in cells]
+        names = [name for name, _ in parts]
+        if of_observations:
+            is_header = {"kind", "from", "to", "value"} <= set(names)
+        else:
+            alone = sum(map(bool, cells)) == 1 and "name" in map(squeezed, cells)
+            is_header = alone or ("name" in names and len(set(names) - {""}) > 1)
+            is_header &= not {"from", "to"} <= set(map(squeezed, cells))
+            if is_header and names.count("name") > 1:  # a running number beside the name
+                names = [
+                    "" if squeezed(cell) == "id" else name for name, cell in zip(names, cells, strict=True)
+                ]
+        if is_header:
+            return Header(of_observations, names, dict(parts), cells)
+    return None
+
+
+def _name_and_units(heading: str, spellings: dict[str, str]) -> tuple[str, list[str]]:
+    if match := _BRACKETED.fullmatch(heading):
+        units = re.split(r"\s+or\s+|[,/;]", match[2].lower())
+        return spellings.get(squeezed(match[1]), ""), ["".join(unit.split()) for unit in units]
+    if name := spellings.get(squeezed(heading)):
+        return name, []
+    *words, unit = re.split(r"[\s_/]+", heading.lower())
+    name = spellings.get(squeezed("".join(words)), "")
+    return (name, [unit]) if unit in _UNITS.get(name, ()) else ("", [])

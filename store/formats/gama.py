@@ -1,0 +1,344 @@
+"""GNU Gama's gama-local XML."""
+
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from adjust import Correlation, Observation, SettingError, Settings
+from adjust.records import AXES, HEIGHT
+from adjust.units import ARCSECOND, GON, KM, MM
+from adjust.wording import listed
+from store.formats import xml
+from store.formats.angles import parse_angle
+from store.formats.gama_points import Points
+from store.formats.numbers import parse_number
+from store.formats.survey import ReadOptions, Survey
+from store.formats.xml import Attributes
+
+CC = GON / 1e4
+
+_SIGHT = {"from", "to", "val", "stdev", "from_dh", "to_dh", "extern"}
+_SIGHTS = {
+    "direction": ("direction", "direction-stdev"),
+    "angle": ("angle", "angle-stdev"),
+    "azimuth": ("azimuth", "azimuth-stdev"),
+    "z-angle": ("zenith", "zenith-angle-stdev"),
+    "distance": ("distance", "distance-stdev"),
+    "s-distance": ("slope_distance", "distance-stdev"),
+}
+_GROUPS = ("obs", "height-differences", "vectors", "coordinates")
+
+# Where each element may stand, and its attributes; None where they only steer Gama's own output.
+_GRAMMAR: dict[str, tuple[tuple[str, ...], set[str] | None]] = {
+    "gama-local": (("",), None),
+    "network": (("gama-local",), {"axes-xy", "angles", "epoch"}),
+    "description": (("network",), None),
+    "parameters": (("network",), None),
+    "points-observations": (("network",), {default for _, default in _SIGHTS.values()}),
+    "point": (("points-observations", "coordinates"), {"id", "x", "y", "z", "fix", "adj", "extern"}),
+    **dict.fromkeys(_GROUPS, (("points-observations",), {"extern"})),
+    "obs": (("points-observations",), {"from", "from_dh", "orientation", "extern"}),
+    **dict.fromkeys(_SIGHTS, (("obs",), _SIGHT)),
+    "angle": (("obs",), {"from", "bs", "fs", "val", "stdev", "from_dh", "bs_dh", "fs_dh", "extern"}),
+    "dh": (("height-differences", "obs"), {"from", "to", "val", "stdev", "dist", "extern"}),
+    "vec": (("vectors",), {"from", "to", "dx", "dy", "dz", "from_dh", "to_dh", "extern"}),
+    "cov-mat": (_GROUPS, {"dim", "band"}),
+}
+
+
+def recognises(text: str) -> bool:
+    """Say whether the text is XML; the reader tells the user if it is of another kind."""
+    return re.match(r"\s*<(\?xml|!--|!DOCTYPE|[\w:]*gama)", text) is not None
+
+
+def read(text: str, source: str, options: ReadOptions) -> Survey:
+    """Read a gama-local network into north, east, height and clockwise angles."""
+    reader = _Reader(source)
+    xml.walk(text, source, reader.opened, reader.closed)
+    return reader.finished()
+
+
+class _Member(NamedTuple):
+    """An observation of a group: the unit of its standard deviation, negative if it was mirrored."""
+
+    row: int
+    unit: float
+    default: str = ""  # the attribute that weights it, if it has no stdev
+
+
+@dataclass
+class _Group:
+    attributes: Attributes
+    members: list[_Member] = field(default_factory=list)
+    direction_sets: dict[str, str] = field(default_factory=dict)
+    has_covariance: bool = False
+
+
+class _Reader:
+    def __init__(self, source: str) -> None:
+        self.survey = Survey(source, "Gama XML", settings={"curvature": "off"})
+        self.points = Points(source)
+        self.path = [""]
+        self.line = 0
+        self.sense = 1
+        self.sigma_apr = 10.0
+        self.defaults: dict[str, list[float]] = {}
+        self.group = _Group({})
+        self.matrix_shape = (0, 0)
+        self.sets = Counter[tuple[str, ...]]()
+        self.unweighted: set[str] = set()
+
+    def opened(self, tag: str, attributes: Attributes, line: int) -> None:
+        self._check_grammar(tag, attributes)
+        self.line = line
+        if tag in _SIGHTS:
+            self._sight(tag, attributes)
+        elif tag in _GROUPS:
+            self.group = _Group(attributes)
+        elif tag == "point":
+            self._point(attributes)
+        elif tag == "dh":
+            self._height_difference(attributes)
+        elif tag == "vec":
+            self._vector(attributes)
+        elif tag == "cov-mat":
+            self.matrix_shape = int(_number(attributes, "dim")), int(_number(attributes, "band"))
+        elif tag == "points-observations":
+            self.defaults = {
+                key: _default_terms(key, text) for key, text in attributes.items() if text.strip()
+            }
+        elif tag == "parameters":
+            self._parameters(attributes)
+        elif tag == "network":
+            self.points.set_axes(attributes.get("axes-xy", "ne"))
+            self.sense = {"left-handed": 1, "right-handed": -1}.get(
+                attributes.get("angles", "left-handed").strip().lower(), 0
+            )
+            if not self.sense:
+                raise ValueError("angles must be left-handed or right-handed")
+        self.path.append(tag)
+
+    def closed(self, tag: str, text: str) -> None:
+        self.path.pop()
+        if tag == "cov-mat":
+            self._covariance([parse_number(word) for word in text.split()])
+        elif tag in _GROUPS and not self.group.has_covariance:
+            self._default_weights()
+
+    def finished(self) -> Survey:
+        survey = self.survey
+        if any(o.kind == "height_difference" and o.sd is None for o in survey.observations):
+            survey.settings["sd.level_per_km"] = repr(self.sigma_apr)
+        if self.unweighted:
+            survey.warnings.append(
+                f"{survey.source} gives no standard deviation for some observations "
+                f"({listed(sorted(self.unweighted))}), so the sd.* settings weight them."
+            )
+        survey.stations = self.points.stations(survey.observations)
+        return survey
+
+    def _check_grammar(self, tag: str, attributes: Attributes) -> None:
+        parents, known = _GRAMMAR.get(tag, ((), None))
+        if self.path[-1] not in parents:
+            if len(self.path) == 1:
+                raise ValueError(f"this XML holds <{tag}>, and only <gama-local> networks can be read")
+            place = (
+                f"belongs in <{parents[0]}>" if parents else "is not part of gama-local. Check its spelling"
+            )
+            raise ValueError(f"<{tag}> {place}")
+        if known is not None and not attributes.keys() <= known:
+            for name in sorted(attributes.keys() - known):
+                if not name.startswith("xml"):
+                    raise ValueError(
+                        f"<{tag}> has no attribute '{name}'. It takes {listed(sorted(known), 9)}"
+                    )
+        if self.group.has_covariance and self.path[-1] in _GROUPS:
+            raise ValueError("<cov-mat> must be the last in its group")
+
+    def _parameters(self, attributes: Attributes) -> None:
+        self.sigma_apr = _optional(attributes, "sigma-apr", self.sigma_apr) or 0
+        if self.sigma_apr <= 0:
+            raise ValueError("sigma-apr must be above zero")
+        for attribute, key in (("sigma-act", "variance"), ("conf-pr", "confidence")):
+            if attribute in attributes:
+                self._state({key: attributes[attribute]})
+
+    def _state(self, settings: dict[str, str]) -> None:
+        try:
+            checked = Settings().updated(settings).as_text()
+        except SettingError as error:
+            raise ValueError(str(error).removesuffix(".")) from None
+        self.survey.settings |= {key: checked[key] for key in settings}
+
+    def _add(self, unit: float, default: str, observation: Observation) -> None:
+        self.group.members.append(_Member(len(self.survey.observations), unit, default))
+        self.survey.observations.append(observation)
+
+    def _where(self) -> tuple[str, int, int]:
+        return self.survey.source, self.line, len(self.survey.observations) + 1
+
+    def _next_set(self, *stations: str) -> str:
+        self.sets[stations] += 1
+        return str(self.sets[stations])
+
+    def _sight(self, tag: str, attributes: Attributes) -> None:
+        kind, default = _SIGHTS[tag]
+        own = self.group.attributes | attributes
+        start, label = _name(own, "from"), ""
+        if default == "distance-stdev":
+            value, unit, sense = _number(own, "val"), MM, 1
+        else:
+            value, unit = _angle(own)
+            sense = 1 if kind == "zenith" else self.sense
+            value = value if sense > 0 else -value % math.tau
+        if kind == "direction" and not (label := self.group.direction_sets.get(start, "")):
+            label = self.group.direction_sets[start] = self._next_set(start)
+        sd = _optional(own, "stdev")
+        source, line, number = self._where()
+        observation = Observation(
+            kind,
+            start,
+            _name(own, "fs" if kind == "angle" else "to"),
+            value,
+            None if sd is None else sd * unit,
+            _name(own, "bs") if kind == "angle" else "",
+            label,
+            instrument_height=_optional(own, "from_dh"),
+            target_height=_optional(own, "to_dh"),
+            source=source,
+            line=line,
+            id=number,
+        )
+        self._add(sense * unit, default if sd is None else "", observation)
+
+    def _height_difference(self, attributes: Attributes) -> None:
+        own = self.group.attributes | attributes
+        sd, length = _optional(own, "stdev"), _optional(own, "dist")
+        source, line, number = self._where()
+        observation = Observation(
+            "height_difference",
+            _name(own, "from"),
+            _name(own, "to"),
+            _number(own, "val"),
+            None if sd is None else sd * MM,
+            length=length * KM if length else None,
+            source=source,
+            line=line,
+            id=number,
+        )
+        self._add(MM, "", observation)
+
+    def _vector(self, attributes: Attributes) -> None:
+        start, end = _name(attributes, "from"), _name(attributes, "to")
+        heights = [_optional(attributes, key) for key in ("from_dh", "to_dh")]
+        template = Observation("vector", start, end, 0, set=self._next_set(start, end))
+        for letter, (axis, sign) in self.points.axes.items():
+            if axis == HEIGHT:
+                template = template._replace(instrument_height=heights[0], target_height=heights[1])
+            self._component(template, axis, sign, _number(attributes, f"d{letter}"))
+
+    def _point(self, attributes: Attributes) -> None:
+        name = _name(attributes, "id")
+        given = {letter: value for letter in "xyz" if (value := _optional(attributes, letter)) is not None}
+        observed = self.path[-1] == "coordinates"
+        fix, adj = (attributes.get(key, "").strip() for key in ("fix", "adj"))
+        self.points.declare(name, {} if observed else given, fix, adj, self.line)
+        for letter, value in given.items() if observed else ():
+            self._component(Observation("coordinate", name, "", 0), *self.points.axes[letter], value)
+
+    def _component(self, template: Observation, axis: int, sign: int, value: float) -> None:
+        source, line, number = self._where()
+        where = template._replace(source=source, line=line, id=number)
+        self._add(sign * MM, "", where._replace(value=sign * value, component=AXES[axis]))
+
+    def _covariance(self, values: list[float]) -> None:
+        (size, band), members = self.matrix_shape, self.group.members
+        if size != len(members):
+            raise ValueError(f"<cov-mat> has dim {size}, but its group has {len(members)} observed values")
+        widths = [min(band + 1, size - i) for i in range(size)]
+        if band < 0 or len(values) != sum(widths):
+            raise ValueError(f"<cov-mat> with dim {size} and band {band} cannot hold {len(values)} numbers")
+        numbers = iter(values)
+        rows = [[next(numbers) for _ in range(width)] for width in widths]
+        if any(row[0] <= 0 for row in rows):
+            raise ValueError(
+                "<cov-mat> has a variance that is zero or negative. Give every value its variance"
+            )
+        roots = [
+            math.copysign(math.sqrt(row[0]), member.unit) for row, member in zip(rows, members, strict=True)
+        ]
+        observations = self.survey.observations
+        for i, (member, row) in enumerate(zip(members, rows, strict=True)):
+            observations[member.row] = observations[member.row]._replace(sd=roots[i] * member.unit)
+            self.survey.correlations += [
+                Correlation(member.row + 1, members[j].row + 1, covariance / roots[i] / roots[j])
+                for j, covariance in enumerate(row[1:], i + 1)
+                if covariance
+            ]
+        self.group.has_covariance = True
+
+    def _default_weights(self) -> None:
+        """The file's defaults become settings; where a setting cannot say it, the observation does."""
+        observations = self.survey.observations
+        fits: dict[tuple[str, float], bool] = {}
+        for row, unit, default in self.group.members:
+            if not default:
+                continue
+            observation = observations[row]
+            if default not in self.defaults:
+                self.unweighted.add(observation.kind.replace("_", " "))
+                continue
+            if (default, unit) not in fits:
+                fits[default, unit] = self._stated_as_setting(
+                    observation.kind, abs(unit), self.defaults[default]
+                )
+            if not fits[default, unit]:
+                constant, factor, power = self.defaults[default]
+                growth = factor * (abs(observation.value) / KM) ** power if factor else 0
+                observations[row] = observation._replace(sd=(constant + growth) * abs(unit))
+
+    def _stated_as_setting(self, kind: str, unit: float, terms: list[float]) -> bool:
+        constant, factor, power = terms
+        if unit != MM:
+            wanted = {f"sd.{kind}": round(constant * unit / ARCSECOND, 12)}
+        elif power == 1 or not factor:
+            wanted = {"sd.distance": constant, "sd.distance_ppm": factor}
+        else:
+            return False
+        if not wanted.keys() & self.survey.settings.keys():
+            self._state({key: repr(value) for key, value in wanted.items()})
+        return all(float(self.survey.settings[key]) == value for key, value in wanted.items())
+
+
+def _default_terms(key: str, text: str) -> list[float]:
+    terms = [parse_number(word) for word in text.split()]
+    if len(terms) > (3 if key == "distance-stdev" else 1) or min(terms) < 0 or any(t > 9 for t in terms[2:]):
+        raise ValueError(f"{key} cannot be '{text}'. Give a standard deviation above zero")
+    return terms + [0.0, 1.0][len(terms) - 1 :]
+
+
+def _name(attributes: Attributes, key: str) -> str:
+    if name := attributes.get(key, "").strip():
+        return name
+    raise ValueError(f"'{key}' is missing. Name the station")
+
+
+def _number(attributes: Attributes, key: str) -> float:
+    try:
+        return parse_number(attributes.get(key, ""), ".")
+    except ValueError as error:
+        raise ValueError(f"{key}: {error}. Write it like 1234.5") from None
+
+
+def _optional(attributes: Attributes, key: str, default: float | None = None) -> float | None:
+    return _number(attributes, key) if key in attributes and attributes[key].strip() else default
+
+
+def _angle(attributes: Attributes) -> tuple[float, float]:
+    """Return an angle and the unit of its standard deviation, which follows its notation."""
+    text = attributes.get("val", "").strip()
+    if text.count("-", 1) == 2:
+        return parse_angle(text), ARCSECOND
+    return _number(attributes, "val") * GON, CC

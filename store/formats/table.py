@@ -1,0 +1,167 @@
+"""Our CSV: a table of stations, one of observations, or both in turn, each under its header."""
+
+import csv
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+
+from adjust import DataError
+from adjust.wording import listed
+from store.formats.angles import UNITS, BareAngleError
+from store.formats.cells import Notation
+from store.formats.columns import Header, header_of, squeezed
+from store.formats.numbers import AmbiguousNumberError, decimal_mark
+from store.formats.survey import QuestionError, ReadOptions, Survey
+
+Row = tuple[int, list[str]]  # a line number and its cells
+
+_SEPARATORS = ",;\t| "
+_MOST_TITLE_ROWS = 50
+_TEXT_COLUMNS = {"", "name", "description", "kind", "from", "to", "backsight", "set", "fixed", "datum"}
+_DECIMALS = {"point": "1,234 is over a thousand", "comma": "1,234 is a little over one"}
+_AXES = {"ne": "X is north", "en": "X is east"}
+
+
+@dataclass
+class _Section:
+    line: int
+    header: Header
+    rows: list[Row] = field(default_factory=list)
+
+
+def recognises(text: str) -> bool:
+    """Say whether a header of stations or observations stands near the top."""
+    return bool(_separator(text))
+
+
+def read(text: str, source: str, options: ReadOptions) -> Survey:
+    """Read the stations and observations of a delimited text."""
+    survey, separator = Survey(source, "CSV"), _separator(text)
+    for section in _sections(_rows(text, separator, source), survey):
+        line = section.line
+        try:
+            section.header.check()
+            names = _with_axes(section.header.names, options, f"{source}, line {line}")
+            notation = _notation(section, names, separator, options)
+            _warn_of_unread_columns(section, survey)
+            for line, cells in section.rows:
+                _read_row(cells, names, notation, section.header.of_observations, survey, line)
+        except BareAngleError as error:
+            raise QuestionError(f"{source}, line {line}: {error}.", "angles", UNITS) from None
+        except AmbiguousNumberError as error:
+            raise QuestionError(f"{source}, line {line}: {error}.", "decimal", _DECIMALS) from None
+        except ValueError as error:
+            raise DataError(f"{source}, line {line}: {error}.") from None
+    return survey
+
+
+def _read_row(
+    cells: list[str], names: list[str], notation: Notation, of_observations: bool, survey: Survey, line: int
+) -> None:
+    if any(cells[len(names) :]):
+        raise ValueError(
+            f"the row has {len(cells)} cells and the header {len(names)}. If numbers have decimal commas, "
+            "separate the columns with semicolons; put a name that holds the separator in quotes"
+        )
+    named = dict(zip(names, cells, strict=False))
+    if of_observations:
+        survey.observations.append(
+            notation.observation(named, survey.source, line, len(survey.observations) + 1)
+        )
+    else:
+        survey.stations.append(notation.station(named, survey.source, line))
+
+
+def _separator(text: str) -> str:
+    """Return the separator under which some row makes the fullest header."""
+    best, most = "", 0
+    for separator in _SEPARATORS:
+        try:
+            headers = [
+                header_of(cells) for _, cells in islice(_rows(text[:50_000], separator, ""), _MOST_TITLE_ROWS)
+            ]
+        except DataError:
+            headers = [
+                header_of(line.split(separator)) for line in text[:50_000].split("\n")[:_MOST_TITLE_ROWS]
+            ]
+        if (known := max((sum(map(bool, h.names)) for h in headers if h), default=0)) > most:
+            best, most = separator, known
+    return best
+
+
+def _rows(text: str, separator: str, source: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            cells = [cell.strip() for cell in cells]
+            if reader.line_num > line and any(separator in part for c in cells for part in c.split("\n")[1:]):
+                raise csv.Error
+            if any(cells):
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise DataError(
+            f"{source}, line {line}: a quote is not closed, or a cell is too long. Mend it."
+        ) from None
+
+
+def _sections(rows: Iterator[Row], survey: Survey) -> list[_Section]:
+    sections: list[_Section] = []
+    titles: list[int] = []
+    for line, cells in rows:
+        # Rows of data have a number in them, which spares most of them the search for headings.
+        if not any(cell[:1].isdigit() for cell in cells) and (header := header_of(cells)):
+            last = max(column for column, heading in enumerate(cells) if heading) + 1
+            sections.append(_Section(line, header._replace(names=header.names[:last], headings=cells[:last])))
+        elif cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:])):
+            continue
+        elif sections:
+            sections[-1].rows.append((line, cells))
+        elif sum(cell.lstrip("-")[:1].isdigit() for cell in cells) > 1:
+            titles.append(line)
+    if titles:
+        survey.warnings.append(
+            f"{survey.source}: not read, being above the header: line {listed(map(str, titles))}."
+        )
+    if not sections:
+        raise DataError(f"{survey.source}: no row is a header. Check the first row's headings.")
+    return sections
+
+
+def _with_axes(names: list[str], options: ReadOptions, where: str) -> list[str]:
+    if not {"x", "y"} & set(names):
+        return names
+    if {"north", "east"} & set(names):
+        raise ValueError("the header has both X or Y, and north or east. Keep one pair")
+    if options.axes not in _AXES:
+        raise QuestionError(f"{where}: the header does not say whether X is north or east.", "axes", _AXES)
+    meaning = dict(zip("xy" if options.axes == "ne" else "yx", ("north", "east"), strict=True))
+    return [meaning.get(name, name) for name in names]
+
+
+def _notation(section: _Section, names: list[str], separator: str, options: ReadOptions) -> Notation:
+    header = section.header
+    units = {name: header.units[own] for name, own in zip(names, header.names, strict=True) if own}
+    if options.decimal:
+        return Notation("," if options.decimal == "comma" else ".", True, options.angles, units)
+    numeric = [column for column, name in enumerate(names) if name not in _TEXT_COLUMNS]
+    decimal, grouping = decimal_mark(cells[c] for _, cells in section.rows for c in numeric if c < len(cells))
+    return Notation(decimal or ("." if separator == "," else ","), grouping, options.angles, units)
+
+
+def _warn_of_unread_columns(section: _Section, survey: Survey) -> None:
+    unread = [
+        f"'{heading}'" if heading else f"column {column + 1}"
+        for column, (name, heading) in enumerate(
+            zip(section.header.names, section.header.headings, strict=True)
+        )
+        if not name
+        and squeezed(heading) != "id"
+        and any(cells[column] for _, cells in section.rows if column < len(cells))
+    ]
+    if unread:
+        survey.warnings.append(
+            f"{survey.source}, line {section.line}: not read, as no known column has that heading: {listed(unread)}."
+        )

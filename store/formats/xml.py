@@ -1,0 +1,57 @@
+"""A safe, streaming walk through XML, with line numbers."""
+
+from collections.abc import Callable
+from pyexpat import ErrorString, ExpatError, ParserCreate
+from typing import NoReturn
+
+from adjust import DataError
+
+DEEPEST = 32
+
+Attributes = dict[str, str]
+
+
+def walk(
+    text: str,
+    source: str,
+    opened: Callable[[str, Attributes, int], None],
+    closed: Callable[[str, str], None],
+) -> None:
+    """Report each element as it opens (tag, attributes, line) and closes (tag, its text).
+
+    A ValueError from either is raised as a DataError at that line. Nothing is fetched or expanded.
+    """
+    parser = ParserCreate()
+    parser.buffer_text = True
+    body = text.lstrip()
+    skipped = text.count("\n", 0, len(text) - len(body))
+    pieces: list[str] = []
+    depth = 0
+
+    def start(tag: str, attributes: Attributes) -> None:
+        nonlocal depth
+        if (depth := depth + 1) > DEEPEST:
+            raise ValueError(f"elements are nested more than {DEEPEST} deep, which no survey needs")
+        pieces.clear()
+        opened(tag.rpartition(":")[2], attributes, parser.CurrentLineNumber + skipped)
+
+    def end(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        closed(tag.rpartition(":")[2], "".join(pieces))
+
+    def refuse(*_: object) -> NoReturn:
+        raise ValueError("the file defines or uses XML entities of its own. Write their text out")
+
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler = pieces.append
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse
+    try:
+        parser.Parse(body, True)
+    except ExpatError as error:
+        raise DataError(
+            f"{source}, line {error.lineno + skipped}: the XML is damaged ({ErrorString(error.code)}). "
+            "Mend it there, or export the file again."
+        ) from None
+    except ValueError as error:
+        raise DataError(f"{source}, line {parser.CurrentLineNumber + skipped}: {error}.") from None

@@ -1,0 +1,1 @@
+"""Adding files to what a project holds, without overwriting or doubling anything."""
