@@ -1,0 +1,21 @@
+"""The project: stations, observations, variants and runs in one SQLite file, with their whole history."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from store.errors import ProjectError
+    from store.files import load_files
+    from store.importing.merge import ImportOptions
+    from store.project import Project, import_files
+
+__all__ = ["ImportOptions", "Project", "ProjectError", "import_files", "load_files"]
+
+_HOMES = {"ImportOptions": "importing.merge", "ProjectError": "errors", "load_files": "files"}
+
+
+def __getattr__(name: str) -> object:
+    # Loaded on first use: SQLAlchemy takes longer to import than a small network takes to adjust.
+    if name not in __all__:
+        raise AttributeError(f"module 'store' has no attribute '{name}'")
+    return getattr(import_module(f"store.{_HOMES.get(name, 'project')}"), name)

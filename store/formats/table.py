@@ -9,7 +9,7 @@ from itertools import islice
 from adjust import DataError
 from adjust.wording import listed
 from store.formats.angles import UNITS, BareAngleError
-from store.formats.cells import Notation
+from store.formats.from_cells import Notation
 from store.formats.columns import Header, header_of, squeezed
 from store.formats.numbers import AmbiguousNumberError, decimal_mark
 from store.formats.survey import QuestionError, ReadOptions, Survey

@@ -1,0 +1,38 @@
+"""Data files used as they are, without a project."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from adjust import Network, Settings
+from store.contents import Contents
+from store.importing.merge import ImportOptions, merged, read_files
+
+
+class Loaded(NamedTuple):
+    """The network of some files, the settings that they state, and what the readers warn of."""
+
+    network: Network
+    settings: Settings
+    warnings: list[str]
+
+
+def load_files(files: Iterable[str | Path], options: ImportOptions | None = None) -> Loaded:
+    """Read files into one network, just as an import into a new project would."""
+    options = options or ImportOptions()
+    merge, network = merged(Contents(), read_files(files, options), options)
+    return Loaded(network, Settings().updated(merge.whole.defaults), merge.warnings)
+
+
+def is_project(path: Path) -> bool:
+    """Say whether a path is meant as a project, by its ending or else by its content."""
+    try:
+        return path.suffix.lower() == ".trig" or (path.is_file() and is_sqlite(path))
+    except OSError:
+        return False
+
+
+def is_sqlite(path: Path) -> bool:
+    """Say whether a file begins as an SQLite database does."""
+    with path.open("rb") as file:
+        return file.read(16) == b"SQLite format 3\0"

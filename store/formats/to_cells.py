@@ -1,0 +1,55 @@
+"""Stations and observations as cells of text, for a file, a form or a message."""
+
+from adjust import Observation, Station
+from adjust.kinds import ANGULAR_NAMES
+from adjust.records import AXES
+from adjust.units import ARCSECOND, GON, KM, MM
+from store.formats.angles import format_dms
+
+
+def number_text(value: float | None, unit: float = 1.0) -> str:
+    """Return a number with all the digits that it was given, and no noise from changes of unit."""
+    return "" if value is None else f"{value / unit + 0.0:.13g}"
+
+
+def angle_text(angle: float, unit: str = "degrees") -> str:
+    """Return an angle to a millionth of an arcsecond, in a form that says its unit."""
+    if unit == "gon":
+        return f"{angle / GON:.10f}".rstrip("0").removesuffix(".") + "g"
+    return format_dms(angle, 6, "--").rstrip("0").removesuffix(".")
+
+
+def station_cells(station: Station) -> dict[str, str]:
+    """Return a station in the columns and units of our CSV."""
+    return {
+        "name": station.name,
+        **{axis: number_text(getattr(station, axis)) for axis in AXES},
+        "fixed": station.fixed,
+        "datum": station.datum,
+        "ignored": station.ignored,
+        **{f"sd_{axis}": number_text(getattr(station, f"sd_{axis}"), MM) for axis in AXES},
+        "order": number_text(station.order),
+        "geoid": number_text(station.geoid),
+        "xi": number_text(station.xi, ARCSECOND),
+        "eta": number_text(station.eta, ARCSECOND),
+        "description": station.description,
+    }
+
+
+def observation_cells(o: Observation, angles: str = "degrees") -> dict[str, str]:
+    """Return an observation in the columns and units of our CSV."""
+    angular = o.kind in ANGULAR_NAMES
+    plain = ("instrument_height", "target_height", "pressure", "temperature", "humidity")
+    return {
+        "kind": o.kind,
+        "from": o.from_station,
+        "to": o.to_station,
+        "backsight": o.backsight,
+        "value": angle_text(o.value, angles) if angular else number_text(o.value),
+        "sd": number_text(o.sd, ARCSECOND if angular else MM),
+        "set": o.set,
+        "component": o.component,
+        "length_km": number_text(o.length, KM),
+        **{name: number_text(getattr(o, name)) for name in plain},
+        "epoch": o.epoch,
+    }

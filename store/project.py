@@ -1,0 +1,237 @@
+"""A project: the operations that the workbench, the command line and scripts share."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple, Self
+
+from sqlalchemy import func, select
+
+from adjust import Settings, TrigpointError, adjust
+from adjust.records import AXES, LETTERS
+from adjust.wording import counted, listed
+from store import comparison, reading, revisions, runs, variants, verification
+from store.comparison import Comparison
+from store.contents import Contents
+from store.database import migrating, tables, versioned
+from store.database.file import Database
+from store.edit import Edit
+from store.errors import ProjectError
+from store.formats.survey import Survey
+from store.importing.merge import ImportOptions, merged, read_files
+from store.revisions import Revision
+from store.runs import Run, RunInfo
+from store.variants import DEFAULT
+
+
+class Status(NamedTuple):
+    """How much a project holds now."""
+
+    stations: int
+    observations: int
+    runs: int
+    revision: int
+
+
+class Imported(NamedTuple):
+    """What an import added or changed; `revision` is None if that was nothing."""
+
+    revision: Revision | None
+    added: Contents
+    warnings: list[str]
+
+
+class Project:
+    """A `.trig` file. Every change is stored at once, so there is nothing to save or close.
+
+    Raises ProjectError if the file is missing or is no project. An older one is migrated.
+    """
+
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path)
+        self._database = Database(self.path)
+        self._database.require_project()
+        migrating.bring_up_to_date(self._database)
+
+    @classmethod
+    def create(cls, path: str | Path) -> Self:
+        """Create an empty project. An existing file is never replaced."""
+        with _new_project(Path(path)):
+            pass
+        return cls(path)
+
+    def status(self) -> Status:
+        """Return the counts and the latest revision."""
+        with self._database.reading() as connection:
+            counts = [
+                select(func.count()).where(versioned.holds(t)) for t in (tables.stations, tables.observations)
+            ]
+            counts.append(select(func.count()).select_from(tables.runs))
+            stations, observations, run_count = (connection.execute(query).scalar_one() for query in counts)
+            return Status(stations, observations, run_count, revisions.head(connection).number)
+
+    def contents(self, revision: int | None = None) -> Contents:
+        """Return the stations, observations and defaults as they are, or were at a revision."""
+        with self._database.reading() as connection:
+            if revision is not None:
+                revisions.entry(connection, revision)
+            return reading.contents(connection, revision)
+
+    def variants(self) -> dict[str, dict[str, str]]:
+        """Return the settings that each variant states, by its name."""
+        with self._database.reading() as connection:
+            return variants.variants(connection)
+
+    def preferences(self) -> dict[str, str]:
+        """Return the display choices that the project states."""
+        with self._database.reading() as connection:
+            return dict(versioned.fetch(connection, versioned.at(tables.preferences)))
+
+    def settings(self, variant: str | None = DEFAULT) -> Settings:
+        """Return a variant's full settings, or with None the project's defaults."""
+        with self._database.reading() as connection:
+            return variants.settings(connection, variant)
+
+    @contextmanager
+    def edit(self, summary: str = "") -> Iterator[Edit]:
+        """Yield an Edit. What the block does with it is stored as one revision, or not at all."""
+        with _editing(self._database, summary) as edit:
+            yield edit
+
+    def history(self) -> list[Revision]:
+        """Return every revision, oldest first."""
+        with self._database.reading() as connection:
+            return revisions.log(connection)
+
+    def undo(self, *, seen: int | None = None) -> Revision:
+        """Revert the latest change. With `seen`, only if that is still the latest revision."""
+        with self._database.writing() as connection:
+            return revisions.undo(connection, seen)
+
+    def redo(self, *, seen: int | None = None) -> Revision:
+        """Revert the latest undo."""
+        with self._database.writing() as connection:
+            return revisions.redo(connection, seen)
+
+    def restore(self, revision: int, *, seen: int | None = None) -> Revision | None:
+        """Return to an earlier revision's state, as a new revision; None if nothing differs."""
+        with self._database.writing() as connection:
+            return revisions.restore(connection, revision, seen)
+
+    def adjust(
+        self,
+        variant: str = DEFAULT,
+        settings: Mapping[str, object] | None = None,
+        *,
+        label: str = "",
+        progress: Callable[[str], None] | None = None,
+    ) -> Run:
+        """Adjust by a variant, with some `settings` overridden, and store the run."""
+        with self._database.reading() as connection:
+            revision = revisions.head(connection).number
+            chosen = variants.settings(connection, variant).updated(settings or {})
+            contents = reading.contents(connection)
+        network = contents.network()
+        del contents  # records take several times the memory of columns
+        result = adjust(network, chosen, progress=progress)
+        if progress:
+            progress("Storing the run")
+        with self._database.writing() as connection:
+            return Run(runs.save(connection, result, revision, variant, label), result)
+
+    def runs(self) -> list[RunInfo]:
+        """Return every run without its tables, oldest first."""
+        with self._database.reading() as connection:
+            return runs.infos(connection)
+
+    def run(self, number: int) -> Run:
+        """Return one run in full."""
+        with self._database.reading() as connection:
+            return runs.load(connection, number)
+
+    def compare(self, first: int, *others: int) -> list[Comparison]:
+        """Compare each of the other runs with the first."""
+        with self._database.reading() as connection:
+            return comparison.compare(connection, first, list(others))
+
+    def adopt(self, run: int) -> Revision | None:
+        """Make a run's coordinates the stations' own. Fixed and weighted ones are control, and stay."""
+        adjusted = {row["name"]: row for row in self.run(run).result.stations.rows()}
+        pairs = []
+        for station in self.contents().stations.values():
+            found = adjusted.get(station.name, {})
+            values = {
+                axis: found[axis]
+                for axis, letter in zip(AXES, LETTERS, strict=True)
+                if found.get(axis) is not None
+                and letter not in station.fixed
+                and not getattr(station, f"sd_{axis}")
+            }
+            pairs.append((station, station._replace(**values)))
+        with self.edit(f"Adopt the coordinates of run {run}") as edit:
+            edit.change_stations(pairs)
+        return edit.revision
+
+    def verify(self, progress: Callable[[str], None] | None = None) -> list[str]:
+        """Check the file, and recompute every run from its revision. Return what is wrong."""
+        with self._database.reading() as connection:
+            faults = list(verification.file_faults(connection))
+        for about in self.runs():
+            if progress:
+                progress(f"Run {about.number}")
+            try:
+                stored = self.run(about.number).result
+                fresh = adjust(self.contents(about.revision).network(), stored.settings)
+                faults += [
+                    f"Run {about.number}: {fault}." for fault in verification.result_faults(stored, fresh)
+                ]
+            except TrigpointError as error:
+                faults.append(f"Run {about.number} cannot be recomputed. {error}")
+        return faults
+
+
+def import_files(
+    path: str | Path, files: Iterable[str | Path], options: ImportOptions | None = None
+) -> Imported:
+    """Add files to a project as one revision, creating it if needed. On any error nothing changes."""
+    path, options = Path(path), options or ImportOptions()
+    if path.exists():
+        database = Project(path)._database
+        return _import(database, read_files(files, options), options)
+    surveys = read_files(files, options)
+    with _new_project(path) as database:
+        return _import(database, surveys, options)
+
+
+def _import(database: Database, surveys: list[Survey], options: ImportOptions) -> Imported:
+    with _editing(database) as edit:
+        merge = merged(edit.contents(), surveys, options, edit.next_id())[0]
+        added = merge.added
+        epoch = f" as epoch {options.epoch}" if options.epoch else ""
+        edit.put_contents(
+            added,
+            f"import {listed((source.name for source in added.sources), 3)}{epoch}: "
+            f"{counted(len(added.stations), 'station')}, {counted(len(added.observations), 'observation')}",
+        )
+    return Imported(edit.revision, added, merge.warnings)
+
+
+@contextmanager
+def _editing(database: Database, summary: str = "") -> Iterator[Edit]:
+    with database.writing() as connection:
+        last = revisions.head(connection)
+        edit = Edit(connection, last.number + 1)
+        yield edit
+        edit.revision = revisions.record(connection, last, summary or edit.summary)
+
+
+@contextmanager
+def _new_project(path: Path) -> Iterator[Database]:
+    if path.suffix.lower() != ".trig":
+        raise ProjectError(
+            f"A project's name ends in .trig, and '{path.name}' does not. Name the project first."
+        )
+    with migrating.created(path) as database:
+        with database.writing() as connection:
+            revisions.begin(connection)
+        yield database

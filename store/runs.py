@@ -1,0 +1,142 @@
+"""Runs: a revision, the full settings and the results, stored once and never changed."""
+
+from dataclasses import asdict, dataclass, fields
+from itertools import count
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from sqlalchemy import Boolean, Connection, Double, Integer, Table, select
+
+from adjust import Result, Settings
+from adjust.columns import Columns
+from adjust.result import ObservationResults, OrientationResults, StationResults, Summary
+from store import revisions
+from store.database import tables
+from store.database.versioned import Row, fetch, insert
+from store.errors import ProjectError
+from store.version import VERSION
+
+AnyColumns = TypeVar("AnyColumns", bound=Columns)
+
+_DTYPES = {Double: np.float64, Integer: np.intp, Boolean: np.bool_}
+
+
+class RunInfo(NamedTuple):
+    """A run without its tables. It is `current` while the project's data are those that it used."""
+
+    number: int
+    revision: int
+    time: str
+    author: str
+    variant: str
+    label: str
+    program: str
+    flagged: int
+    summary: Summary
+    current: bool
+
+
+@dataclass(frozen=True)
+class Run:
+    """A stored adjustment."""
+
+    info: RunInfo
+    result: Result
+
+    @property
+    def number(self) -> int:
+        """The run's number in its project."""
+        return self.info.number
+
+
+def save(connection: Connection, result: Result, revision: int, variant: str, label: str) -> RunInfo:
+    """Store a result as the next run."""
+    time, author = revisions.stamp()
+    values = {"revision": revision, "time": time, "author": author, "variant": variant, "label": label}
+    values |= {
+        "program": VERSION,
+        "flagged": int(result.observations.flagged.sum()),
+        **asdict(result.summary),
+    }
+    number: int = connection.execute(tables.runs.insert().values(values)).lastrowid
+
+    def put(table: Table, columns: dict[str, Any]) -> None:
+        insert(connection, table, ["position", *columns], zip(count(), *columns.values()), run=number)
+
+    settings = result.settings.as_text()
+    put(tables.run_settings, {"key": settings.keys(), "value": settings.values()})
+    put(tables.run_warnings, {"text": result.warnings})
+    for table, part in (
+        (tables.run_stations, result.stations),
+        (tables.run_observations, result.observations),
+        (tables.run_orientations, result.orientations),
+    ):
+        # SQLite stores NaN as NULL. Whole numbers bind several times faster than booleans.
+        put(
+            table,
+            {
+                name: (c.view(np.int8) if c.dtype == bool else c).tolist()
+                for name, c in part.columns().items()
+            },
+        )
+    return info(connection, number)
+
+
+def infos(connection: Connection, only: int | None = None) -> list[RunInfo]:
+    """Return the runs, oldest first."""
+    query = (
+        select(tables.runs, tables.revisions.c.data_revision)
+        .join(tables.revisions)
+        .order_by(tables.runs.c.number)
+    )
+    now = revisions.head(connection).data_revision
+    rows = connection.execute(query if only is None else query.where(tables.runs.c.number == only)).mappings()
+    return [
+        RunInfo(
+            **{name: row[name] for name in RunInfo._fields[:-2]},
+            summary=Summary(**{field.name: row[field.name] for field in fields(Summary)}),
+            current=row["data_revision"] == now,
+        )
+        for row in rows
+    ]
+
+
+def info(connection: Connection, number: int) -> RunInfo:
+    """Return one run without its tables, or raise ProjectError."""
+    for found in infos(connection, number) if abs(number) < 2**63 else ():
+        return found
+    last = connection.scalar(select(tables.runs.c.number).order_by(tables.runs.c.number.desc()).limit(1))
+    hint = (
+        f"The latest is {last}; 'trigpoint runs' lists them."
+        if last
+        else "'trigpoint adjust' makes the first."
+    )
+    raise ProjectError(f"There is no run {number}. {hint}")
+
+
+def load(connection: Connection, number: int) -> Run:
+    """Return a run with all of its results."""
+    about = info(connection, number)
+    result = Result(
+        settings=Settings().updated(dict(_rows(connection, tables.run_settings, number))),
+        summary=about.summary,
+        stations=_columns(connection, tables.run_stations, number, StationResults),
+        observations=_columns(connection, tables.run_observations, number, ObservationResults),
+        orientations=_columns(connection, tables.run_orientations, number, OrientationResults),
+        warnings=tuple(text for (text,) in _rows(connection, tables.run_warnings, number)),
+    )
+    return Run(about, result)
+
+
+def _rows(connection: Connection, table: Table, number: int) -> list[Row]:
+    return fetch(
+        connection, select(*table.columns[2:]).where(table.c.run == number).order_by(table.c.position)
+    )
+
+
+def _columns(connection: Connection, table: Table, number: int, kind: type[AnyColumns]) -> AnyColumns:
+    columns = list(table.columns)[2:]
+    cells = np.array(_rows(connection, table, number), object).reshape(-1, len(columns))
+    return kind(
+        **{c.name: cells[:, k].astype(_DTYPES.get(type(c.type), object)) for k, c in enumerate(columns)}
+    )
