@@ -116,3 +116,10 @@ class Result:
         for row in np.flatnonzero(self.stations.name == name):
             return self.stations.row(int(row))
         raise KeyError(name)
+
+    def probable_errors(self) -> Floats:
+        """Return the error, observed minus true, that would best explain each observation's w."""
+        from adjust.statistics.distributions import detectable_shift
+
+        o = self.observations
+        return -o.w * o.minimal_detectable_bias / detectable_shift(self.settings.significance)

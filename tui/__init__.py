@@ -1,0 +1,1 @@
+"""All that a person sees: the command line, the Rich tables and the Textual workbench."""

@@ -1,0 +1,125 @@
+"""Commands that bring data in, list it and edit it."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tui.cli import options, output
+from tui.cli.options import AsJson, Assignments, ProjectPath, VariantName, opened
+
+commands = typer.Typer()
+
+
+@commands.command("import")
+def import_(
+    context: typer.Context,
+    path: ProjectPath,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Data files.", readable=False)],
+    epoch: Annotated[str, typer.Option(metavar="NAME", help="A name for this campaign.")] = "",
+    as_json: AsJson = False,
+    encoding: options.EncodingOption = "",
+    angles: options.AnglesOption = None,
+    axes: options.AxesOption = None,
+    decimal: options.DecimalOption = None,
+    conflicts: options.ConflictsOption = None,
+    repeats: options.RepeatsOption = None,
+) -> None:
+    """Add files as one revision, creating the project if needed."""
+    from store import import_files
+
+    with output.progress("Importing"):
+        revision, added, warnings = import_files(path, files, options.import_options(context))
+    if as_json:
+        counts = {"stations": len(added.stations), "observations": len(added.observations)}
+        output.print_json({"revision": revision and revision.number, **counts, "warnings": warnings})
+    else:
+        output.say(
+            f"Revision {revision.number}: {revision.summary}" if revision else "Nothing was added.", warnings
+        )
+
+
+@commands.command()
+def status(path: ProjectPath, as_json: AsJson = False) -> None:
+    """Count what a project holds."""
+    from adjust.wording import counted
+
+    counts = opened(path).status()
+    if as_json:
+        output.print_json(counts._asdict())
+    else:
+        held = map(counted, counts, ("station", "observation", "run"))
+        output.say(f"{path.name}, revision {counts.revision}: {', '.join(held)}.")
+
+
+@commands.command()
+def stations(path: ProjectPath, as_json: AsJson = False) -> None:
+    """List the stations as they were entered."""
+    from adjust.wording import natural_key
+    from tui.report import project as tables
+    from tui.report.as_json import entered
+    from tui.report.display import Display
+
+    project = opened(path)
+    rows = sorted(project.contents().stations.values(), key=lambda station: natural_key(station.name))
+    if as_json:
+        output.print_json([entered(station) for station in rows])
+    else:
+        output.show_grid(
+            tables.stations(rows, Display.of(project.preferences())), "There are no stations yet."
+        )
+
+
+@commands.command()
+def observations(path: ProjectPath, variant: VariantName = "default", as_json: AsJson = False) -> None:
+    """List the observations as they were entered, with their ids."""
+    from tui.report import project as tables
+    from tui.report.as_json import entered
+    from tui.report.display import Display
+
+    project = opened(path)
+    rows, excluded = project.contents().observations, project.settings(variant).exclude
+    if as_json:
+        output.print_json([entered(o) | {"excluded": o.id in excluded} for o in rows])
+    else:
+        grid = tables.observations(rows, Display.of(project.preferences()), excluded)
+        output.show_grid(grid, "There are no observations yet.")
+
+
+@commands.command()
+def edit(
+    path: ProjectPath,
+    names: Annotated[
+        list[str] | None, typer.Option("--station", metavar="NAME", help="May be repeated.")
+    ] = None,
+    ids: Annotated[str, typer.Option("--observation", metavar="IDS", help="Such as 4,17,20-25.")] = "",
+    assignments: Assignments = None,
+    delete: Annotated[bool, typer.Option("--delete", help="Delete them instead.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Change or delete stations or observations. The keys of --set are the CSV columns."""
+    from adjust import DataError, Settings
+    from adjust.wording import listed, named
+    from store.formats.amending import amended_observation, amended_station
+
+    cells = options.assigned(assignments)
+    if bool(names) == bool(ids) or bool(cells) == delete:
+        raise typer.BadParameter("Give either --station or --observation, and either --set or --delete.")
+    wanted = Settings().updated({"exclude": ids}).exclude
+    with opened(path).edit() as change:
+        contents = change.contents()
+        if unknown := set(names or ()) - contents.stations.keys():
+            raise DataError(f"The project has no {named(unknown)}. 'trigpoint stations' lists them.")
+        some_stations = [contents.stations[name] for name in dict.fromkeys(names or ())]
+        some_observations = [o for o in contents.observations if o.id in wanted]
+        if missing := sorted(wanted - {o.id for o in some_observations}):
+            raise DataError(
+                f"No observation has the id {listed(map(str, missing))}. 'trigpoint observations' lists them."
+            )
+        if delete:
+            change.delete_stations(some_stations)
+            change.delete_observations(some_observations)
+        else:
+            change.change_stations((station, amended_station(station, cells)) for station in some_stations)
+            change.change_observations((o, amended_observation(o, cells)) for o in some_observations)
+    output.announce(change.revision, as_json)

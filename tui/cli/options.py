@@ -1,0 +1,67 @@
+"""Arguments and options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from store import ImportOptions, Project
+
+Angles = StrEnum("Angles", "gon degrees packed")
+Axes = StrEnum("Axes", "ne en")
+Decimal = StrEnum("Decimal", "point comma")
+Conflicts = StrEnum("Conflicts", "keep replace")
+Repeats = StrEnum("Repeats", "skip add")
+
+ProjectPath = Annotated[Path, typer.Argument(metavar="PROJECT", help="A .trig file.", readable=False)]
+AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
+Assignments = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="May be repeated.")]
+VariantName = Annotated[str, typer.Option("--variant", metavar="NAME", help="One of the project's variants.")]
+
+EncodingOption = Annotated[
+    str, typer.Option("--encoding", metavar="NAME", help="Of a file that is not UTF-8.")
+]
+AnglesOption = Annotated[
+    Angles | None, typer.Option("--angles", help="The unit of angles that are bare numbers.")
+]
+AxesOption = Annotated[Axes | None, typer.Option("--axes", help="Whether X is north (ne) or east (en).")]
+DecimalOption = Annotated[
+    Decimal | None, typer.Option("--decimal", help="The decimal mark, where it is unclear.")
+]
+ConflictsOption = Annotated[
+    Conflicts | None, typer.Option("--conflicts", help="For a known station that a file gives other values.")
+]
+RepeatsOption = Annotated[
+    Repeats | None, typer.Option("--repeats", help="For observations that are there already.")
+]
+
+
+def assigned(assignments: list[str] | None) -> dict[str, str]:
+    """Return the keys and values of --set."""
+    values: dict[str, str] = {}
+    for assignment in assignments or ():
+        key, sign, value = (part.strip() for part in assignment.partition("="))
+        if not sign or not key:
+            raise typer.BadParameter(f"'{assignment}' is not KEY=VALUE.", param_hint="--set")
+        values[key] = f"{values[key]},{value}" if key == "exclude" and key in values else value
+    return values
+
+
+def import_options(context: typer.Context) -> "ImportOptions":
+    """Return the options for reading files that a command was given."""
+    from dataclasses import fields
+
+    from store import ImportOptions
+
+    return ImportOptions(
+        **{field.name: str(context.params.get(field.name) or "") for field in fields(ImportOptions)}
+    )
+
+
+def opened(path: Path) -> "Project":
+    """Return a project, loading the store only now."""
+    from store import Project
+
+    return Project(path)

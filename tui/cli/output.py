@@ -1,0 +1,59 @@
+"""What the commands print."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from store.revisions import Revision
+    from tui.report.grid import Grid, Report
+
+
+def print_json(value: object) -> None:
+    """Print a value as the only thing on standard output."""
+    print(json.dumps(value, allow_nan=False, check_circular=False))
+
+
+def show(report: "Report", *, fit: bool = False) -> None:
+    """Print a report."""
+    from rich.console import Console
+
+    from tui.report.printing import print_report
+
+    print_report(Console(), report, fit=fit)
+
+
+def show_grid(grid: "Grid", when_empty: str = "") -> None:
+    """Print one table, or some words if it has no rows."""
+    from tui.report.grid import Line, Report
+
+    show(Report([], [grid]) if grid.rows else Report([Line(when_empty)]), fit=sys.stdout.isatty())
+
+
+def say(text: str, warnings: Iterable[str] = ()) -> None:
+    """Print a line, and any warnings after it."""
+    from tui.report.grid import Line, Report
+
+    show(Report([Line(text), *(Line(f"Warning: {warning}", "warning") for warning in warnings)]))
+
+
+def announce(revision: "Revision | None", as_json: bool) -> None:
+    """Print the revision that a command made, or that it made none."""
+    if as_json:
+        print_json({"revision": revision and revision.number, "summary": revision and revision.summary})
+    else:
+        say(f"Revision {revision.number}: {revision.summary}" if revision else "Nothing changed.")
+
+
+@contextmanager
+def progress(first_stage: str) -> Iterator[Callable[[str], None]]:
+    """Yield a function that shows the stage of a long job, to a person at a terminal only."""
+    if not sys.stderr.isatty():
+        yield lambda stage: None
+        return
+    from rich.console import Console
+
+    with Console(stderr=True).status(first_stage, spinner="line", refresh_per_second=4) as status:
+        yield status.update

@@ -1,0 +1,166 @@
+"""Commands that make, list and compare runs."""
+
+import shutil
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tui.cli import options, output
+from tui.cli.options import AsJson, Assignments, ProjectPath, VariantName, opened
+
+if TYPE_CHECKING:
+    from adjust import Result
+    from store import Project
+    from store.runs import RunInfo
+
+commands = typer.Typer()
+
+Full = Annotated[bool, typer.Option("--full", help="Print every row.")]
+RunNumber = Annotated[int, typer.Argument(metavar="RUN", help="A run's number.")]
+
+_ROWS_COMPARED = 10
+
+
+@commands.command()
+def adjust(
+    context: typer.Context,
+    inputs: Annotated[
+        list[Path], typer.Argument(metavar="INPUT...", help="A project, or data files.", readable=False)
+    ],
+    variant: VariantName = "default",
+    assignments: Assignments = None,
+    label: Annotated[str, typer.Option(metavar="TEXT", help="A few words to know the run by.")] = "",
+    full: Full = False,
+    as_json: AsJson = False,
+    encoding: options.EncodingOption = "",
+    angles: options.AnglesOption = None,
+    axes: options.AxesOption = None,
+    decimal: options.DecimalOption = None,
+    conflicts: options.ConflictsOption = None,
+    repeats: options.RepeatsOption = None,
+) -> None:
+    """Adjust a project and store the run, or adjust data files."""
+    from adjust import Settings
+    from adjust import adjust as adjust_network
+    from store.files import is_project, load_files
+
+    settings = options.assigned(assignments)
+    Settings().updated(settings)  # a slip of the keyboard should not wait for a long file
+    project, info = None, None
+    with output.progress("Reading") as stage:
+        if any(map(is_project, inputs)):
+            if len(inputs) > 1:
+                raise typer.BadParameter(
+                    "Give one project, or only data files. 'trigpoint import' adds files to it."
+                )
+            project = opened(inputs[0])
+            run = project.adjust(variant, settings, label=label, progress=stage)
+            result, info = run.result, run.info
+        elif variant != "default" or label:
+            raise typer.BadParameter("--variant and --label need a project. 'trigpoint import' makes one.")
+        else:
+            loaded = load_files(inputs, options.import_options(context))
+            result = adjust_network(loaded.network, loaded.settings.updated(settings), progress=stage)
+            result = replace(result, warnings=(*loaded.warnings, *result.warnings))
+    _print_run(result, info, project, full=full, as_json=as_json)
+
+
+def _print_run(
+    result: "Result", info: "RunInfo | None", project: "Project | None", *, full: bool, as_json: bool
+) -> None:
+    if as_json:
+        from tui.report.as_json import run as run_json
+
+        output.print_json(run_json(result, info))
+        return
+    from tui.report import run
+    from tui.report.display import Display
+
+    display = Display.of(project.preferences() if project else {})
+    if full:
+        output.show(run.full(result, info, display))
+    else:
+        output.show(run.brief(result, info, display, shutil.get_terminal_size().columns), fit=True)
+        output.say(
+            f"'trigpoint show {project.path} {info.number}' prints it all."
+            if project and info
+            else "--full prints it all."
+        )
+
+
+@commands.command()
+def runs(path: ProjectPath, as_json: AsJson = False) -> None:
+    """List the runs."""
+    from tui.report import project
+    from tui.report.as_json import run_info
+
+    infos = opened(path).runs()
+    if as_json:
+        output.print_json([run_info(info) for info in infos])
+    else:
+        output.show_grid(project.runs(infos), "There are no runs yet. 'trigpoint adjust' makes one.")
+
+
+@commands.command()
+def show(path: ProjectPath, number: RunNumber, as_json: AsJson = False) -> None:
+    """Print one run in full."""
+    project = opened(path)
+    run = project.run(number)
+    _print_run(run.result, run.info, project, full=True, as_json=as_json)
+
+
+@commands.command()
+def compare(
+    path: ProjectPath,
+    numbers: Annotated[list[int], typer.Argument(metavar="RUN RUN...", help="Two or more runs.")],
+    full: Full = False,
+    as_json: AsJson = False,
+) -> None:
+    """Compare runs with the first of them."""
+    if len(numbers) < 2:
+        raise typer.BadParameter("Give two or more runs.")
+    project = opened(path)
+    comparisons = project.compare(*numbers)
+    if as_json:
+        from tui.report.as_json import comparison as comparison_json
+
+        output.print_json(comparison_json(comparisons))
+        return
+    from tui.report import comparison
+    from tui.report.display import Display
+
+    report = comparison.report(comparisons, Display.of(project.preferences()))
+    if not full:
+        statistics, *others = report.grids
+        cut = [
+            grid.first(_ROWS_COMPARED, f"{grid.title}, largest differences (--full for all)")
+            for grid in others
+        ]
+        report = replace(report, grids=[statistics, *cut])
+    output.show(report)
+
+
+@commands.command()
+def adopt(path: ProjectPath, number: RunNumber, as_json: AsJson = False) -> None:
+    """Make a run's coordinates the stations' own, as an edit."""
+    output.announce(opened(path).adopt(number), as_json)
+
+
+@commands.command()
+def verify(path: ProjectPath, as_json: AsJson = False) -> None:
+    """Check the file and recompute every run from its revision."""
+    from adjust.wording import counted
+
+    project = opened(path)
+    with output.progress("Checking the file") as stage:
+        faults = project.verify(stage)
+    count = project.status().runs
+    if as_json:
+        output.print_json({"ok": not faults, "runs": count, "faults": faults})
+    else:
+        output.say(
+            "\n".join(faults) or f"{path.name} is sound: {counted(count, 'run')} recomputed, none differs."
+        )
+    raise typer.Exit(1 if faults else 0)

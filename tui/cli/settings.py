@@ -1,0 +1,77 @@
+"""Commands for settings and variants."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tui.cli import options, output
+from tui.cli.options import AsJson, Assignments, ProjectPath, opened
+
+commands = typer.Typer()
+
+Unset = Annotated[
+    list[str] | None, typer.Option("--unset", metavar="KEY", help="Return a setting to its default.")
+]
+
+
+@commands.command()
+def settings(
+    path: Annotated[Path | None, typer.Argument(metavar="[PROJECT]", readable=False)] = None,
+    assignments: Assignments = None,
+    unset: Unset = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the settings, or change a project's defaults."""
+    from adjust import Settings
+    from tui.report import project as tables
+
+    if changes := {**options.assigned(assignments), **dict.fromkeys(unset or ())}:
+        if path is None:
+            raise typer.BadParameter("Name the project whose defaults are to change.")
+        with opened(path).edit() as edit:
+            edit.set_defaults(changes)
+        output.announce(edit.revision, as_json)
+        return
+    chosen = opened(path).settings(None) if path else Settings()
+    if as_json:
+        output.print_json(chosen.as_text())
+    else:
+        output.show_grid(tables.settings(chosen))
+
+
+@commands.command()
+def variants(path: ProjectPath, as_json: AsJson = False) -> None:
+    """List the variants."""
+    from tui.report import project as tables
+
+    stated = opened(path).variants()
+    if as_json:
+        output.print_json([{"name": name, "settings": own} for name, own in stated.items()])
+    else:
+        output.show_grid(tables.variants(stated))
+
+
+@commands.command()
+def variant(
+    path: ProjectPath,
+    name: Annotated[str, typer.Argument(metavar="NAME")],
+    assignments: Assignments = None,
+    unset: Unset = None,
+    copy: Annotated[str | None, typer.Option(metavar="NAME", help="Start as a copy of this variant.")] = None,
+    rename: Annotated[str | None, typer.Option(metavar="NAME", help="Its new name.")] = None,
+    delete: Annotated[bool, typer.Option("--delete", help="Delete it; its runs stay.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Create, change, copy, rename or delete a variant."""
+    project = opened(path)
+    is_new = copy is not None or (name not in project.variants() and rename is None and not delete)
+    with project.edit() as edit:
+        if is_new:
+            edit.add_variant(name, copy)
+        edit.change_variant(name, {**options.assigned(assignments), **dict.fromkeys(unset or ())})
+        if delete:
+            edit.delete_variant(name)
+        elif rename is not None:
+            edit.rename_variant(name, rename)
+    output.announce(edit.revision, as_json)

@@ -1,0 +1,115 @@
+"""Results as JSON values: metres, decimal degrees, and arcseconds for an angle's residual and precision."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adjust import Observation, Result, Station
+from adjust.columns import plain
+from adjust.kinds import ANGULAR_NAMES
+from adjust.units import ARCSECOND, DEGREE
+
+if TYPE_CHECKING:
+    from store.comparison import Comparison
+    from store.runs import RunInfo
+
+Json = dict[str, Any]
+
+
+def records(columns: Mapping[str, NDArray[Any] | list[Any]]) -> list[Json]:
+    """Return columns as a list of objects, with null for NaN and for empty text."""
+    values = (column if isinstance(column, list) else _nullable(column) for column in columns.values())
+    return [dict(zip(columns, row, strict=True)) for row in zip(*values, strict=True)]
+
+
+def _nullable(column: NDArray[Any]) -> list[Any]:
+    return [text or None for text in column.tolist()] if column.dtype == object else plain(column)
+
+
+def run_info(info: "RunInfo") -> Json:
+    """Return what identifies a run, and its summary."""
+    about = info._asdict() | {"summary": asdict(info.summary), "label": info.label or None}
+    return {"run": about.pop("number"), **about}
+
+
+def run(result: Result, info: "RunInfo | None") -> Json:
+    """Return a whole run."""
+    sets = result.orientations
+    return {
+        **(run_info(info) if info else {"run": None}),
+        "summary": asdict(result.summary),
+        "settings": result.settings.as_text(),
+        "stations": _stations(result),
+        "observations": _observations(result),
+        "orientations": records(sets.columns() | {"value": sets.value / DEGREE, "sd": sets.sd / ARCSECOND}),
+        "conditions": [],
+        "warnings": list(result.warnings),
+    }
+
+
+def _stations(result: Result) -> list[Json]:
+    columns: dict[str, Any] = result.stations.columns()
+    shapes = records(
+        {key: columns.pop(key) / unit for key, unit in (("major", 1), ("minor", 1), ("azimuth", DEGREE))}
+    )
+    return records(columns | {"ellipse": [None if shape["major"] is None else shape for shape in shapes]})
+
+
+def _observations(result: Result) -> list[Json]:
+    o = result.observations
+    angular = np.array([kind in ANGULAR_NAMES for kind in o.kind.tolist()], bool)
+    small = np.where(angular, ARCSECOND, 1)
+    return records(
+        {
+            "id": [number if number > 0 else None for number in o.id.tolist()],
+            "kind": o.kind,
+            "from": o.from_station,
+            "to": o.to_station,
+            "backsight": o.backsight,
+            "component": o.component,
+            "value": o.value / np.where(angular, DEGREE, 1),
+            "sd": o.sd / small,
+            "residual": o.residual / small,
+            "redundancy": o.redundancy,
+            "w": o.w,
+            "mdb": o.minimal_detectable_bias / small,
+            "flagged": o.flagged,
+            "excluded": o.excluded,
+            "left_out": o.left_out,
+        }
+    )
+
+
+def comparison(comparisons: Sequence["Comparison"]) -> Json:
+    """Return the second run against the first; any further runs follow under `others`."""
+    second, *others = map(_pair, comparisons)
+    return second | {"others": others}
+
+
+def _pair(pair: "Comparison") -> Json:
+    difference = pair.difference
+    return {
+        "runs": [run_info(pair.first.info), run_info(pair.second.info)],
+        "changes": pair.changes,
+        "stations": records(difference.shifts.take(difference.shifts.largest_first()).columns()),
+        "only_in_first": list(difference.only_in_first),
+        "only_in_second": list(difference.only_in_second),
+    }
+
+
+def entered(record: Station | Observation) -> Json:
+    """Return a station or an observation as it was entered."""
+    units = {"xi": ARCSECOND, "eta": ARCSECOND}
+    if isinstance(record, Observation) and record.kind in ANGULAR_NAMES:
+        units = {"value": DEGREE, "sd": ARCSECOND}
+    return {
+        key.removesuffix("_station"): None
+        if value in (None, "")
+        else value / units[key]
+        if key in units
+        else value
+        for key, value in record._asdict().items()
+    }

@@ -1,0 +1,160 @@
+"""Tables of what a project holds: stations, observations, variants, runs and history."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from adjust import Observation, Settings, Station
+from adjust.settings import OPTIONS
+from adjust.units import ARCSECOND, KM
+from adjust.wording import counted, listed, located, natural_key
+from store.revisions import Revision
+from store.runs import RunInfo
+from tui.report import verdict
+from tui.report.display import Display, fixed, local_time, metres, millimetres
+from tui.report.grid import Column, Grid
+from tui.report.run import kind_label
+
+
+def _number(header: str, field: str, text: Callable[[Any], str], spare: int = 0) -> Column:
+    value = attrgetter(field)
+    return Column(
+        header, lambda r: text(value(r)), True, spare, lambda r: -1e99 if value(r) is None else value(r)
+    )
+
+
+def _text(header: str, field: str, spare: int = 0) -> Column:
+    return Column(header, attrgetter(field), False, spare)
+
+
+_SOURCE = Column("source", lambda r: located(r.source, r.line), False, 9, lambda r: (r.source, r.line or 0))
+
+
+def stations(rows: Sequence[Station], display: Display) -> Grid:
+    """Return the stations as they were entered."""
+    columns = [
+        _text("station", "name"),
+        *(_number(f"{axis} m", axis, metres) for axis in display.axis_order),
+        _text("fixed", "fixed"),
+        _text("datum", "datum", 1),
+        _text("ignored", "ignored", 1),
+        *(_number(f"s{axis[0].upper()} mm", f"sd_{axis}", millimetres, 2) for axis in display.axis_order),
+        _number("order", "order", lambda order: fixed(order, 0), 3),
+        _number("geoid m", "geoid", lambda geoid: fixed(geoid, 3), 5),
+        *(_number(f'{name} "', name, lambda angle: fixed(angle, 1, ARCSECOND), 6) for name in ("xi", "eta")),
+        _text("description", "description", 4),
+        _SOURCE,
+    ]
+    return Grid("Stations", columns, rows)
+
+
+def observations(
+    rows: Sequence[Observation], display: Display, excluded: Collection[int], tests: Sequence[Column] = ()
+) -> Grid:
+    """Return the observations as they were entered, with any columns of `tests` after their values."""
+    large, small = display.units({o.kind for o in rows})
+    columns = [
+        _number("id", "id", str),
+        Column("kind", lambda o: kind_label(o.kind, o.component)),
+        _text("from", "from_station"),
+        _text("back", "backsight"),
+        _text("to", "to_station"),
+        Column(f"value {large}", lambda o: display.value(o.kind, o.value), True, 0, attrgetter("value")),
+        Column(f"sd {small}", lambda o: display.small(o.kind, o.sd), True, 2, lambda o: o.sd or 0),
+        *tests,
+        Column("", lambda o: "excluded" if o.id in excluded else ""),
+        _text("set", "set", 4),
+        _number("km", "length", lambda length: fixed(length, 3, KM), 3),
+        _number("hi m", "instrument_height", lambda height: fixed(height, 3), 5),
+        _number("ht m", "target_height", lambda height: fixed(height, 3), 5),
+        _number("hPa", "pressure", lambda pressure: fixed(pressure, 1), 7),
+        _number("°C", "temperature", lambda temperature: fixed(temperature, 1), 7),
+        _number("%", "humidity", lambda humidity: fixed(humidity, 0), 7),
+        _text("epoch", "epoch", 6),
+        _SOURCE,
+    ]
+    return Grid("Observations", columns, rows, tone=lambda o: "faint" if o.id in excluded else "")
+
+
+def stated_in_words(stated: Mapping[str, str]) -> str:
+    """Return a variant's own settings on one line."""
+    words = [f"{key}={text}" for key, text in stated.items() if key != "exclude"]
+    if "exclude" in stated:
+        words.append(f"{stated['exclude'].count(',') + 1} excluded")
+    return ", ".join(words) or "the project's defaults"
+
+
+def variants(stated: Mapping[str, Mapping[str, str]]) -> Grid:
+    """Return the variants with what each changes."""
+    columns = [
+        Column("variant", str, key=natural_key),
+        Column("settings", lambda name: stated_in_words(stated[name])),
+    ]
+    return Grid("Variants", columns, list(stated))
+
+
+def settings(chosen: Settings) -> Grid:
+    """Return every setting with its value and meaning."""
+    values = chosen.as_text()
+
+    def meaning(key: str) -> str:
+        option = OPTIONS[key]
+        return f"{option.help} ({listed(option.choices, last='or')})" if option.choices else option.help
+
+    return Grid(
+        "Settings",
+        [Column("setting", str), Column("value", values.__getitem__), Column("meaning", meaning)],
+        list(values),
+    )
+
+
+def runs(infos: Sequence[RunInfo]) -> Grid:
+    """Return a line for each run."""
+    columns = [
+        _number("run", "number", str),
+        Column("time", lambda run: local_time(run.time), spare=3),
+        _text("author", "author", 5),
+        _text("variant", "variant"),
+        _number("rev", "revision", str, 2),
+        _number("dof", "summary.dof", str, 4),
+        _number("ratio", "summary.sigma0_ratio", lambda ratio: fixed(ratio, 2)),
+        Column("global test", lambda run: verdict.test_outcome(run.summary)),
+        _number("flagged", "flagged", str, 1),
+        Column("data", lambda run: "current" if run.current else "changed"),
+        _text("label", "label"),
+    ]
+    return Grid("Runs", columns, infos)
+
+
+class Event(NamedTuple):
+    """A revision, or a run on it."""
+
+    time: str
+    author: str
+    revision: int
+    run: int | None
+    text: str
+
+
+def events(revisions: Sequence[Revision], infos: Sequence[RunInfo]) -> list[Event]:
+    """Return the revisions in order, each followed by the runs that used it."""
+    found = [Event(r.time, r.author, r.number, None, r.summary) for r in revisions]
+    for run in infos:
+        label = f" '{run.label}'" if run.label else ""
+        flagged = f", {counted(run.flagged, 'observation')} flagged" if run.flagged else ""
+        text = f"Run {run.number}{label} of {run.variant}: test {verdict.test_outcome(run.summary)}{flagged}"
+        found.append(Event(run.time, run.author, run.revision, run.number, text))
+    return sorted(found, key=lambda event: (event.revision, event.run or 0))
+
+
+def history(rows: Sequence[Event]) -> Grid:
+    """Return the revisions and runs."""
+    columns = [
+        Column(
+            "rev", lambda event: "" if event.run else str(event.revision), True, key=attrgetter("revision")
+        ),
+        Column("time", lambda event: local_time(event.time), spare=1),
+        _text("author", "author", 2),
+        _text("what", "text"),
+    ]
+    return Grid("History", columns, rows)

@@ -1,0 +1,194 @@
+"""One run's tables."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adjust import Result, Settings
+from adjust.wording import natural_key
+from tui.report import verdict
+from tui.report.display import Display, fixed, metres, millimetres, percent
+from tui.report.grid import Column, Grid, Line, Report
+
+if TYPE_CHECKING:
+    from store.runs import RunInfo
+
+_SCREEN = 22  # lines, leaving the command and the next prompt in sight
+_LINES_OF_A_TABLE = 4  # besides its rows
+
+
+def numbers(header: str, values: NDArray[Any], text: Callable[[float], str], spare: int = 0) -> list[Column]:
+    """Return a column of an array's values, or no column if none applies."""
+    if np.isnan(values).all():
+        return []
+    sizes = np.nan_to_num(values, nan=-np.inf)
+    return [Column(header, lambda row: text(values[row]), True, spare, sizes.__getitem__)]
+
+
+def texts(header: str, values: NDArray[Any], spare: int = 0) -> list[Column]:
+    """Return a column of an array's texts, or no column if all are empty."""
+    if not values.astype(bool).any():
+        return []
+    return [Column(header, values.__getitem__, False, spare, lambda row: natural_key(values[row]))]
+
+
+def heading(info: "RunInfo") -> Line:
+    """Return the line that identifies a stored run."""
+    label = f" '{info.label}'" if info.label else ""
+    stale = "" if info.current else "; the data have changed since"
+    return Line(f"Run {info.number}{label}: variant {info.variant}, revision {info.revision}{stale}", "title")
+
+
+def coordinates(result: Result, display: Display) -> Grid:
+    """Return the stations with their standard deviations and ellipses."""
+    s = result.stations
+    columns = texts("station", s.name)
+    for axis in display.axis_order:
+        columns += numbers(f"{axis} m", getattr(s, axis), metres)
+    for axis in display.axis_order:
+        columns += numbers(f"s{axis[0].upper()} mm", getattr(s, f"sd_{axis}"), millimetres, 1)
+    columns += numbers("a mm", s.major, millimetres, 3) + numbers("b mm", s.minor, millimetres, 4)
+    columns += numbers(
+        f"az {display.angle_unit}", np.where(s.major > 0, s.azimuth, np.nan), display.rough_angle, 5
+    )
+    columns += texts("fixed", s.fixed, 2) + texts("datum", s.datum, 6)
+    ellipse = "; a, b and az are the standard ellipse" if not np.isnan(s.major).all() else ""
+    return Grid(
+        "Coordinates", columns, range(len(s)), f"One sigma, {verdict.scaling(result.summary)}{ellipse}."
+    )
+
+
+def identity_columns(result: Result) -> list[Column]:
+    """Return the columns that say which observation a row is."""
+    o = result.observations
+    return [
+        Column("id", lambda row: str(o.id[row]) if o.id[row] > 0 else "", True, key=o.id.__getitem__),
+        Column("kind", lambda row: kind_label(o.kind[row], o.component[row])),
+        *texts("from", o.from_station),
+        *texts("back", o.backsight),
+        *texts("to", o.to_station),
+    ]
+
+
+def kind_label(kind: str, component: str) -> str:
+    """Return a kind in the few letters that a table has room for."""
+    short = {"slope_distance": "slope", "height_difference": "height diff", "coordinate": "coord"}.get(
+        kind, kind
+    )
+    return f"{short} {component[0].upper()}" if component else short
+
+
+def state_of(result: Result, row: int) -> str:
+    """Return the mark beside an observation: why it has no test, or that it failed."""
+    o = result.observations
+    if o.excluded[row] or o.left_out[row]:
+        return "excluded" if o.excluded[row] else "left out"
+    return "✖" if o.flagged[row] else "unchecked" if np.isnan(o.w[row]) else ""
+
+
+def residuals(result: Result, display: Display) -> Grid:
+    """Return the observations, worst first."""
+    o = result.observations
+    large, small = display.units(set(o.kind))
+
+    def by_kind(header: str, values: NDArray[Any], spare: int, *, signed: bool = False) -> Column:
+        sizes = np.nan_to_num(np.abs(values), nan=-1)
+        return Column(
+            header,
+            lambda row: display.small(o.kind[row], values[row], signed=signed),
+            True,
+            spare,
+            sizes.__getitem__,
+        )
+
+    columns = [
+        *identity_columns(result),
+        Column(
+            f"value {large}",
+            lambda row: display.value(o.kind[row], o.value[row]),
+            True,
+            1,
+            o.value.__getitem__,
+        ),
+        by_kind(f"sd {small}", o.sd, 2),
+        by_kind(f"v {small}", o.residual, 0, signed=True),
+        *numbers("r", o.redundancy, lambda r: fixed(r, 2)),
+        *numbers("w", o.w, lambda w: fixed(w, 1, signed=True)),
+        by_kind(f"mdb {small}", o.minimal_detectable_bias, 3),
+        Column("", lambda row: state_of(result, row)),
+    ]
+    note = (
+        f"v is adjusted minus observed; r the redundancy number; ✖ marks |w| over {result.summary.critical_w:.2f} "
+        f"({percent(result.settings.significance)}); mdb is the minimal detectable bias."
+    )
+
+    def tone(row: int) -> str:
+        return "bad" if o.flagged[row] else "faint" if o.excluded[row] or o.left_out[row] else ""
+
+    return Grid("Residuals", columns, o.worst_first().tolist(), note, tone)
+
+
+def orientations(result: Result, display: Display) -> Grid:
+    """Return the orientation of each set of directions."""
+    o = result.orientations
+    columns = [
+        *texts("station", o.station),
+        *texts("set", o.set),
+        *texts("epoch", o.epoch),
+        *numbers(f"orientation {display.angle_unit}", o.value, display.angle),
+        *numbers(f"sd {display.small_unit}", o.sd, display.small_angle),
+    ]
+    return Grid("Orientations", columns, range(len(o)))
+
+
+def settings_used(settings: Settings) -> Grid:
+    """Return every setting of a run, the changed ones first."""
+    usual = Settings().as_text()
+    rows = sorted(settings.as_text().items(), key=lambda item: item[1] == usual[item[0]])
+    columns = [
+        Column("setting", lambda item: item[0]),
+        Column("value", lambda item: item[1]),
+        Column("", lambda item: "built-in" if item[1] == usual[item[0]] else ""),
+    ]
+    return Grid("Settings", columns, rows, tone=lambda item: "faint" if item[1] == usual[item[0]] else "")
+
+
+def lead(result: Result, info: "RunInfo | None", display: Display) -> list[Line]:
+    """Return the verdict, the counts and the warnings."""
+    warnings = [Line(f"Warning: {warning}", "warning") for warning in result.warnings]
+    return [
+        *([heading(info)] if info else []),
+        *verdict.verdict(result, display),
+        verdict.extent(result.summary),
+        *warnings,
+    ]
+
+
+def full(result: Result, info: "RunInfo | None", display: Display) -> Report:
+    """Return all of a run."""
+    grids = [coordinates(result, display), residuals(result, display), orientations(result, display)]
+    return Report(
+        lead(result, info, display), [*(grid for grid in grids if grid.rows), settings_used(result.settings)]
+    )
+
+
+def brief(result: Result, info: "RunInfo | None", display: Display, width: int) -> Report:
+    """Return as much of a run as fits one screen. Warnings are never cut to make room."""
+    lines = lead(result, info, display)
+    room = _SCREEN - _height(lines, width) - 1 - 2 * _LINES_OF_A_TABLE
+    stations, worst = coordinates(result, display), residuals(result, display)
+    share = max(1, min(3 if result.summary.dof else 0, room // 2))
+    if len(stations.rows) > room - share:
+        s = result.stations
+        spread = np.nansum(np.square([s.sd_north, s.sd_east, s.sd_height]), axis=0)
+        stations = replace(stations, rows=np.argsort(-spread.round(14), kind="stable").tolist())
+    stations = stations.first(max(1, room - share), "Least precise stations")
+    worst = worst.first(max(share, room - len(stations.rows)), "Worst residuals")
+    return Report(lines, [replace(grid, note="") for grid in (stations, worst)])
+
+
+def _height(lines: Sequence[Line], width: int) -> int:
+    return sum(len(part) // (width - 6) + 1 for line in lines for part in line.text.split("\n"))

@@ -1,0 +1,71 @@
+"""What a result means, in plain words."""
+
+import numpy as np
+
+from adjust import Result
+from adjust.kinds import ANGULAR_NAMES
+from adjust.result import Summary
+from adjust.wording import counted
+from tui.report.display import Display, percent
+from tui.report.grid import Line
+
+
+def test_outcome(summary: Summary) -> str:
+    """Return the global test in a word or two."""
+    if summary.global_test is None or summary.chi2_upper is None:
+        return "not applicable"
+    return (
+        "passed"
+        if summary.global_test
+        else "failed high"
+        if summary.chi2 > summary.chi2_upper
+        else "failed low"
+    )
+
+
+def verdict(result: Result, display: Display) -> list[Line]:
+    """Return the global test, and the worst observation if any is flagged."""
+    summary, outcome = result.summary, test_outcome(result.summary)
+    if summary.sigma0_ratio is None:
+        return [
+            Line("Global test not applicable: with no redundancy, nothing checks this result.", "warning")
+        ]
+    figures = f"at {percent(summary.confidence)} (ratio {summary.sigma0_ratio:.2f})"
+    test = {
+        "passed": Line(f"Global test passed {figures}.", "good"),
+        "failed high": Line(f"Global test failed {figures}: the residuals are too large.", "bad"),
+        "failed low": Line(f"Global test failed {figures}: the fit is better than stated.", "warning"),
+    }[outcome]
+    if not (flagged := int(result.observations.flagged.sum())):
+        return [test._replace(text=f"{test.text} Nothing is flagged.")]
+    return [
+        test,
+        Line(f"{counted(flagged, 'observation')} flagged. Worst: {worst_in_words(result, display)}.", "bad"),
+    ]
+
+
+def worst_in_words(result: Result, display: Display) -> str:
+    """Return 'distance 7-12, probably 23 mm too short'."""
+    o = result.observations
+    row = int(np.nanargmax(np.abs(o.w).round(6)))
+    error, kind = result.probable_errors()[row], o.kind[row]
+    words = ("short", "long") if "distance" in kind else ("small", "large")
+    if kind not in ANGULAR_NAMES and "distance" not in kind:
+        words = ("low", "high")
+    return f"{o.name(row)}, probably {display.amount(kind, error)} too {words[int(error > 0)]}"
+
+
+def scaling(summary: Summary) -> str:
+    """Say which variance factor scaled the standard deviations."""
+    if summary.variance == "aposteriori" and summary.sigma0_ratio is not None:
+        return f"a posteriori (variance factor {summary.sigma0_ratio**2:.3f})"
+    return "a priori (variance factor 1)"
+
+
+def extent(summary: Summary) -> Line:
+    """Return the counts, and how the standard deviations were scaled."""
+    defect = f", datum defect {summary.defect}" if summary.defect else ""
+    return Line(
+        f"{counted(summary.observations, 'observation')}, {counted(summary.unknowns, 'unknown')}{defect}, "
+        f"redundancy {summary.dof:,}. Standard deviations are {scaling(summary)}."
+    )
