@@ -69,7 +69,7 @@ def _stations(problem: Problem, solution: Solution, factor: float) -> StationRes
     model, names = problem.model, problem.model.stations.name
     has_result = model.observed | model.stations.fixed
     rows = np.array(
-        sorted(np.flatnonzero(has_result.any(axis=1)), key=lambda r: natural_key(names[r])), np.intp
+        sorted(np.flatnonzero(has_result.any(axis=1)), key=lambda r: natural_key(str(names[r]))), np.intp
     )
     has_result, fixed = has_result[rows], model.stations.fixed[rows]
     position = np.where(fixed, model.stations.position[rows], model.position(solution.state)[rows])
@@ -129,7 +129,7 @@ def _observations(problem: Problem, solution: Solution, limit: float) -> Observa
 
 
 def _weak_stations(problem: Problem, solution: Solution) -> list[str]:
-    """Near a critical figure, such as a resection's danger circle, there is a solution but it means little."""
+    """Near a critical figure, such as a resection's danger circle, a solution means little."""
     model = problem.model
     o = model.observations.take(~kinds.IS_LINEAR[model.observations.kind])
     plan = model.position(solution.state)[:, :HEIGHT]
@@ -140,6 +140,6 @@ def _weak_stations(problem: Problem, solution: Solution) -> list[str]:
     if not weak.any():
         return []
     return [
-        f"Barely determined: {named(model.stations.name[weak])}. The a priori error is over {_WEAK:.0%} of the "
-        "longest sight. Look for sights that nearly line up, or a resection near its danger circle."
+        f"Barely determined: {named(model.stations.name[weak])}. The a priori error is over {_WEAK:.0%} of "
+        "the longest sight. Look for sights that nearly line up, or a resection near its danger circle."
     ]

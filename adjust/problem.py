@@ -104,7 +104,8 @@ def _remarks(model: Model, carriers: Bools) -> list[str]:
     lone = model.first_of_set[np.bincount(targets // len(stations), minlength=len(model.first_of_set)) == 1]
     if len(lone):
         remarks.append(
-            f"A set with one target adds nothing, as its orientation absorbs it: {listed(map(model.describe, lone), 3)}."
+            "A set with one target adds nothing, as its orientation absorbs it: "
+            f"{listed(map(model.describe, lone), 3)}."
         )
     if (stations.fixed | stations.datum)[:, HEIGHT].any() and not model.observed[:, HEIGHT].any():
         remarks.append("No observation bears on heights, so only the plan is adjusted.")

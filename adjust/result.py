@@ -84,6 +84,12 @@ class ObservationResults(Columns):
         words = (self.kind, self.from_station, self.to_station, self.backsight, self.component)
         return observation_name(*(column[row] for column in words))
 
+    def stations(self, row: int) -> list[str]:
+        """Return the names of the stations that an observation joins."""
+        return [
+            name for column in (self.from_station, self.to_station, self.backsight) if (name := column[row])
+        ]
+
     def worst_first(self) -> Ints:
         """Return the rows by falling |w|; those with none come last."""
         return np.argsort(-np.nan_to_num(np.abs(self.w), nan=-1).round(6), kind="stable")

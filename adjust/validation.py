@@ -116,7 +116,7 @@ def check_correlations(
         raise DataError(
             f"The correlation of {first} and {second} must be one number, for two observation ids."
         )
-    matrix = blocks.correlation_matrix(observations.id, *pairs, correlations.coefficient)
+    matrix = blocks.correlation_matrix(observations.id, pairs[0], pairs[1], correlations.coefficient)
     fault = (
         "the covariance matrix of its group is not positive definite. Check the matrix's signs and layout."
     )

@@ -24,7 +24,7 @@ def field_changes(old: Station | Observation, new: Station | Observation) -> lis
 
 
 def data_changes(connection: Connection, first: int, second: int) -> list[str]:
-    """Return how the stations, observations and correlations of the second revision differ from the first's."""
+    """Return how the second revision's stations, observations and correlations differ."""
     changes: list[str] = []
     for table, record, noun in (
         (tables.stations, Station, "station"),

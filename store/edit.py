@@ -106,7 +106,7 @@ class Edit:
         """Change the settings that all variants start from; None returns one to its built-in value."""
         if "exclude" in changes:
             raise ProjectError("Exclusions belong to a variant. Set exclude there.")
-        present = dict(fetch(self._connection, at(tables.defaults)))
+        present: dict[str, str] = dict(fetch(self._connection, at(tables.defaults)))
         words = self._set(tables.defaults, (), present, changes)
         self._note(words, f"set the defaults {listed(words, 3)}")
 

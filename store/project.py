@@ -14,7 +14,7 @@ from store import comparison, reading, revisions, runs, variants, verification
 from store.comparison import Comparison
 from store.contents import Contents
 from store.database import migrating, tables, versioned
-from store.database.file import Database
+from store.database.file import PATIENCE, Database
 from store.edit import Edit
 from store.errors import ProjectError
 from store.formats.survey import Survey
@@ -45,11 +45,12 @@ class Project:
     """A `.trig` file. Every change is stored at once, so there is nothing to save or close.
 
     Raises ProjectError if the file is missing or is no project. An older one is migrated.
+    `patience` is how many seconds to wait while another program writes.
     """
 
-    def __init__(self, path: str | Path) -> None:
+    def __init__(self, path: str | Path, *, patience: float = PATIENCE) -> None:
         self.path = Path(path)
-        self._database = Database(self.path)
+        self._database = Database(self.path, patience=patience)
         self._database.require_project()
         migrating.bring_up_to_date(self._database)
 
@@ -76,6 +77,18 @@ class Project:
             if revision is not None:
                 revisions.entry(connection, revision)
             return reading.contents(connection, revision)
+
+    def delta(self, since: int | None) -> reading.Delta:
+        """Return the stations and observations that changed after a revision, or with None all."""
+        with self._database.reading() as connection:
+            return reading.delta(connection, since)
+
+    def pulse(self) -> tuple[int, int]:
+        """Return two numbers, quickly, of which one changes whenever the project does."""
+        with self._database.reading() as connection:
+            return revisions.head(connection).number, connection.scalar(
+                select(func.max(tables.runs.c.number))
+            ) or 0
 
     def variants(self) -> dict[str, dict[str, str]]:
         """Return the settings that each variant states, by its name."""

@@ -36,5 +36,5 @@ def stated_by(connection: Connection, name: str, revision: int | None = None) ->
 
 def settings(connection: Connection, name: str | None, revision: int | None = None) -> Settings:
     """Return a variant's full settings, or with None the project's defaults."""
-    defaults = dict(fetch(connection, at(tables.defaults, revision)))
+    defaults: dict[str, str] = dict(fetch(connection, at(tables.defaults, revision)))
     return Settings().updated(defaults if name is None else defaults | stated_by(connection, name, revision))

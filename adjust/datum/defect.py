@@ -70,7 +70,7 @@ def free_motions(model: Model, state: Floats, design: ShortRows, part: Part) -> 
 
 
 def _resistance(model: Model, state: Floats, design: ShortRows, part: Part) -> tuple[Floats, Floats]:
-    """Return how strongly a part resists each of its principal similarity motions, weakest last, and those."""
+    """Return a part's resistance to each principal similarity motion, weakest last, and those."""
     motions = similarity_motions(model, state, part)
     left, sizes, _ = np.linalg.svd(motions, full_matrices=False)
     basis = left[:, sizes > NEGLIGIBLE * sizes[0]]

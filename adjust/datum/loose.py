@@ -59,7 +59,8 @@ def _reason(model: Model, hanging: Bools, station: int) -> str:
     remedy = "a zenith angle or height difference" if what == "height" else "an observation across the others"
     return (
         f"{f'The {what} of station {name}' if partly else f'Station {name}'} is left out: {evidence} cannot "
-        f"determine it. Add {remedy if len(rows) > 1 else 'another observation'}, or check the name's spelling."
+        f"determine it. Add {remedy if len(rows) > 1 else 'another observation'}, or check the name's "
+        "spelling."
     )
 
 
@@ -126,7 +127,7 @@ def require_rigid(model: Model, state: Floats, parts: list[Part]) -> None:
     for motion in (basis @ directions[sizes < _NO_STRAIN].T).T:
         shifts = np.abs(model.position(normals.spread(motion)))
         motions = np.maximum(motions, shifts / shifts.max())
-    if (moving := (motions > 1e-5).any(axis=1)).any():
+    if (moving := motions.max(axis=1) > 1e-5).any():
         raise UnsolvableError(_mechanism(model, moving, int(np.sum(sizes < _NO_STRAIN))))
 
 
@@ -155,8 +156,8 @@ def _mechanism(model: Model, moving: Bools, freedoms: int) -> str:
         f", and are tied to the rest only at {named(model.stations.name[anchors])}" if anchors.any() else ""
     )
     return (
-        f"{sentence(named(model.stations.name[moving]))} cannot be determined: they can move together without "
-        f"changing any observation{tied}. Add at least {counted(freedoms, 'more observation')} between "
-        "them and the other stations (a distance, or a direction in a set that sights both sides), "
+        f"{sentence(named(model.stations.name[moving]))} cannot be determined: they can move together "
+        f"without changing any observation{tied}. Add at least {counted(freedoms, 'more observation')} "
+        "between them and the other stations (a distance, or a direction in a set that sights both sides), "
         "fix one of them, or exclude their observations."
     )

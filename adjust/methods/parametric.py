@@ -93,7 +93,7 @@ def iterate(problem: Problem, progress: Progress) -> Estimate:
 
 
 def _require_sound(problem: Problem, normals: Normals, factor: Cholesky) -> None:
-    """A small pivot means loose stations, or only very unequal weights; the geometry alone tells which."""
+    """A small pivot means loose stations, or only very unequal weights; the geometry tells which."""
     if factor.propped or factor.relative_pivots.min(initial=1) < _DOUBTFUL_PIVOT:
         require_rigid(problem.model, problem.start, problem.parts)
     if factor.propped:
@@ -109,10 +109,10 @@ def _no_convergence(problem: Problem, stochastic: Weights, last_step: Floats) ->
     moves = np.abs(model.position(last_step)).max(axis=1)
     misfit = np.abs(model.linearise(problem.start)[0]) / stochastic.sd(model.position(problem.start))
     return (
-        f"The adjustment does not converge: {named(model.stations.name[moves > moves.max() / 2], 4)} still moved "
-        f"by {moves.max():.3g} m in the last iteration. The {model.describe(misfit.argmax())} fits the start "
-        "values worst. Look there for a wrong name, value or coordinate, and see that the sights to each "
-        "station cross at a useful angle; slope distances alone need steep sights to give heights."
+        f"The adjustment does not converge: {named(model.stations.name[moves > moves.max() / 2], 4)} still "
+        f"moved by {moves.max():.3g} m in the last iteration. The {model.describe(misfit.argmax())} fits "
+        "the start values worst. Look there for a wrong name, value or coordinate, and see that the sights "
+        "to each station cross at a useful angle; slope distances alone need steep sights to give heights."
     )
 
 

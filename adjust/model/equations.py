@@ -119,9 +119,9 @@ class Model:
             for row in batch.rows[extent < SHORTEST_SIGHT]:
                 one, other = self.stations.name[[o.start[row], ends[row]]]
                 raise UnsolvableError(
-                    f"The {self.describe(row)} cannot be used: {one} and {other} have the same north and east. "
-                    "If they are one mark, give them one name; if the sight is vertical, enter it as a "
-                    "height difference; otherwise correct their coordinates."
+                    f"The {self.describe(row)} cannot be used: {one} and {other} have the same north and "
+                    "east. If they are one mark, give them one name; if the sight is vertical, enter it as "
+                    "a height difference; otherwise correct their coordinates."
                 )
 
     def describe(self, row: int | np.integer) -> str:

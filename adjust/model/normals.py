@@ -35,8 +35,8 @@ class Normals:
         return Cholesky(self.structure, normal, self.reference(normal.diagonal()), tolerance)
 
     def reference(self, diagonal: Floats) -> Floats:
-        """Return what to judge pivots against. North and east share it, so the axes' direction is no matter."""
-        shared: Floats = np.bincount(self._plan_pair, diagonal)[self._plan_pair]
+        """Return what to judge pivots against. North and east share it, whichever way they point."""
+        shared = np.bincount(self._plan_pair, diagonal)[self._plan_pair]
         return np.where(shared > 0, shared, 1.0)
 
     def spread(self, solution: Floats) -> Floats:

@@ -140,7 +140,7 @@ def _control_observations(stations: Stations, weighted: Bools) -> Observations:
 
 def _free_axes(stations: Stations, observations: Observations) -> Bools:
     """Plan and height are each free by default, where nothing at all is said of their datum."""
-    said = (stations.fixed | stations.datum).any(axis=0)
+    said: Bools = np.any(stations.fixed | stations.datum, axis=0)
     said[observations.axis[observations.kind == kinds.COORDINATE]] = True
     said[:HEIGHT] = said[:HEIGHT].any()
     free: Bools = ~said

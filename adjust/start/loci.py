@@ -75,7 +75,8 @@ class Loci:
         return Fix([(refined, least), *kept[1:]], grade)
 
     def _nearest(self, position: complex) -> float:
-        anchors = [locus[0] for loci in (self.rays, self.circles, *self.fans) for locus in loci]
+        anchors = [locus[0] for locus in (*self.rays, *self.circles)]
+        anchors += [sight.target for fan in self.fans for sight in fan]
         return min(abs(position - anchor) for anchor in anchors)
 
     def _ranked(self, positions: list[complex]) -> list[tuple[complex, float]]:

@@ -61,7 +61,8 @@ def start_values(model: Model, trusted: Bools) -> StartValues:
     if local:
         mirror = " Distances alone leave its mirror image open." if mirror_open else ""
         warnings.append(
-            f"Too few coordinates are given, so the plan of {named(names[local], 4)} is in a local frame.{mirror}"
+            f"Too few coordinates are given, so the plan of {named(names[local], 4)} is in a local "
+            f"frame.{mirror}"
         )
     if from_zero.any():
         warnings.append(
@@ -69,7 +70,7 @@ def start_values(model: Model, trusted: Bools) -> StartValues:
         )
     solutions = {s: [[p.real, p.imag] for p in found] for s, found in plan.solutions.items()}
     solutions |= {s: [p.tolist() for p in found] for s, found in in_space.items()}
-    return StartValues(position, warnings, _failure(model, missing().any(axis=1), solutions))
+    return StartValues(position, warnings, _failure(model, np.any(missing(), axis=1), solutions))
 
 
 def _points(position: Floats) -> dict[int, complex]:
@@ -88,7 +89,8 @@ def _failure(model: Model, missing: Bools, solutions: dict[int, list[list[float]
         ]
         lines.append(
             f"Station {names[station]} has {'two' if len(found) == 2 else len(found)} solutions, near "
-            f"{listed(places, last='or')}. Give it a rough position, or add an observation that tells them apart."
+            f"{listed(places, last='or')}. Give it a rough position, or add an observation that tells them "
+            "apart."
         )
     others = missing.copy()
     others[ambiguous[:_MOST_NAMED]] = False
@@ -96,7 +98,8 @@ def _failure(model: Model, missing: Bools, solutions: dict[int, list[list[float]
         lines.append(f"{sentence(named(names[others]))} could not be placed either, perhaps for that reason.")
     elif others.any():
         lines.append(
-            f"No start values could be computed for {named(names[others])}: the observations allow more than "
-            "one figure, or none that can be built up station by station. Give one or more of them a rough position."
+            f"No start values could be computed for {named(names[others])}: the observations allow more "
+            "than one figure, or none that can be built up station by station. Give one or more of them a "
+            "rough position."
         )
     return "\n".join(lines)

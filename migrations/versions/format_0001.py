@@ -33,9 +33,9 @@ _VERSIONED = {
 }
 _REVISIONS = "text: time author summary; int: edit; int?: undo_next redo_next; int: data_revision"
 _RUNS = (
-    "text: time author variant label program; int: observations unknowns defect dof; real?: chi2 sigma0_ratio;"
-    "bool?: global_test; real?: chi2_lower chi2_upper confidence; text: variance; real?: critical_w;"
-    "int: iterations flagged"
+    "text: time author variant label program; int: observations unknowns defect dof; real?: chi2 "
+    "sigma0_ratio;bool?: global_test; real?: chi2_lower chi2_upper confidence; text: variance; real?: "
+    "critical_w;int: iterations flagged"
 )
 _OF_RUN = {
     "run_settings": "text: key value",

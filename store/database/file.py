@@ -29,12 +29,12 @@ _FAILURES = {
 class Database:
     """A project's file. It is open only during a transaction, so any thread may use this object."""
 
-    def __init__(self, path: Path, name: str = "") -> None:
+    def __init__(self, path: Path, name: str = "", patience: float = PATIENCE) -> None:
         self.path, self.name = path, name or path.name
         address = _address(path)
 
         def connect() -> sqlite3.Connection:
-            connection = sqlite3.connect(f"{address}?mode=rw", PATIENCE, isolation_level=None, uri=True)
+            connection = sqlite3.connect(f"{address}?mode=rw", patience, isolation_level=None, uri=True)
             connection.execute("PRAGMA foreign_keys = ON")
             connection.execute("PRAGMA cache_size = -64000")
             return connection

@@ -44,23 +44,36 @@ OBSERVATION_COLUMNS = {
 _FOOT, _US_FOOT = 0.3048, 1200 / 3937
 LENGTH_UNITS = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
-    **{"mm": MM, "cm": 10 * MM, "km": KM, "ft": _FOOT, "feet": _FOOT, "usft": _US_FOOT, "ftus": _US_FOOT},
+    "mm": MM,
+    "cm": 10 * MM,
+    "km": KM,
+    "ft": _FOOT,
+    "feet": _FOOT,
+    "usft": _US_FOOT,
+    "ftus": _US_FOOT,
 }
 SMALL_ANGLE_UNITS = {
     **dict.fromkeys(('"', "″", "s", "sec", "arcsec", "arcseconds"), ARCSECOND),
-    **{"cc": GON / 1e4, "mgon": GON / 1e3},
+    "cc": GON / 1e4,
+    "mgon": GON / 1e3,
 }
 ANGLE_UNITS = {
     **dict.fromkeys(("gon", "g", "grad"), "gon"),
     **dict.fromkeys(("°", "deg", "degrees"), "degrees"),
-    **{"ddd.mmss": "packed", "dms": ""},
+    "ddd.mmss": "packed",
+    "dms": "",
 }
 _LENGTHS, _SMALL = set(LENGTH_UNITS), set(SMALL_ANGLE_UNITS)
 _UNITS = {
     **dict.fromkeys(("north", "east", "height", "x", "y", "geoid", "length_km"), _LENGTHS),
     **dict.fromkeys(("sd_north", "sd_east", "sd_height", "instrument_height", "target_height"), _LENGTHS),
-    **{"xi": _SMALL, "eta": _SMALL, "sd": _LENGTHS | _SMALL, "value": _LENGTHS | set(ANGLE_UNITS)},
-    **{"pressure": {"hpa", "mbar", "mb"}, "temperature": {"°c", "c", "degc"}, "humidity": {"%"}},
+    "xi": _SMALL,
+    "eta": _SMALL,
+    "sd": _LENGTHS | _SMALL,
+    "value": _LENGTHS | set(ANGLE_UNITS),
+    "pressure": {"hpa", "mbar", "mb"},
+    "temperature": {"°c", "c", "degc"},
+    "humidity": {"%"},
 }
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^)\]]*)[)\]]")
 

@@ -53,7 +53,7 @@ class Notation:
             geoid=self._length(cells, "geoid", 1),
             xi=self._small_angle(cells, "xi"),
             eta=self._small_angle(cells, "eta"),
-            description=cells.get("description", ""),
+            description=_label(cells, "description"),
             source=source,
             line=line,
         )
@@ -79,7 +79,7 @@ class Notation:
             value=value,
             sd=sd,
             backsight=cells.get("backsight", ""),
-            set=cells.get("set", ""),
+            set=_label(cells, "set"),
             component=cells.get("component", "").lower(),
             length=self._length(cells, "length_km", KM),
             instrument_height=self._length(cells, "instrument_height", 1),
@@ -87,7 +87,7 @@ class Notation:
             pressure=self._number(cells, "pressure"),
             temperature=self._number(cells, "temperature"),
             humidity=self._number(cells, "humidity"),
-            epoch=cells.get("epoch", ""),
+            epoch=_label(cells, "epoch"),
             source=source,
             line=line,
             id=number,
@@ -122,3 +122,7 @@ def _letters(cells: Cells, column: str, position: list[float | None]) -> str:
     if not text or text.upper().strip(LETTERS):
         raise ValueError(f"{column}: '{written}' is not known. Use any of the letters N, E and H")
     return "".join(letter for letter in LETTERS if letter in text.upper())
+
+
+def _label(cells: Cells, column: str) -> str:
+    return "" if (text := cells.get(column, "")) == "-" else text

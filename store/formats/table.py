@@ -9,8 +9,8 @@ from itertools import islice
 from adjust import DataError
 from adjust.wording import listed
 from store.formats.angles import UNITS, BareAngleError
-from store.formats.from_cells import Notation
 from store.formats.columns import Header, header_of, squeezed
+from store.formats.from_cells import Notation
 from store.formats.numbers import AmbiguousNumberError, decimal_mark
 from store.formats.survey import QuestionError, ReadOptions, Survey
 
@@ -163,5 +163,6 @@ def _warn_of_unread_columns(section: _Section, survey: Survey) -> None:
     ]
     if unread:
         survey.warnings.append(
-            f"{survey.source}, line {section.line}: not read, as no known column has that heading: {listed(unread)}."
+            f"{survey.source}, line {section.line}: not read, as no known column has that heading: "
+            f"{listed(unread)}."
         )

@@ -9,7 +9,9 @@ from store.formats.survey import Survey
 _LENGTHS = ("distance", "slope_distance", "vector")
 _WEIGHTED_KINDS = {
     **{f"sd.{kind}": (kind,) for kind in ("direction", "angle", "azimuth", "zenith")},
-    **{"sd.distance": _LENGTHS, "sd.distance_ppm": _LENGTHS, "sd.level_per_km": ("height_difference",)},
+    "sd.distance": _LENGTHS,
+    "sd.distance_ppm": _LENGTHS,
+    "sd.level_per_km": ("height_difference",),
 }
 
 

@@ -139,8 +139,9 @@ def _without_repeats(
         return observations
     other, overlap = Counter(origin[_reading(o)] for o in repeated).most_common(1)[0]
     cause = (
-        f"{located(source, repeated[0].line)}: {counted(len(repeated), 'observation')} of {len(observations):,}, "
-        f"from here on, {'is' if len(repeated) == 1 else 'are'} already imported from {other or 'the keyboard'}."
+        f"{located(source, repeated[0].line)}: {counted(len(repeated), 'observation')} of "
+        f"{len(observations):,}, from here on, {'is' if len(repeated) == 1 else 'are'} already imported "
+        f"from {other or 'the keyboard'}."
     )
     if options.repeats == "skip" or len(repeated) == len(observations):
         merge.warnings.append(f"{cause} Skipped; --repeats add forces it.")

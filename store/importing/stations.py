@@ -41,7 +41,8 @@ def combined(old: Station, new: Station, *, stored: bool, conflicts: str) -> tup
                 values |= theirs
             else:  # a start value must not become control by the word of a source that lost
                 fixed -= set(letters) - set(old.fixed)
-                new = new._replace(**dict[str, Any].fromkeys(f"sd_{axis}" for axis in axes))
+                unweighted: dict[str, Any] = {f"sd_{axis}": None for axis in axes}
+                new = new._replace(**unweighted)
     for fact in _FACTS:
         mine, other = getattr(old, fact), getattr(new, fact)
         differs = mine is not None and other is not None and abs(mine - other) > 1e-9 * abs(mine)

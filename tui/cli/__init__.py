@@ -1,4 +1,4 @@
-"""The `trigpoint` command. Each command imports what it needs only when it runs, so that all start quickly."""
+"""The `trigpoint` command. Each command imports what it needs only when it runs, to start quickly."""
 
 import io
 import os

@@ -13,8 +13,9 @@ commands = typer.Typer()
 def open_(path: Annotated[Path | None, typer.Argument(metavar="[PROJECT]", readable=False)] = None) -> None:
     """Open the workbench; the word 'open' may be left out."""
     from store import Project
+    from tui.workbench import places
 
-    project = Project(path) if path else None
+    project = Project(path) if path else places.example_project()
     _require_terminal()
     from tui.workbench.app import Workbench
 

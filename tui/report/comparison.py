@@ -103,7 +103,11 @@ def _shifts(comparisons: Sequence[Comparison], display: Display) -> Grid:
         sizes.append(_placed(shifts.size[compared], rows[compared], len(names)))
         columns += numbers(f"{of}shift mm", sizes[-1], millimetres)
     return Grid(
-        "Shifts", columns, _largest_first(sizes), f"Each run minus run {comparisons[0].first.number}."
+        "Shifts",
+        columns,
+        _largest_first(sizes),
+        f"Each run minus run {comparisons[0].first.number}.",
+        stations=lambda row: [names[row]],
     )
 
 
@@ -122,7 +126,7 @@ def _precision(comparisons: Sequence[Comparison]) -> Grid:
             columns += numbers(f"{comparison.second.number}: {header} mm", values, millimetres)
             changes.append(values - getattr(base, name))
     note = "a is the standard ellipse's semi-major axis, and sH the height's standard deviation."
-    return Grid("Precision", columns, _largest_first(changes), note)
+    return Grid("Precision", columns, _largest_first(changes), note, stations=lambda row: [base.name[row]])
 
 
 def _residuals(comparisons: Sequence[Comparison], display: Display) -> Grid:
@@ -143,7 +147,7 @@ def _residuals(comparisons: Sequence[Comparison], display: Display) -> Grid:
         changes.append(_placed(change, own, len(o)))
     rows = _largest_first(changes[1:])
     note = f"{counted(len(rows), 'shared observation')}, by the change of residual in standard deviations."
-    return Grid("Residuals", columns, rows, note)
+    return Grid("Residuals", columns, rows, note, stations=o.stations, observation=lambda row: int(o.id[row]))
 
 
 def _residual_columns(run: Run, rows: Ints, unit: str, display: Display) -> list[Column]:

@@ -26,6 +26,8 @@ class Grid:
     rows: Sequence[Any]
     note: str = ""
     tone: Callable[[Any], str] = lambda row: ""
+    stations: Callable[[Any], Sequence[str]] = lambda row: ()  # the names that a row is about
+    observation: Callable[[Any], int] | None = None  # the id that a row is about
 
     def cells(self, row: Any) -> list[str]:
         """Return a row's text, each cell on one line."""

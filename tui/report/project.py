@@ -49,7 +49,10 @@ def stations(rows: Sequence[Station], display: Display) -> Grid:
 
 
 def observations(
-    rows: Sequence[Observation], display: Display, excluded: Collection[int], tests: Sequence[Column] = ()
+    rows: Sequence[Observation],
+    display: Display,
+    excluded: Collection[int],
+    tests: Callable[[str], Sequence[Column]] = lambda unit: (),
 ) -> Grid:
     """Return the observations as they were entered, with any columns of `tests` after their values."""
     large, small = display.units({o.kind for o in rows})
@@ -61,7 +64,7 @@ def observations(
         _text("to", "to_station"),
         Column(f"value {large}", lambda o: display.value(o.kind, o.value), True, 0, attrgetter("value")),
         Column(f"sd {small}", lambda o: display.small(o.kind, o.sd), True, 2, lambda o: o.sd or 0),
-        *tests,
+        *tests(small),
         Column("", lambda o: "excluded" if o.id in excluded else ""),
         _text("set", "set", 4),
         _number("km", "length", lambda length: fixed(length, 3, KM), 3),

@@ -1,6 +1,6 @@
 """One run's tables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -57,7 +57,11 @@ def coordinates(result: Result, display: Display) -> Grid:
     columns += texts("fixed", s.fixed, 2) + texts("datum", s.datum, 6)
     ellipse = "; a, b and az are the standard ellipse" if not np.isnan(s.major).all() else ""
     return Grid(
-        "Coordinates", columns, range(len(s)), f"One sigma, {verdict.scaling(result.summary)}{ellipse}."
+        "Coordinates",
+        columns,
+        range(len(s)),
+        f"One sigma, {verdict.scaling(result.summary)}{ellipse}.",
+        stations=lambda row: [s.name[row]],
     )
 
 
@@ -89,8 +93,8 @@ def state_of(result: Result, row: int) -> str:
     return "✖" if o.flagged[row] else "unchecked" if np.isnan(o.w[row]) else ""
 
 
-def residuals(result: Result, display: Display) -> Grid:
-    """Return the observations, worst first."""
+def residuals(result: Result, display: Display, to_exclude: Collection[int] = ()) -> Grid:
+    """Return the observations, worst first, marking those that the next run is `to_exclude`."""
     o = result.observations
     large, small = display.units(set(o.kind))
 
@@ -118,17 +122,25 @@ def residuals(result: Result, display: Display) -> Grid:
         *numbers("r", o.redundancy, lambda r: fixed(r, 2)),
         *numbers("w", o.w, lambda w: fixed(w, 1, signed=True)),
         by_kind(f"mdb {small}", o.minimal_detectable_bias, 3),
-        Column("", lambda row: state_of(result, row)),
+        Column(
+            "",
+            lambda row: (
+                "→ exclude" if o.id[row] in to_exclude and not o.excluded[row] else state_of(result, row)
+            ),
+        ),
     ]
     note = (
-        f"v is adjusted minus observed; r the redundancy number; ✖ marks |w| over {result.summary.critical_w:.2f} "
-        f"({percent(result.settings.significance)}); mdb is the minimal detectable bias."
+        "v is adjusted minus observed; r the redundancy number; ✖ marks |w| over "
+        f"{result.summary.critical_w:.2f} ({percent(result.settings.significance)}); mdb is the minimal "
+        "detectable bias."
     )
 
     def tone(row: int) -> str:
         return "bad" if o.flagged[row] else "faint" if o.excluded[row] or o.left_out[row] else ""
 
-    return Grid("Residuals", columns, o.worst_first().tolist(), note, tone)
+    return Grid(
+        "Residuals", columns, o.worst_first().tolist(), note, tone, o.stations, lambda row: int(o.id[row])
+    )
 
 
 def orientations(result: Result, display: Display) -> Grid:
@@ -167,9 +179,15 @@ def lead(result: Result, info: "RunInfo | None", display: Display) -> list[Line]
     ]
 
 
-def full(result: Result, info: "RunInfo | None", display: Display) -> Report:
+def full(
+    result: Result, info: "RunInfo | None", display: Display, to_exclude: Collection[int] = ()
+) -> Report:
     """Return all of a run."""
-    grids = [coordinates(result, display), residuals(result, display), orientations(result, display)]
+    grids = [
+        coordinates(result, display),
+        residuals(result, display, to_exclude),
+        orientations(result, display),
+    ]
     return Report(
         lead(result, info, display), [*(grid for grid in grids if grid.rows), settings_used(result.settings)]
     )

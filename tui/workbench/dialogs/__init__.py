@@ -1,0 +1,1 @@
+"""Dialogs: forms, menus and help."""

@@ -1,0 +1,129 @@
+"""The observations, with their tests in the run that is shown."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from operator import attrgetter
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+
+from adjust import Observation, Result
+from adjust.columns import Floats
+from tui.report import project
+from tui.report.display import fixed
+from tui.report.grid import Column, Grid
+from tui.workbench.dialogs.observations import EditObservations, FieldBook
+from tui.workbench.host import Host
+from tui.workbench.panes.base import ListPane
+
+
+class ObservationsPane(ListPane):
+    TITLE = "Observations"
+    HELP = (
+        "The observations as measured, with the residual v, redundancy number r and standardised residual w "
+        "from the run that is shown; ✖ marks a flagged one. Excluding changes only the present variant. "
+        "Filter words: flagged, excluded."
+    )
+    WHEN_EMPTY = (
+        "No observations yet. Press a to type in a field book, i to import a file, or paste rows from a "
+        "spreadsheet."
+    )
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("a", "add", "Add", tooltip="Add observations", id="observation-add"),
+        Binding("e", "edit", "Edit", tooltip="Edit the observation, or all marked", id="observation-edit"),
+        Binding(
+            "x", "exclude", "Exclude", tooltip="Exclude from this variant, or include again", id="exclude"
+        ),
+        Binding("d,delete", "delete", "Delete observations", show=False, id="observation-delete"),
+    ]
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host, attrgetter("id"))
+        self._tested: Result | None = None
+        self._row_of: dict[int | None, int] = {}
+        self._flagged: set[int | None] = set()
+
+    def version(self) -> object:
+        return self.session.observations_version
+
+    def records(self) -> list[Observation]:
+        observations = self.session.observations
+        return [observations[number] for number in sorted(observations)]
+
+    def grid(self, rows: Sequence[Observation]) -> Grid:
+        result = self.session.run.result if self.session.run else None
+        if result is not self._tested:
+            self._tested = result
+            ids = result.observations.id.tolist() if result else []
+            self._row_of = dict(zip(ids, range(len(ids)), strict=True))
+            self._flagged = (
+                set(result.observations.id[result.observations.flagged].tolist()) if result else set()
+            )
+        grid = project.observations(rows, self.session.display, self.session.settings.exclude, self._tests)
+        return replace(grid, tone=lambda o: grid.tone(o) or ("bad" if o.id in self._flagged else ""))
+
+    def _tests(self, unit: str) -> list[Column]:
+        if self._tested is None:
+            return []
+        tested, display = self._tested.observations, self.session.display
+
+        def column(
+            header: str, values: Floats, text: Callable[[Observation, float], str], spare: int
+        ) -> Column:
+            def value(o: Observation) -> float:
+                return float(values[self._row_of[o.id]]) if o.id in self._row_of else math.nan
+
+            return Column(
+                header,
+                lambda o: text(o, value(o)),
+                True,
+                spare,
+                lambda o: -1 if math.isnan(v := value(o)) else abs(v),
+            )
+
+        return [
+            column(f"v {unit}", tested.residual, lambda o, v: display.small(o.kind, v, signed=True), 1),
+            column("r", tested.redundancy, lambda _, r: fixed(r, 2), 2),
+            column("w", tested.w, lambda o, w: "✖ " * (o.id in self._flagged) + fixed(w, 1, signed=True), 0),
+        ]
+
+    def words(self, rows: Sequence[Observation]) -> list[str]:
+        return [f"{o.kind} {o.from_station} {o.to_station} {o.backsight} {o.epoch} #{o.id}" for o in rows]
+
+    def matching(self, word: str) -> Callable[[Observation], bool] | None:
+        ids = {"flagged": self._flagged, "excluded": self.session.settings.exclude}.get(word)
+        return None if ids is None else lambda o: o.id in ids
+
+    def remarks(self) -> list[str]:
+        run, excluded = self.session.run, len(self.session.settings.exclude)
+        tested = [f"{len(self._flagged):,} flagged in run {run.number}"] if run else []
+        return tested + [f"{excluded:,} excluded"] * bool(excluded)
+
+    def pointed_at(self) -> Sequence[str]:
+        return self.table.row.stations if self.table.row else []
+
+    def action_add(self) -> None:
+        self.app.push_screen(FieldBook(self.host, self.table.row))
+
+    def action_edit(self) -> None:
+        if observations := self.table.chosen_rows():
+            self.app.push_screen(EditObservations(self.host, observations))
+
+    def on_grid_view_chosen(self) -> None:
+        self.action_edit()
+
+    def action_exclude(self) -> None:
+        toggle_exclusion(self.host, {o.id for o in self.table.chosen_rows()})
+
+    def action_delete(self) -> None:
+        observations = self.table.chosen_rows()
+        self.table.clear_marks()
+        with self.host.editing() as edit:
+            edit.delete_observations(observations)
+
+
+def toggle_exclusion(host: Host, ids: set[int]) -> None:
+    """Exclude observations from the present variant, or include them if all are excluded."""
+    with host.editing() as edit:
+        edit.exclude(host.session.variant, ids, excluded=not ids <= host.session.settings.exclude)

@@ -1,0 +1,114 @@
+"""The runs, and the one that is shown."""
+
+from collections.abc import Sequence
+from operator import attrgetter
+from typing import ClassVar
+
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+
+from adjust import Observation
+from tui.report import project
+from tui.report import run as run_report
+from tui.report.grid import Report
+from tui.workbench.host import Host
+from tui.workbench.panes.base import Pane
+from tui.workbench.panes.observations import toggle_exclusion
+from tui.workbench.widgets.report import ReportView
+from tui.workbench.widgets.table import GridView
+from tui.workbench.widgets.text import toned
+
+
+class RunsPane(Pane):
+    TITLE = "Runs"
+    HELP = (
+        "Every run is kept, with its revision and settings. Tab moves between the list, the verdict and "
+        "the tables. Enter on a residual goes to its observation. Mark runs in the list with space to "
+        "compare them."
+    )
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding(
+            "x",
+            "exclude",
+            "Exclude",
+            tooltip="Exclude the residual's observation, or include it",
+            id="run-exclude",
+        ),
+        Binding("right", "turn(1)", "Next table", show=False, id="run-next-table"),
+        Binding("left", "turn(-1)", "Previous table", show=False, id="run-previous-table"),
+        Binding("A", "adopt", "Adopt this run's coordinates as the stations' own", show=False, id="adopt"),
+    ]
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self.list = GridView(attrgetter("number"), id="run-list")
+        self.report = ReportView()
+        self._drawn: object = None
+
+    def compose(self) -> ComposeResult:
+        yield self.list
+        yield self.report
+
+    def update(self) -> None:
+        session, run = self.session, self.session.run
+        self.border_title = toned(f"Runs: {len(session.runs):,}")
+        self.list.show(project.runs(session.runs), "No runs yet. Press r to adjust the network.")
+        self.report.display = run is not None
+        self.list.set_class(run is None, "alone")
+        if self._drawn != (state := (run and run.info, session.display, session.settings.exclude)):
+            self._drawn = state
+            excluded = session.settings.exclude
+            self.report.show(
+                run_report.full(run.result, run.info, session.display, excluded) if run else Report([])
+            )
+
+    def show_shown_run(self) -> None:
+        """Put the list's cursor on the session's run, and the keyboard on what matters in it."""
+        self.update()
+        if run := self.session.run:
+            self.list.go_to(run.number)
+            if run.info.flagged:
+                self.report.turn_to("Residuals")
+            self.report.table.move(0)
+            self.screen.set_focus(self.report.table)
+
+    @on(GridView.Moved)
+    def _follow_the_list(self) -> None:
+        info, run = self.list.row, self.session.run
+        if info and self.list.has_focus and (run is None or run.number != info.number):
+            self.host.show_run(info.number)
+
+    @on(GridView.Chosen)
+    def _open_row(self, event: GridView.Chosen) -> None:
+        if event.view is self.list:
+            self._follow_the_list()
+            self.screen.set_focus(self.report.table)
+        elif observation := self._observation():
+            self.host.reveal(observation, switch=True)
+        elif (names := self.pointed_at()) and names[0] in self.session.stations:
+            self.host.reveal(self.session.stations[names[0]], switch=True)
+
+    def _observation(self) -> Observation | None:
+        table, run = self.report.table, self.session.run
+        if run is None or table.grid.observation is None or table.row is None:
+            return None
+        return self.session.observations.get(table.grid.observation(table.row))
+
+    def pointed_at(self) -> Sequence[str]:
+        table = self.report.table
+        return table.grid.stations(table.row) if table.row is not None else ()
+
+    def action_turn(self, step: int) -> None:
+        self.report.action_turn(step)
+
+    def action_exclude(self) -> None:
+        run = self.session.run
+        if run is None or (observation := self._observation()) is None:
+            self.host.say("Put the cursor on an observation in the Residuals table, then press x.", "warning")
+        else:
+            toggle_exclusion(self.host, {observation.id or 0})
+
+    def action_adopt(self) -> None:
+        if self.session.run:
+            self.host.changed(self.session.project.adopt(self.session.run.number))

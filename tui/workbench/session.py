@@ -1,0 +1,68 @@
+"""What the workbench knows of its project, kept up to date by reading only what changed."""
+
+from collections.abc import Mapping
+from typing import TypeVar
+
+from adjust import Observation, Settings, Station
+from store import Project
+from store.runs import Run, RunInfo
+from store.variants import DEFAULT
+from tui.report.display import Display
+
+Key = TypeVar("Key")
+Record = TypeVar("Record")
+
+_PATIENCE = 3.0  # seconds; the screen stands still while it waits
+
+
+class Session:
+    """The project's present state, the chosen variant, and the run that the panes show."""
+
+    def __init__(self, project: Project) -> None:
+        self.project = Project(project.path, patience=_PATIENCE)
+        self.patient_project = project  # for work in the background
+        self.revision = -1
+        self.pulse = (-1, -1)
+        self.stations: dict[str, Station] = {}
+        self.observations: dict[int, Observation] = {}
+        # Each counts the changes of its records, so that a pane rebuilds its rows only when they changed.
+        self.stations_version = self.observations_version = 0
+        self.variant = DEFAULT
+        self.variants: dict[str, dict[str, str]] = {}
+        self.settings = Settings()
+        self.display = Display()
+        self.runs: list[RunInfo] = []
+        self.run: Run | None = None
+        self.refresh()
+        if self.runs and self.runs[-1].variant in self.variants:
+            self.choose_variant(self.runs[-1].variant)
+
+    def refresh(self) -> None:
+        """Catch up with the file."""
+        project = self.project
+        pulse = project.pulse()
+        delta = project.delta(self.revision if self.revision >= 0 else None)
+        self.stations_version += _apply(self.stations, delta.stations)
+        self.observations_version += _apply(self.observations, delta.observations)
+        self.revision = delta.revision
+        self.variants = project.variants()
+        self.choose_variant(self.variant if self.variant in self.variants else DEFAULT)
+        self.display = Display.of(project.preferences())
+        self.runs = project.runs()
+        if self.run:
+            info = next((info for info in self.runs if info.number == self.run.number), None)
+            self.run = Run(info, self.run.result) if info else None
+        self.pulse = pulse
+
+    def choose_variant(self, name: str) -> None:
+        """Make a variant the one that exclusions and runs refer to."""
+        self.settings, self.variant = self.project.settings(name), name
+
+
+def _apply(records: dict[Key, Record], changes: Mapping[Key, Record | None]) -> bool:
+    for key, record in changes.items():
+        if record is None:
+            del records[key]
+        else:
+            records[key] = record
+    return bool(changes)
