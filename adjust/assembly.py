@@ -122,6 +122,7 @@ def _observations(problem: Problem, solution: Solution, limit: float) -> Observa
         redundancy=spread(tests.redundancy),
         w=spread(tests.w),
         minimal_detectable_bias=spread(tests.minimal_detectable_bias),
+        gross_error=np.full(len(o), np.nan),
         flagged=np.abs(spread(tests.w)) > limit,
         excluded=selection.excluded,
         left_out=~selection.used & ~selection.excluded,

@@ -14,9 +14,10 @@ from adjust.model.equations import Model
 from adjust.model.selection import Selection, require_observations
 from adjust.records import HEIGHT
 from adjust.start.values import start_values
+from adjust.units import ARCSECOND
 from adjust.wording import counted, listed, named
 
-_PLUMB = 1e-6  # sine of a zenith angle
+_PLUMB = 1e-6, 1e-3  # radians; between these, a sight is vertical if its own error could make it so
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,10 @@ def _anywhere(position: Floats) -> Floats:
 
 def _refuse_plumb_sights(model: Model) -> None:
     o = model.observations
-    for row in np.flatnonzero((o.kind == kinds.ZENITH) & (np.abs(np.sin(o.value)) < _PLUMB)):
+    sd = np.nan_to_num(o.sd, nan=model.selection.settings.sd_zenith * ARCSECOND)
+    for row in np.flatnonzero(
+        (o.kind == kinds.ZENITH) & (np.abs(np.sin(o.value)) < np.clip(4 * sd, *_PLUMB))
+    ):
         raise UnsolvableError(
             f"The {model.describe(row)} is a vertical sight, which has no derivative in plan. "
             "Enter it as a height difference, or exclude it."

@@ -60,7 +60,8 @@ class ObservationResults(Columns):
     """Observations in their given order, then weighted control, which has the id -1.
 
     `excluded` ones were left out as asked; `left_out` ones reach a station that takes no part.
-    `sd` is the a priori one that was used, and `w` is Baarda's standardised residual.
+    `sd` is the a priori one that was used, and `w` is Baarda's standardised residual. `gross_error`
+    is observed minus true, from a robust fit, where an error is so large that w may mislead.
     """
 
     id: Ints
@@ -75,6 +76,7 @@ class ObservationResults(Columns):
     redundancy: Floats
     w: Floats
     minimal_detectable_bias: Floats
+    gross_error: Floats
     flagged: Bools
     excluded: Bools
     left_out: Bools
@@ -91,8 +93,8 @@ class ObservationResults(Columns):
         ]
 
     def worst_first(self) -> Ints:
-        """Return the rows by falling |w|; those with none come last."""
-        return np.argsort(-np.nan_to_num(np.abs(self.w), nan=-1).round(6), kind="stable")
+        """Return the rows: gross errors, then by falling |w|, then those with none."""
+        return np.lexsort((-np.nan_to_num(np.abs(self.w), nan=-1).round(6), np.isnan(self.gross_error)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,4 +130,5 @@ class Result:
         from adjust.statistics.distributions import detectable_shift
 
         o = self.observations
-        return -o.w * o.minimal_detectable_bias / detectable_shift(self.settings.significance)
+        by_test = -o.w * o.minimal_detectable_bias / detectable_shift(self.settings.significance)
+        return np.where(np.isnan(o.gross_error), by_test, o.gross_error)

@@ -42,8 +42,10 @@ _OF_RUN = {
     "run_warnings": "text: text",
     "run_stations": "text: name; real?: north east height sd_north sd_east sd_height;"
     "real?: cov_north_east cov_north_height cov_east_height major minor azimuth; text: fixed datum",
-    "run_observations": "int: id; text: kind from_station to_station backsight component;"
-    "real?: value sd residual redundancy w minimal_detectable_bias; bool: flagged excluded left_out",
+    "run_observations": (
+        "int: id; text: kind from_station to_station backsight component;real?: value sd residual "
+        "redundancy w minimal_detectable_bias gross_error; bool: flagged excluded left_out"
+    ),
     "run_orientations": "text: station set epoch; real?: value sd",
 }
 

@@ -128,7 +128,7 @@ run_observations = _of_run(
     "run_observations",
     Column("id", Integer, nullable=False),
     *_texts("kind from_station to_station backsight component"),
-    *_columns(Double, "value sd residual redundancy w minimal_detectable_bias"),
+    *_columns(Double, "value sd residual redundancy w minimal_detectable_bias gross_error"),
     *_columns(Boolean, "flagged excluded left_out", required=True),
 )
 run_orientations = _of_run("run_orientations", *_texts("station set epoch"), *_columns(Double, "value sd"))

@@ -19,7 +19,7 @@ _KINDS = {squeezed(kind): kind for kind in CODES} | {
     "horizontaldistance": "distance",
     "dh": "height_difference",
 }
-_NO_VALUE = {"", "-", "–", "—", "na", "n/a", "#n/a", "null", "none", "nan"}
+_NO_VALUE = {"", "-", "–", "—", "na", "n/a", "null", "none"}
 _YES, _NO = {"yes", "true", "1", "fixed", "all"}, {"no", "false", "0", "free"}
 
 

@@ -76,6 +76,7 @@ def _observations(result: Result) -> list[Json]:
             "redundancy": o.redundancy,
             "w": o.w,
             "mdb": o.minimal_detectable_bias / small,
+            "gross_error": o.gross_error / small,
             "flagged": o.flagged,
             "excluded": o.excluded,
             "left_out": o.left_out,

@@ -1,7 +1,5 @@
 """What a result means, in plain words."""
 
-import numpy as np
-
 from adjust import Result
 from adjust.kinds import ANGULAR_NAMES
 from adjust.result import Summary
@@ -47,7 +45,7 @@ def verdict(result: Result, display: Display) -> list[Line]:
 def worst_in_words(result: Result, display: Display) -> str:
     """Return 'distance 7-12, probably 23 mm too short'."""
     o = result.observations
-    row = int(np.nanargmax(np.abs(o.w).round(6)))
+    row = int(o.worst_first()[0])
     error, kind = result.probable_errors()[row], o.kind[row]
     words = ("short", "long") if "distance" in kind else ("small", "large")
     if kind not in ANGULAR_NAMES and "distance" not in kind:

@@ -1,0 +1,1 @@
+"""Second opinions and simulated truth, written without the code under test."""
