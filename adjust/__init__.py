@@ -10,6 +10,7 @@ from adjust.network import Network
 from adjust.records import Correlation, Observation, Station
 from adjust.result import Result
 from adjust.settings import Settings
+from adjust.sheets import Sheets
 
 __all__ = [
     "Correlation",
@@ -23,6 +24,7 @@ __all__ = [
     "TrigpointError",
     "UnsolvableError",
     "adjust",
+    "reduce",
 ]
 
 
@@ -36,3 +38,10 @@ def adjust(
     from adjust.adjustment import run  # scipy loads only when there is something to solve
 
     return run(network, settings or Settings(), progress or (lambda stage: None))
+
+
+def reduce(network: Network, settings: Settings | None = None) -> Sheets:
+    """Reduce the distances, and return the tables `lines`, `pairs`, `precision`, `budget` and `air`."""
+    from adjust.reductions.applying import reduction_sheets
+
+    return reduction_sheets(network, settings or Settings())

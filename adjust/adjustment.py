@@ -1,21 +1,22 @@
 """One adjustment from end to end."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 
 from adjust.assembly import assemble
 from adjust.columns import Floats
 from adjust.errors import UnsolvableError
-from adjust.methods import parametric
-from adjust.methods.parametric import Estimate, NoConvergenceError
 from adjust.model.selection import Selection, select
 from adjust.network import Network
 from adjust.problem import Problem, prepare
+from adjust.reductions.applying import with_reductions
 from adjust.result import Result
 from adjust.settings import Settings
-from adjust.solution import Progress
+from adjust.solution import NoConvergenceError, Progress, Solution
 from adjust.statistics.gross import GROSS, gross_errors
 from adjust.wording import listed
 
@@ -25,9 +26,15 @@ _SUSPICIOUS_FIT = 100.0  # mean weighted squared residual at which the minimum m
 def run(network: Network, settings: Settings, progress: Progress) -> Result:
     """Prepare, solve and test."""
     progress("Start values and datum")
-    problem, estimate = _best_estimate(select(network, settings), progress)
-    progress("Precision and reliability")
-    return _with_gross_errors(assemble(problem, parametric.solution(problem, estimate)), problem, progress)
+    problem, solution = _best_solution(with_reductions(select(network, settings)), progress)
+    return _with_gross_errors(assemble(problem, solution), problem, progress)
+
+
+def _solve(problem: Problem, progress: Progress) -> Solution:
+    """Each method is the module of its name in `methods`, with a function `solve`."""
+    name = problem.model.selection.settings.method.replace("-", "_")
+    solve: Callable[[Problem, Progress], Solution] = import_module(f"adjust.methods.{name}").solve
+    return solve(problem, progress)
 
 
 def _with_gross_errors(result: Result, problem: Problem, progress: Progress) -> Result:
@@ -51,11 +58,11 @@ def _suspects(problem: Problem, errors: Floats) -> str:
     )
 
 
-def _best_estimate(selection: Selection, progress: Progress) -> tuple[Problem, Estimate]:
+def _best_solution(selection: Selection, progress: Progress) -> tuple[Problem, Solution]:
     """Bad start values can stall the iteration or fold the figure, so a bad outcome gets a second try."""
     problem = prepare(selection)
     try:
-        estimate = parametric.iterate(problem, progress)
+        solution = _solve(problem, progress)
     except NoConvergenceError as error:
         if second := _from_computed_start(problem, selection, progress):
             return second
@@ -64,20 +71,20 @@ def _best_estimate(selection: Selection, progress: Progress) -> tuple[Problem, E
                 f"The adjustment does not converge. {_suspects(problem, errors)}"
             ) from error
         raise
-    if estimate.chi2 > _SUSPICIOUS_FIT * len(estimate.residuals):
+    if solution.chi2 > _SUSPICIOUS_FIT * len(solution.residuals):
         second = _from_computed_start(problem, selection, progress)
         if (
             second
-            and second[1].chi2 < estimate.chi2 / 2
-            and len(second[1].residuals) == len(estimate.residuals)
+            and second[1].chi2 < solution.chi2 / 2
+            and len(second[1].residuals) == len(solution.residuals)
         ):
             return second
-    return problem, estimate
+    return problem, solution
 
 
 def _from_computed_start(
     first: Problem, selection: Selection, progress: Progress
-) -> tuple[Problem, Estimate] | None:
+) -> tuple[Problem, Solution] | None:
     model = first.model
     if model.is_linear or np.isnan(model.stations.position[model.position(model.is_unknown)]).all():
         return None
@@ -85,5 +92,5 @@ def _from_computed_start(
     with suppress(UnsolvableError):
         problem = prepare(selection, trust_start_values=False)
         note = "The given start values were too far off, so others were computed from the observations."
-        return replace(problem, warnings=(*problem.warnings, note)), parametric.iterate(problem, progress)
+        return replace(problem, warnings=(*problem.warnings, note)), _solve(problem, progress)
     return None

@@ -10,7 +10,7 @@ from adjust.columns import Bools, Floats, Texts
 from adjust.problem import Problem
 from adjust.records import AXES, HEIGHT, LETTERS
 from adjust.result import ObservationResults, OrientationResults, Result, StationResults, Summary
-from adjust.solution import Solution
+from adjust.solution import Fit, Solution
 from adjust.statistics.distributions import chi2_bounds, critical_w
 from adjust.statistics.ellipses import ellipses
 from adjust.statistics.reliability import reliability
@@ -23,7 +23,7 @@ def assemble(problem: Problem, solution: Solution) -> Result:
     """Test the solution, scale its cofactors and put everything under the surveyor's names."""
     model = problem.model
     summary = _summary(problem, solution)
-    factor = summary.chi2 / summary.dof if summary.variance == "aposteriori" else 1.0
+    factor = (summary.sigma0_ratio or 0.0) ** 2 if summary.variance == "aposteriori" else 1.0
     sets = model.observations.take(model.first_of_set)
     orientations = OrientationResults(
         station=model.stations.name[sets.start],
@@ -39,6 +39,7 @@ def assemble(problem: Problem, solution: Solution) -> Result:
         observations=_observations(problem, solution, summary.critical_w),
         orientations=orientations,
         warnings=(*problem.warnings, *solution.warnings, *_weak_stations(problem, solution)),
+        sheets=(*solution.sheets, *model.selection.sheets),
     )
 
 
@@ -46,20 +47,25 @@ def _summary(problem: Problem, solution: Solution) -> Summary:
     settings = problem.model.selection.settings
     count, unknowns = len(solution.residuals), int(problem.model.is_unknown.sum())
     dof = count - unknowns + problem.defect
-    chi2 = float(solution.residuals @ (solution.weights @ solution.residuals)) if dof else 0.0
-    bounds = chi2_bounds(dof, settings.confidence) if dof else None
+    chi2 = solution.chi2 if dof else 0.0
+    fit = solution.fit or Fit(count, unknowns, dof, chi2, dof, chi2 / dof if dof else None)
+    bounds = (
+        [bound * fit.expected / fit.dof for bound in chi2_bounds(fit.dof, settings.confidence)]
+        if fit.dof
+        else None
+    )
     return Summary(
-        observations=count,
-        unknowns=unknowns,
+        observations=fit.observations,
+        unknowns=fit.unknowns,
         defect=problem.defect,
-        dof=dof,
-        chi2=chi2,
-        sigma0_ratio=math.sqrt(chi2 / dof) if dof else None,
-        global_test=bounds[0] <= chi2 <= bounds[1] if bounds else None,
+        dof=fit.dof,
+        chi2=fit.chi2,
+        sigma0_ratio=None if fit.variance_factor is None else math.sqrt(fit.variance_factor),
+        global_test=bounds[0] <= fit.chi2 <= bounds[1] if bounds else None,
         chi2_lower=bounds[0] if bounds else None,
         chi2_upper=bounds[1] if bounds else None,
         confidence=settings.confidence,
-        variance=settings.variance if dof else "apriori",
+        variance="apriori" if fit.variance_factor is None else settings.variance,
         critical_w=critical_w(settings.significance),
         iterations=solution.iterations,
     )
@@ -89,7 +95,9 @@ def _stations(problem: Problem, solution: Solution, factor: float) -> StationRes
         minor=minor,
         azimuth=azimuth,
         fixed=_letters(fixed),
-        datum=_letters(model.position(problem.carriers)[rows]),
+        datum=_letters(
+            model.position(problem.carriers if solution.carriers is None else solution.carriers)[rows]
+        ),
     )
 
 

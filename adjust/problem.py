@@ -37,6 +37,10 @@ class Problem:
         """The datum defect of the whole network."""
         return sum(part.defect for part in self.parts)
 
+    def offset(self, state: Floats) -> Floats:
+        """Return how far a state's unknowns lie from the reference."""
+        return np.where(self.model.is_unknown, state - self.reference, 0)
+
 
 def prepare(selection: Selection, *, trust_start_values: bool = True) -> Problem:
     """Find start values and the datum, and leave out hanging stations. Raises UnsolvableError."""

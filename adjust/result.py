@@ -7,6 +7,7 @@ import numpy as np
 
 from adjust.columns import Bools, Columns, Floats, Ints, Texts
 from adjust.settings import Settings
+from adjust.sheets import Sheet
 from adjust.wording import observation_name
 
 
@@ -118,12 +119,17 @@ class Result:
     observations: ObservationResults
     orientations: OrientationResults
     warnings: tuple[str, ...]
+    sheets: tuple[Sheet, ...] = ()
 
     def station(self, name: str) -> dict[str, Any]:
         """Return one station's results by column name. Raises KeyError if it has none."""
         for row in np.flatnonzero(self.stations.name == name):
             return self.stations.row(int(row))
         raise KeyError(name)
+
+    def sheet(self, key: str) -> list[dict[str, Any]]:
+        """Return the rows of one of the method's own tables; none if the method has no such table."""
+        return next((list(sheet.rows) for sheet in self.sheets if sheet.key == key), [])
 
     def probable_errors(self) -> Floats:
         """Return the error, observed minus true, that would best explain each observation's w."""

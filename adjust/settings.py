@@ -39,7 +39,9 @@ def _other(key: str, text: str, default: object) -> Any:
 class Settings:
     """How to adjust. A field is its setting's key with `_` for the dot; numbers may be given as text."""
 
-    method: str = _choice("method", "How the adjustment is computed", "parametric")
+    method: str = _choice(
+        "method", "How the adjustment is computed", "parametric", "conditions", "orders", "single-point"
+    )
     datum: str = _choice("datum", "As the stations say, or free: no fixing, minimum trace", "given", "free")
     exclude: frozenset[int] = _other(
         "exclude", "Ids of observations to leave out, such as 4,17,20-25", frozenset()
@@ -62,6 +64,63 @@ class Settings:
     )
     sd_centring_target: float = _number("sd.centring_target", "Centring of the target, mm", 0.0, 0, 1e4)
     curvature: str = _choice("curvature", "Earth curvature and refraction in zenith angles", "on", "off")
+    conditions_rigidity: str = _choice(
+        "conditions.rigidity",
+        "Form of the conditions for surplus fixed points",
+        "angle-sums",
+        "azimuths",
+        "coordinates",
+    )
+    orders_model: str = _choice(
+        "orders.model",
+        "How lower orders are fitted in",
+        "exact",
+        "fictitious",
+        "fictitious-classical",
+        "held",
+    )
+    orders_unit_length: float = _number(
+        "orders.unit_length", "Length of a section with weight 1, km", 1.0, 1e-6, 1e6
+    )
+    single_point_accuracy: str = _choice(
+        "single_point.accuracy",
+        "From every direction, or from the point's own equations",
+        "rigorous",
+        "customary",
+    )
+    reduce_to: str = _choice(
+        "reduce.to",
+        "What distances become before a plane adjustment",
+        "none",
+        "horizontal",
+        "ellipsoid",
+        "grid",
+    )
+    crs: str = _other("crs", "EPSG code of the grid, such as 25832", "")
+    reduce_heights: str = _choice(
+        "reduce.heights",
+        "Source of a line's height difference; auto takes the first possible",
+        "auto",
+        "reciprocal",
+        "zenith",
+        "stations",
+    )
+    reduce_deflection: str = _choice(
+        "reduce.deflection", "Apply the stations' xi and eta in reductions", "on", "off"
+    )
+    reduce_height_sd: float = _number(
+        "reduce.height_sd", "Of a station's height that is neither fixed nor weighted, mm", 20.0, 0, 1e6
+    )
+    reduce_edm_index: float = _number(
+        "reduce.edm_index",
+        "The instrument's reference refractivity: its ppm formula's first term",
+        281.5,
+        200,
+        400,
+    )
+    reduce_edm_pressure: float = _number(
+        "reduce.edm_pressure", "That formula's factor of the pressure, per hPa", 0.29035, 0.2, 0.4
+    )
     reduce_refraction: float = _number("reduce.refraction", "Coefficient of refraction", 0.13, -10, 10)
     reduce_latitude: float | None = _number(
         "reduce.latitude", "Degrees; gives the earth's radius on GRS80", None, -90, 90
@@ -104,6 +163,10 @@ def _parsed(option: Option, value: Any, default: object) -> object:
         if text.lower() not in option.choices:
             raise SettingError(f"{option.key} cannot be '{text}'. Use {listed(option.choices, last='or')}.")
         return text.lower()
+    if option.key == "crs" and text:
+        if not (code := re.fullmatch(r"(?:epsg:?\s*)?([0-9]{4,6})", text.lower())):
+            raise SettingError(f"crs cannot be '{text}'. Give an EPSG code, such as 25832.")
+        return f"EPSG:{code[1]}"
     if option.limits is None:
         return text
     if not text and default is None:

@@ -2,12 +2,30 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from scipy import sparse
 
-from adjust.columns import Floats
+from adjust.columns import Bools, Floats
+from adjust.errors import UnsolvableError
+from adjust.sheets import Sheet
 
 Progress = Callable[[str], None]  # told what happens next; may raise to cancel
+
+
+MOST_ITERATIONS = 60
+SETTLED = 1e-6  # metres; the largest correction of the last iteration
+
+
+class Fit(NamedTuple):
+    """The figures of the global test. `expected` is chi-square's mean, which is usually `dof`."""
+
+    observations: int
+    unknowns: int
+    dof: int
+    chi2: float
+    expected: float
+    variance_factor: float | None
 
 
 @dataclass(frozen=True)
@@ -23,3 +41,20 @@ class Solution:
     orientation_cofactors: Floats
     iterations: int
     warnings: tuple[str, ...] = ()
+    sheets: tuple[Sheet, ...] = ()
+    fit: Fit | None = None  # where the method judges its fit in a way of its own
+    carriers: Bools | None = None  # of the minimum trace, where the method chooses its own
+
+    @property
+    def chi2(self) -> float:
+        """The weighted sum of squared residuals."""
+        return float(self.residuals @ (self.weights @ self.residuals))
+
+
+class NoConvergenceError(UnsolvableError):
+    """The iteration did not settle; other start values might."""
+
+
+def misfit(method: str, reason: str, better: str = "parametric") -> UnsolvableError:
+    """Return the error for a method that does not fit the data."""
+    return UnsolvableError(f"method={method} does not fit this network: {reason}. Use method={better}.")

@@ -1,5 +1,6 @@
 """Runs: a revision, the full settings and the results, stored once and never changed."""
 
+import json
 from dataclasses import asdict, dataclass, fields
 from itertools import count
 from typing import Any, NamedTuple, TypeVar
@@ -10,6 +11,7 @@ from sqlalchemy import Boolean, Connection, Double, Integer, Table, select
 from adjust import Result, Settings
 from adjust.columns import Columns
 from adjust.result import ObservationResults, OrientationResults, StationResults, Summary
+from adjust.sheets import Heading, Sheet
 from store import revisions
 from store.database import tables
 from store.database.versioned import Row, fetch, insert
@@ -66,6 +68,17 @@ def save(connection: Connection, result: Result, revision: int, variant: str, la
     settings = result.settings.as_text()
     put(tables.run_settings, {"key": settings.keys(), "value": settings.values()})
     put(tables.run_warnings, {"text": result.warnings})
+    sheets = [
+        (k, s.key, s.title, s.note, json.dumps(s.columns), json.dumps(s.rows))
+        for k, s in enumerate(result.sheets)
+    ]
+    insert(
+        connection,
+        tables.run_sheets,
+        ["position", "key", "title", "note", "columns", "rows"],
+        sheets,
+        run=number,
+    )
     for table, part in (
         (tables.run_stations, result.stations),
         (tables.run_observations, result.observations),
@@ -124,6 +137,10 @@ def load(connection: Connection, number: int) -> Run:
         observations=_columns(connection, tables.run_observations, number, ObservationResults),
         orientations=_columns(connection, tables.run_orientations, number, OrientationResults),
         warnings=tuple(text for (text,) in _rows(connection, tables.run_warnings, number)),
+        sheets=tuple(
+            Sheet(key, title, [Heading(*column) for column in json.loads(columns)], json.loads(rows), note)
+            for key, title, note, columns, rows in _rows(connection, tables.run_sheets, number)
+        ),
     )
     return Run(about, result)
 

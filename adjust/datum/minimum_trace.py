@@ -1,14 +1,16 @@
 """The minimum-trace datum: hold a minimal set of unknowns, then S-transform."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy.linalg import qr
 
 from adjust.columns import Bools, Floats, Ints
 from adjust.datum.defect import Part, free_motions
-from adjust.linalg.rows import ShortRows
-from adjust.model.equations import Model
+from adjust.linalg.rows import Inverse, ShortRows
+from adjust.model.equations import Model, numbering
 
 NEGLIGIBLE = 1e-8
 
@@ -29,6 +31,10 @@ class MinimumTrace:
         """Return S times a change of state."""
         return change - self.motions @ (self.constraints.T @ change)
 
+    def step(self, offset: Floats, change: Floats) -> Floats:
+        """Return a change of state, moved so that the whole `offset` from the reference stays least."""
+        return self.transformed(offset + change) - offset
+
     def cofactors(self, held: Floats, rows: Ints, columns: Ints, solved_constraints: Floats) -> Floats:
         """Return entries of S Q Sᵀ, from those of Q (`held`) and from Q C."""
         g_rows, g_columns = self.motions[rows], self.motions[columns]
@@ -40,11 +46,13 @@ class MinimumTrace:
         return transformed
 
 
-def minimum_trace(model: Model, state: Floats, design: ShortRows, parts: list[Part]) -> MinimumTrace:
+def minimum_trace(
+    model: Model, state: Floats, design: ShortRows, parts: list[Part], preferred: Bools | None = None
+) -> MinimumTrace:
     """Give each free motion to the first group of stations that can take it up.
 
     Marked datum stations come first. Where an axis is free, stations with given coordinates come
-    next, and then all.
+    next, and then all. With `preferred` slots, each group is first tried within those.
     """
     stations, free_axes = model.stations, model.selection.free_axes
     marked = [
@@ -53,6 +61,8 @@ def minimum_trace(model: Model, state: Floats, design: ShortRows, parts: list[Pa
         np.ones_like(stations.datum) & free_axes,
     ]
     groups = [model.by_slot(components, False) & model.is_unknown for components in marked]
+    if preferred is not None:
+        groups = [*(group & preferred for group in groups), *groups]
     motions, constraints = np.zeros((2, len(state), sum(part.defect for part in parts)))
     carriers, unsettled, column = np.zeros(len(state), bool), [], 0
     for part in parts:
@@ -81,3 +91,25 @@ def minimal_hold(model: Model, motions: Floats, preference: Floats | None = None
         leverage = motions if preference is None else motions * preference[:, None]
         held[qr(leverage[: model.coordinate_slots].T, mode="r", pivoting=True)[1][: motions.shape[1]]] = True
     return held
+
+
+def datum_cofactors(
+    model: Model, datum: MinimumTrace, solved: Bools, inverse: Inverse, times: Callable[[Floats], Floats]
+) -> tuple[Floats, Floats]:
+    """Return the stations' 3 x 3 cofactor blocks and the orientations' cofactors, in the datum.
+
+    `inverse` gives entries of Q for the `solved` slots, and `times` multiplies by it.
+    """
+    column_of_slot = numbering(solved)
+    solved_constraints = np.zeros_like(datum.constraints)
+    solved_constraints[solved] = times(datum.constraints[solved])
+
+    def cofactors(rows: Ints, columns: Ints) -> Floats:
+        held = inverse.entries(column_of_slot[rows], column_of_slot[columns])
+        return datum.cofactors(held, rows, columns, solved_constraints)
+
+    blocks, first_slots = np.empty((len(model.stations), 3, 3)), np.arange(0, model.coordinate_slots, 3)
+    for a, b in combinations_with_replacement(range(3), 2):
+        blocks[:, a, b] = blocks[:, b, a] = cofactors(first_slots + a, first_slots + b)
+    orientations = np.arange(model.coordinate_slots, len(solved))
+    return blocks, cofactors(orientations, orientations)

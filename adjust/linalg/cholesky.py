@@ -115,6 +115,11 @@ class SelectedInverse:
             values[both] = self._upper[np.minimum(one, other), np.maximum(one, other)]
         return values
 
+    def matrix(self) -> sparse.csr_array:
+        """Return all the selected entries as a symmetric matrix."""
+        whole = (self._upper + sparse.triu(self._upper, 1).T).tocsr()
+        return whole[self._step][:, self._step]
+
 
 class _Locator:
     """Finds where a lower triangle's entries lie in a front's dense, column-major matrix."""

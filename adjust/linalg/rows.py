@@ -1,12 +1,18 @@
 """Matrices with a few entries in every row, as design matrices are."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy import sparse
 
 from adjust.columns import Floats, Ints
-from adjust.linalg.cholesky import SelectedInverse
+
+
+class Inverse(Protocol):
+    """Some entries of a cofactor matrix."""
+
+    def entries(self, rows: Ints, columns: Ints) -> Floats:
+        """Return the entry of each pair; a negative index gives 0."""
 
 
 class ShortRows(NamedTuple):
@@ -25,7 +31,7 @@ class ShortRows(NamedTuple):
         pointers = np.concatenate([[0], np.cumsum(used.sum(axis=1))])
         return sparse.csr_array((self.values[used], self.columns[used], pointers), shape=(len(used), width))
 
-    def propagated(self, inverse: SelectedInverse, pattern: sparse.csr_array) -> sparse.csr_array:
+    def propagated(self, inverse: Inverse, pattern: sparse.csr_array) -> sparse.csr_array:
         """Return A Q Aᵀ at the stored positions of a symmetric pattern."""
         places = np.flatnonzero((self.columns >= 0).any(axis=0))
         total = np.zeros(pattern.nnz)

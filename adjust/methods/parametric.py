@@ -1,33 +1,26 @@
 """Adjustment by observation equations (Gauss-Markov), iterated by Gauss-Newton."""
 
 from dataclasses import dataclass
-from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy import sparse
 
-from adjust.columns import Floats, Ints
+from adjust.columns import Floats
 from adjust.datum.loose import require_rigid
-from adjust.datum.minimum_trace import MinimumTrace, minimum_trace
+from adjust.datum.minimum_trace import MinimumTrace, datum_cofactors, minimum_trace
 from adjust.errors import UnsolvableError
 from adjust.linalg.cholesky import Cholesky
 from adjust.linalg.rows import ShortRows
 from adjust.model.normals import Normals
 from adjust.model.weights import Weights
 from adjust.problem import Problem
-from adjust.solution import Progress, Solution
+from adjust.solution import MOST_ITERATIONS, SETTLED, NoConvergenceError, Progress, Solution
 from adjust.wording import named
 
-MOST_ITERATIONS = 60
-SETTLED = 1e-6  # metres; the largest correction of the last iteration
 _DOUBTFUL_PIVOT = 1e-6
 _LOST_PIVOT = 1e-14
 _MOST_HALVINGS = 4
 _SAFE_STEP = 0.1  # metres
-
-
-class NoConvergenceError(UnsolvableError):
-    """The iteration did not settle; other start values might."""
 
 
 @dataclass(frozen=True)
@@ -44,10 +37,27 @@ class Estimate:
     datum: MinimumTrace
     iterations: int
 
-    @property
-    def chi2(self) -> float:
-        """The weighted sum of squared residuals."""
-        return float(self.residuals @ (self.weights @ self.residuals))
+
+def solve(problem: Problem, progress: Progress) -> Solution:
+    """Adjust, and add the cofactors from the selected inverse."""
+    estimate = iterate(problem, progress)
+    progress("Precision and reliability")
+    model, normals = problem.model, estimate.normals
+    inverse = estimate.factor.selected_inverse()
+    blocks, orientations = datum_cofactors(
+        model, estimate.datum, normals.solved, inverse, estimate.factor.solve
+    )
+    design = estimate.design.renumbered(normals.column_of_slot)
+    return Solution(
+        state=estimate.state,
+        residuals=estimate.residuals,
+        sd=estimate.sd,
+        weights=estimate.weights,
+        adjusted_cofactors=design.propagated(inverse, estimate.weights),
+        station_cofactors=blocks,
+        orientation_cofactors=orientations,
+        iterations=estimate.iterations,
+    )
 
 
 def iterate(problem: Problem, progress: Progress) -> Estimate:
@@ -69,8 +79,7 @@ def iterate(problem: Problem, progress: Progress) -> Estimate:
         solved = factor.solve(-(matrix.T @ (weights @ misclosure)))
         step = normals.spread(solved)
         datum = minimum_trace(model, state, design, problem.parts)
-        offset = np.where(model.is_unknown, state - problem.reference, 0)
-        datum_step = datum.transformed(offset + step) - offset
+        datum_step = datum.step(problem.offset(state), step)
         largest = np.abs(model.position(datum_step)).max()
         if largest < SETTLED or (model.is_linear and iteration > 1):
             if factor.relative_pivots.min(initial=1) < _DOUBTFUL_PIVOT and iteration > 1:
@@ -113,32 +122,4 @@ def _no_convergence(problem: Problem, stochastic: Weights, last_step: Floats) ->
         f"moved by {moves.max():.3g} m in the last iteration. The {model.describe(misfit.argmax())} fits "
         "the start values worst. Look there for a wrong name, value or coordinate, and see that the sights "
         "to each station cross at a useful angle; slope distances alone need steep sights to give heights."
-    )
-
-
-def solution(problem: Problem, estimate: Estimate) -> Solution:
-    """Add the cofactors, from the selected inverse."""
-    model, normals, datum = problem.model, estimate.normals, estimate.datum
-    inverse = estimate.factor.selected_inverse()
-    solved_constraints = normals.spread(estimate.factor.solve(datum.constraints[normals.solved]))
-
-    def cofactors(rows: Ints, columns: Ints) -> Floats:
-        held = inverse.entries(normals.column_of_slot[rows], normals.column_of_slot[columns])
-        return datum.cofactors(held, rows, columns, solved_constraints)
-
-    blocks, first_slots = np.empty((len(model.stations), 3, 3)), np.arange(0, model.coordinate_slots, 3)
-    for a, b in combinations_with_replacement(range(3), 2):
-        blocks[:, a, b] = blocks[:, b, a] = cofactors(first_slots + a, first_slots + b)
-    orientations = np.arange(model.coordinate_slots, len(estimate.state))
-    return Solution(
-        state=estimate.state,
-        residuals=estimate.residuals,
-        sd=estimate.sd,
-        weights=estimate.weights,
-        adjusted_cofactors=estimate.design.renumbered(normals.column_of_slot).propagated(
-            inverse, estimate.weights
-        ),
-        station_cofactors=blocks,
-        orientation_cofactors=cofactors(orientations, orientations),
-        iterations=estimate.iterations,
     )

@@ -17,6 +17,7 @@ from adjust.model.selection import Selection, set_numbers
 from adjust.network import NONE
 from adjust.records import HEIGHT
 from adjust.units import wrap
+from adjust.wording import listed
 
 ROW_WIDTH = 6  # slots that one observation can depend on
 SHORTEST_SIGHT = 1e-6  # metres
@@ -127,6 +128,21 @@ class Model:
     def describe(self, row: int | np.integer) -> str:
         """Return an observation in words, with its id and where it came from."""
         return self.observations.describe(int(row), self.stations.name)
+
+    def label(self, row: int | np.integer) -> str:
+        """Return an observation's stations in short, such as 'A-B'."""
+        o = self.observations
+        return "-".join(self.stations.name[at[row]] for at in (o.start, o.end) if at[row] != NONE)
+
+    def kinds_other_than(self, *allowed: int) -> str:
+        """Return the kinds in use beyond these, in words, or nothing."""
+        others = np.setdiff1d(self.observations.kind, allowed)
+        return listed(f"{kinds.NAMES[kind].replace('_', ' ')}s" for kind in others)
+
+    @property
+    def is_levelling(self) -> bool:
+        """Whether only heights are observed."""
+        return not self.observed[:, :HEIGHT].any()
 
     def names(self, slots: Ints | Bools) -> list[str]:
         """Return the names of the stations that these slots belong to."""

@@ -11,6 +11,7 @@ from adjust.errors import SettingError, UnsolvableError
 from adjust.network import NONE, Correlations, Network, Observations, Stations
 from adjust.records import AXES, HEIGHT, Observation
 from adjust.settings import Settings
+from adjust.sheets import Sheet
 from adjust.wording import counted, listed, named
 
 
@@ -26,6 +27,7 @@ class Selection:
     used: Bools
     free_axes: Bools  # where any station may carry the minimum trace, marked or not
     warnings: tuple[str, ...]
+    sheets: tuple[Sheet, ...] = ()
 
     def without(self, observations: Bools) -> "Selection":
         """Return the selection with these observations left out."""

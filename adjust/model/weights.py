@@ -47,6 +47,11 @@ class Weights:
         weights.data /= sd.repeat(np.diff(weights.indptr)) * sd[weights.indices]
         return weights
 
+    def covariance(self, sd: Floats) -> sparse.csr_array:
+        """Return Q, the covariance matrix."""
+        scale = sparse.diags_array(sd)
+        return (scale @ self.correlation @ scale).tocsr()
+
 
 def default_sd(observations: Observations, settings: Settings) -> Floats:
     """Return what the `sd.*` settings give each observation, before centring."""

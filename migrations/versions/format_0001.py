@@ -40,6 +40,7 @@ _RUNS = (
 _OF_RUN = {
     "run_settings": "text: key value",
     "run_warnings": "text: text",
+    "run_sheets": "text: key title note columns rows",
     "run_stations": "text: name; real?: north east height sd_north sd_east sd_height;"
     "real?: cov_north_east cov_north_height cov_east_height major minor azimuth; text: fixed datum",
     "run_observations": (

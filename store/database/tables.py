@@ -117,6 +117,7 @@ runs = Table(
 )
 run_settings = _of_run("run_settings", *_texts("key value"))
 run_warnings = _of_run("run_warnings", *_texts("text"))
+run_sheets = _of_run("run_sheets", *_texts("key title note columns rows"))  # the last two in JSON
 run_stations = _of_run(
     "run_stations",
     *_texts("name"),

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from adjust.settings import OPTIONS
 from store.errors import ProjectError
 from store.project import Project, import_files
 
@@ -15,11 +16,53 @@ class Example(NamedTuple):
     variants: dict[str, dict[str, object]]
 
 
+_FORMS: dict[str, dict[str, object]] = {
+    form: {"method": "conditions", "conditions.rigidity": form}
+    for form in OPTIONS["conditions.rigidity"].choices
+}
+
 EXAMPLES = {
     "bridge": Example(
         "A simulated control network for a bridge, with one blunder to find",
         {"sd.direction": 1.5, "sd.distance": 1.5, "sd.distance_ppm": 2},
         {"free": {"datum": "free"}},
+    ),
+    "free-trilateration": Example(
+        "Free trilateration by conditions (Roić and Rožić)", {}, {"conditions": {"method": "conditions"}}
+    ),
+    "rigidity-1": Example(
+        "Three forms of rigidity conditions, first network (Kostetska and Revutska)", {}, _FORMS
+    ),
+    "rigidity-2": Example(
+        "Three forms of rigidity conditions, second network (Kostetska and Revutska)", {}, _FORMS
+    ),
+    "tunnel-line": Example(
+        "One line reduced to the ellipsoid, forward and back (Bilajbegović)",
+        {"reduce.to": "ellipsoid", "reduce.radius": 6_370_000, "sd.distance": 4},
+        {"horizontal": {"reduce.to": "horizontal"}},
+    ),
+    "mountain": Example(
+        "Simulated mountain lines by the three routes of reduction (after Bilajbegović)",
+        {"reduce.to": "ellipsoid", "reduce.latitude": 36.4, "reduce.heights": "reciprocal"},
+        {
+            "no-deflections": {"reduce.deflection": "off"},
+            "stations": {"reduce.heights": "stations"},
+            "zenith": {"reduce.heights": "zenith"},
+            "zenith-no-deflections": {"reduce.heights": "zenith", "reduce.deflection": "off"},
+        },
+    ),
+    "single-point": Example(
+        "One triangulation point, customary against rigorous accuracy (Pašalić)",
+        {},
+        {
+            kind: {"method": "single-point", "single_point.accuracy": kind}
+            for kind in ("customary", "rigorous")
+        },
+    ),
+    "levelling-orders": Example(
+        "Levelling in two orders by four models (Molnar)",
+        {"sd.level_per_km": 5, "orders.unit_length": 12},
+        {model: {"method": "orders", "orders.model": model} for model in OPTIONS["orders.model"].choices},
     ),
 }
 

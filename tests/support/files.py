@@ -4,6 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from adjust import Settings
+from store import load_files
+
 ROOT = Path(__file__).parents[2]
 SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(
@@ -29,3 +32,10 @@ def gama(body, network="", defaults="", parameters=""):
         f'<?xml version="1.0"?>\n<gama-local><network {network}><parameters {parameters}/>'
         f"<points-observations {defaults}>\n{body}\n</points-observations></network></gama-local>\n"
     )
+
+
+def example(name, **settings):
+    """The network of one of the papers' examples, and settings with `__` for a key's dot."""
+    folder = ROOT / "store" / "examples" / name
+    network = load_files([folder / "stations.csv", folder / "observations.csv"]).network
+    return network, Settings().updated({key.replace("__", "."): value for key, value in settings.items()})

@@ -8,6 +8,7 @@ import typer
 
 if TYPE_CHECKING:
     from store import ImportOptions, Project
+    from store.files import Loaded
 
 Angles = StrEnum("Angles", "gon degrees packed")
 Axes = StrEnum("Axes", "ne en")
@@ -16,6 +17,9 @@ Conflicts = StrEnum("Conflicts", "keep replace")
 Repeats = StrEnum("Repeats", "skip add")
 
 ProjectPath = Annotated[Path, typer.Argument(metavar="PROJECT", help="A .trig file.", readable=False)]
+Inputs = Annotated[
+    list[Path], typer.Argument(metavar="INPUT...", help="A project, or data files.", readable=False)
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 Assignments = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="May be repeated.")]
 VariantName = Annotated[str, typer.Option("--variant", metavar="NAME", help="One of the project's variants.")]
@@ -65,3 +69,33 @@ def opened(path: Path) -> "Project":
     from store import Project
 
     return Project(path)
+
+
+def settings(assignments: list[str] | None) -> dict[str, str]:
+    """Return the settings of --set, checked, so that a slip does not wait for a long file."""
+    from adjust import Settings
+
+    Settings().updated(values := assigned(assignments))
+    return values
+
+
+def project_among(inputs: list[Path], variant: str, label: str = "") -> "Project | None":
+    """Return the project that INPUT names, or None if it is data files."""
+    from store.files import is_project
+
+    if not any(map(is_project, inputs)):
+        if variant != "default" or label:
+            raise typer.BadParameter("--variant and --label need a project. 'trigpoint import' makes one.")
+        return None
+    if len(inputs) > 1:
+        raise typer.BadParameter("Give one project, or only data files. 'trigpoint import' adds files to it.")
+    return opened(inputs[0])
+
+
+def loaded(context: typer.Context, inputs: list[Path], project: "Project | None", variant: str) -> "Loaded":
+    """Return the network and settings of a project, or else of the data files."""
+    from store.files import Loaded, load_files
+
+    if project:
+        return Loaded(project.contents().network(), project.settings(variant), [])
+    return load_files(inputs, import_options(context))

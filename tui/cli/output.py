@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from adjust.sheets import Sheets
+    from store import Project
     from store.revisions import Revision
     from tui.report.grid import Grid, Report
 
@@ -30,6 +32,18 @@ def show_grid(grid: "Grid", when_empty: str = "") -> None:
     from tui.report.grid import Line, Report
 
     show(Report([], [grid]) if grid.rows else Report([Line(when_empty)]), fit=sys.stdout.isatty())
+
+
+def show_sheets(found: "Sheets", project: "Project | None", as_json: bool) -> None:
+    """Print tables that belong to no run."""
+    from tui.report import sheets
+    from tui.report.as_json import sheets as sheets_json
+    from tui.report.display import Display
+
+    if as_json:
+        print_json(sheets_json(found))
+    else:
+        show(sheets.report(found, Display.of(project.preferences() if project else {})))
 
 
 def say(text: str, warnings: Iterable[str] = ()) -> None:

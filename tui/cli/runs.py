@@ -2,13 +2,12 @@
 
 import shutil
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from tui.cli import options, output
-from tui.cli.options import AsJson, Assignments, ProjectPath, VariantName, opened
+from tui.cli.options import AsJson, Assignments, Inputs, ProjectPath, VariantName, opened
 
 if TYPE_CHECKING:
     from adjust import Result
@@ -26,9 +25,7 @@ _ROWS_COMPARED = 10
 @commands.command()
 def adjust(
     context: typer.Context,
-    inputs: Annotated[
-        list[Path], typer.Argument(metavar="INPUT...", help="A project, or data files.", readable=False)
-    ],
+    inputs: Inputs,
     variant: VariantName = "default",
     assignments: Assignments = None,
     label: Annotated[str, typer.Option(metavar="TEXT", help="A few words to know the run by.")] = "",
@@ -42,29 +39,46 @@ def adjust(
     repeats: options.RepeatsOption = None,
 ) -> None:
     """Adjust a project and store the run, or adjust data files."""
-    from adjust import Settings
     from adjust import adjust as adjust_network
-    from store.files import is_project, load_files
+    from store import load_files
 
-    settings = options.assigned(assignments)
-    Settings().updated(settings)  # a slip of the keyboard should not wait for a long file
-    project, info = None, None
+    settings, project, info = (
+        options.settings(assignments),
+        options.project_among(inputs, variant, label),
+        None,
+    )
     with output.progress("Reading") as stage:
-        if any(map(is_project, inputs)):
-            if len(inputs) > 1:
-                raise typer.BadParameter(
-                    "Give one project, or only data files. 'trigpoint import' adds files to it."
-                )
-            project = opened(inputs[0])
+        if project:
             run = project.adjust(variant, settings, label=label, progress=stage)
             result, info = run.result, run.info
-        elif variant != "default" or label:
-            raise typer.BadParameter("--variant and --label need a project. 'trigpoint import' makes one.")
         else:
             loaded = load_files(inputs, options.import_options(context))
             result = adjust_network(loaded.network, loaded.settings.updated(settings), progress=stage)
             result = replace(result, warnings=(*loaded.warnings, *result.warnings))
     _print_run(result, info, project, full=full, as_json=as_json)
+
+
+@commands.command()
+def reduce(
+    context: typer.Context,
+    inputs: Inputs,
+    variant: VariantName = "default",
+    assignments: Assignments = None,
+    as_json: AsJson = False,
+    encoding: options.EncodingOption = "",
+    angles: options.AnglesOption = None,
+    axes: options.AxesOption = None,
+    decimal: options.DecimalOption = None,
+    conflicts: options.ConflictsOption = None,
+    repeats: options.RepeatsOption = None,
+) -> None:
+    """Print the distance reductions and their error budget."""
+    from adjust import reduce as reduce_network
+
+    project = options.project_among(inputs, variant)
+    loaded = options.loaded(context, inputs, project, variant)
+    found = reduce_network(loaded.network, loaded.settings.updated(options.settings(assignments)))
+    output.show_sheets(found._replace(warnings=(*loaded.warnings, *found.warnings)), project, as_json)
 
 
 def _print_run(

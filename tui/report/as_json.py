@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from adjust import Observation, Result, Station
 from adjust.columns import plain
 from adjust.kinds import ANGULAR_NAMES
+from adjust.sheets import ANGLE, OWN, SMALL_ANGLE, Heading, Sheet, Sheets
 from adjust.units import ARCSECOND, DEGREE
 
 if TYPE_CHECKING:
@@ -46,6 +47,7 @@ def run(result: Result, info: "RunInfo | None") -> Json:
         "observations": _observations(result),
         "orientations": records(sets.columns() | {"value": sets.value / DEGREE, "sd": sets.sd / ARCSECOND}),
         "conditions": [],
+        **{sheet.key: sheet_rows(sheet) for sheet in result.sheets},
         "warnings": list(result.warnings),
     }
 
@@ -113,4 +115,25 @@ def entered(record: Station | Observation) -> Json:
         if key in units
         else value
         for key, value in record._asdict().items()
+    }
+
+
+def sheet_rows(sheet: Sheet) -> list[Json]:
+    """Return a method's own table."""
+    units = {ANGLE: DEGREE, SMALL_ANGLE: ARCSECOND}
+
+    def converted(row: Json, heading: Heading) -> Any:
+        value, unit = (
+            row[heading.key],
+            units.get(row["quantity"] if heading.quantity == OWN else heading.quantity),
+        )
+        return None if value in (None, "") else value / unit if unit else value
+
+    return [{h.key: converted(row, h) for h in sheet.columns if h.key != "quantity"} for row in sheet.rows]
+
+
+def sheets(found: Sheets) -> Json:
+    """Return tables that belong to no run."""
+    return {key: sheet_rows(sheet) for key, sheet in found.tables.items()} | {
+        "warnings": list(found.warnings)
     }

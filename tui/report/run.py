@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from adjust import Result, Settings
 from adjust.wording import natural_key
-from tui.report import verdict
+from tui.report import sheets, verdict
 from tui.report.display import Display, fixed, metres, millimetres, percent
 from tui.report.grid import Column, Grid, Line, Report
 
@@ -186,6 +186,7 @@ def full(
     grids = [
         coordinates(result, display),
         residuals(result, display, to_exclude),
+        *(sheets.grid(sheet, display) for sheet in result.sheets),
         orientations(result, display),
     ]
     return Report(
@@ -197,14 +198,16 @@ def brief(result: Result, info: "RunInfo | None", display: Display, width: int) 
     """Return as much of a run as fits one screen. Warnings are never cut to make room."""
     lines = lead(result, info, display)
     room = _SCREEN - _height(lines, width) - 1 - 2 * _LINES_OF_A_TABLE
-    stations, worst = coordinates(result, display), residuals(result, display)
+    stations, worst, title = coordinates(result, display), residuals(result, display), "Worst residuals"
+    if result.settings.method != "parametric" and result.sheets and not result.observations.flagged.any():
+        worst, title = sheets.grid(result.sheets[0], display), result.sheets[0].title
     share = max(1, min(3 if result.summary.dof else 0, room // 2))
     if len(stations.rows) > room - share:
         s = result.stations
         spread = np.nansum(np.square([s.sd_north, s.sd_east, s.sd_height]), axis=0)
         stations = replace(stations, rows=np.argsort(-spread.round(14), kind="stable").tolist())
     stations = stations.first(max(1, room - share), "Least precise stations")
-    worst = worst.first(max(share, room - len(stations.rows)), "Worst residuals")
+    worst = worst.first(max(share, room - len(stations.rows)), title)
     return Report(lines, [replace(grid, note="") for grid in (stations, worst)])
 
 

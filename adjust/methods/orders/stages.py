@@ -1,0 +1,168 @@
+"""Which observations and unknowns belong to each order, and the table that shows the stages."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from adjust.columns import Bools, Floats, Ints
+from adjust.datum.defect import unit_rows
+from adjust.datum.loose import require_rigid
+from adjust.datum.minimum_trace import minimal_hold, minimum_trace
+from adjust.linalg.rows import ShortRows
+from adjust.model.equations import Model
+from adjust.model.normals import Normals
+from adjust.model.weights import Weights
+from adjust.problem import Problem
+from adjust.records import AXES
+from adjust.sheets import COUNT, LENGTH, NUMBER, SMALL_LENGTH, Heading, Sheet, sheet
+from adjust.solution import misfit
+from adjust.units import MM
+from adjust.wording import named, natural_key
+
+_LOOSE_PIVOT = 1e-10
+
+
+class Stage(NamedTuple):
+    """One order: its observations, and the slots that they are the first to determine."""
+
+    order: int
+    rows: Ints
+    slots: Bools
+
+
+@dataclass(frozen=True)
+class Staging:
+    """The stages, and a minimal set of `held` slots that lies in the highest orders."""
+
+    stages: list[Stage]
+    held: Bools
+    order_of_station: Floats
+    warnings: tuple[str, ...]
+
+
+class StageFit(NamedTuple):
+    """How one order's observations fit: their weighted squares, redundancy and the sum's expectation."""
+
+    chi2: float
+    dof: int
+    divisor: float
+
+
+def staged(problem: Problem) -> Staging:
+    """Give each observation the lowest order among its ends.
+
+    What its order cannot determine waits for the next.
+    """
+    model, o = problem.model, problem.model.observations
+    order, warnings = _station_orders(model)
+    require_rigid(model, problem.start, problem.parts)
+    design = model.linearise(problem.start, ideal=True)[1]
+    motions = minimum_trace(model, problem.start, design, problem.parts).motions
+    rank = np.unique(order, return_inverse=True)[1]
+    held = minimal_hold(model, motions, 1e-4 ** rank[model.station_of_slot])
+
+    ends = np.append(order, 0)
+    group = connected_components(Weights(model).correlation, directed=False)[1]
+    of_group = np.zeros(len(o))
+    np.maximum.at(of_group, group, np.max([ends[o.start], ends[o.end], ends[o.back]], axis=0))
+    geometry = unit_rows(model, design)
+    waiting, open_slots, stages = np.ones(len(o), bool), model.is_unknown.copy(), []
+    for level in np.unique(of_group[group]):
+        due = taken = waiting & (of_group[group] <= level)
+        while (due ^ waiting).any() and (loose := _loose(model, geometry, taken, open_slots & ~held)).any():
+            taken = taken & ~np.isin(group, group[np.append(loose, False)[model.slots].any(axis=1)])
+        if (due & ~taken).any():
+            late = _slots_of(model, due) & ~_slots_of(model, taken) & open_slots & ~held
+            warnings.append(
+                f"Order {level:.0f} cannot determine {named(model.names(late))} by itself, so that waits "
+                "for a lower order."
+            )
+        if taken.any():
+            stages.append(Stage(int(level), np.flatnonzero(taken), _slots_of(model, taken) & open_slots))
+            waiting, open_slots = waiting & ~taken, open_slots & ~stages[-1].slots
+    return Staging(stages, held, order, tuple(warnings))
+
+
+def _station_orders(model: Model) -> tuple[Floats, list[str]]:
+    stated, observed = model.stations.order, model.observed.any(axis=1)
+    if np.isnan(stated[observed]).all():
+        raise misfit("orders", "no station has an order (give the stations the column order: 1, 2 and so on)")
+    is_control = ~model.position(model.is_unknown).any(axis=1)
+    highest, lowest = np.nanmin(stated[observed]), np.nanmax(stated[observed])
+    unstated = np.isnan(stated) & observed & ~is_control
+    last = lowest + (highest == lowest)
+    order = np.where(np.isnan(stated), np.where(is_control, highest, last), stated)
+    if len(np.unique(order[observed])) < 2:
+        raise misfit("orders", f"every station is of order {highest:.0f}, so there is nothing to fit in")
+    note = f"Taken as order {last:.0f}, having none: {named(model.stations.name[unstated])}."
+    return order, [note] * bool(unstated.any())
+
+
+def _slots_of(model: Model, rows: Bools) -> Bools:
+    slots = np.zeros(len(model.is_unknown) + 1, bool)
+    slots[model.slots[rows]] = True
+    return slots[:-1]
+
+
+def _loose(model: Model, geometry: ShortRows, rows: Bools, unknown: Bools) -> Bools:
+    """Return the slots that can move without changing these rows."""
+    identity = sparse.eye_array(len(rows), format="csr")
+    normals = Normals(model, _slots_of(model, rows) & unknown, identity)
+    factor = normals.factorise(normals.matrix(geometry), sparse.diags_array(rows * 1.0).tocsr(), _LOOSE_PIVOT)
+    push = np.zeros(normals.size)
+    push[factor.propped] = np.random.default_rng(0).uniform(1, 2, len(factor.propped))
+    motion = np.abs(normals.spread(factor.solve(push)))
+    loose: Bools = motion > 1e-8 * motion.max()
+    return loose
+
+
+def stage_sheet(problem: Problem, staging: Staging, changes: dict[str, Floats]) -> Sheet:
+    """Return the change to each given coordinate after each step; NaN before its order's turn."""
+    model, names = problem.model, problem.model.stations.name
+    slots = np.flatnonzero(model.is_unknown[: model.coordinate_slots])
+    slots = np.array(
+        sorted(slots, key=lambda s: (staging.order_of_station[s // 3], natural_key(str(names[s // 3])))), int
+    )
+    columns = [
+        (Heading("station", "station"), names[slots // 3]),
+        (Heading("order", "order", COUNT), staging.order_of_station[slots // 3].astype(int)),
+        (Heading("component", "" if model.is_levelling else "axis"), [AXES[slot % 3] for slot in slots]),
+        (Heading("given", "given", LENGTH, 1), problem.reference[slots]),
+        *(
+            (Heading(title.replace(" ", "_"), title, SMALL_LENGTH), change[slots])
+            for title, change in changes.items()
+        ),
+    ]
+    return sheet("stages", "Stages", columns, "Changes to the given coordinates after each stage.")
+
+
+def order_sheet(problem: Problem, staging: Staging, fits: Sequence[StageFit]) -> Sheet:
+    """Return each order's unit error, by its plain redundancy and by the corrective divisor."""
+    model, settings = problem.model, problem.model.selection.settings
+    chi2, dof, divisor = np.array(fits, float).T
+    plain, corrected = (np.sqrt(chi2 / np.where(count > 1e-9, count, np.nan)) for count in (dof, divisor))
+    unit, quantity = (unit_error(model), SMALL_LENGTH) if model.is_levelling else (1.0, NUMBER)
+    what = "m₀" if model.is_levelling else "ratio"
+    columns = [
+        (Heading("order", "order", COUNT), [stage.order for stage in staging.stages]),
+        (Heading("observations", "obs", COUNT), [len(stage.rows) for stage in staging.stages]),
+        (Heading("chi2", "vᵀPv", NUMBER), chi2),
+        (Heading("dof", "F", COUNT), dof.astype(int)),
+        (Heading("plain", f"{what} by F", quantity), plain * unit),
+        (Heading("divisor", "divisor", NUMBER), divisor),
+        (Heading("corrected", f"{what} corrected", quantity), corrected * unit),
+    ]
+    section = f" m₀ is that of a {settings.orders_unit_length:g} km section." if model.is_levelling else ""
+    return sheet(
+        "orders", "Orders", columns, f"The divisor allows for the errors of the other orders.{section}"
+    )
+
+
+def unit_error(model: Model) -> float:
+    """Return the a priori standard deviation of a levelled section with weight 1."""
+    settings = model.selection.settings
+    return float(settings.sd_level_per_km * MM * np.sqrt(settings.orders_unit_length))

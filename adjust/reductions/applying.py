@@ -1,0 +1,164 @@
+"""Reductions for their own sake, and as the first step of a plane adjustment."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from adjust import kinds
+from adjust.columns import Floats
+from adjust.errors import UnsolvableError
+from adjust.model.equations import Model
+from adjust.model.selection import Selection, select
+from adjust.network import NONE, Network
+from adjust.records import HEIGHT
+from adjust.reductions.chain import Lines, reduced_lines
+from adjust.reductions.grid import Grid
+from adjust.reductions.tables import tables
+from adjust.settings import Settings
+from adjust.sheets import COUNT, SMALL_ANGLE, Heading, Sheet, Sheets, sheet
+from adjust.start.values import start_values
+from adjust.wording import counted, listed, named
+
+_ROUTE_NEEDS = {
+    "auto": "a zenith angle, or the heights of both ends",
+    "reciprocal": "zenith angles from both ends",
+    "zenith": "a zenith angle",
+    "stations": "the heights of both ends",
+}
+
+
+def reduction_sheets(network: Network, settings: Settings) -> Sheets:
+    """Reduce every distance as far as its data allow."""
+    selection = select(network, settings)
+    if not np.isin(selection.observations.kind, (kinds.DISTANCE, kinds.SLOPE_DISTANCE)).any():
+        raise UnsolvableError("A reduction is not applicable: there are no distances. Import or enter some.")
+    goal = "grid" if settings.crs or settings.reduce_to == "grid" else "ellipsoid"
+    lines, _, _, warnings = _reduced(selection, goal)
+    sheets, weak = tables(selection, lines)
+    gaps = _gaps(selection, lines, goal)
+    return Sheets({table.key: table for table in sheets}, (*selection.warnings, *gaps, *warnings, *weak))
+
+
+def with_reductions(selection: Selection) -> Selection:
+    """Return the selection with its distances reduced as `reduce.to` says, and its zenith angles spent."""
+    o, goal = selection.observations, selection.settings.reduce_to
+    if goal == "none":
+        unused = selection.used & ~np.isnan(o.pressure + o.temperature)
+        note = "Pressure and temperature are not applied to the distances, as reduce.to=none."
+        return selection.warned(note) if unused.any() else selection
+    lines, plan, grid, warnings = _reduced(selection, goal)
+    if gaps := _gaps(selection, lines, goal):
+        raise UnsolvableError("\n".join(gaps))
+    sheets, weak = tables(selection, lines)
+    values, kind = o.value.copy(), o.kind.copy()
+    done = ~np.isnan(lengths := getattr(lines, goal))
+    values[lines.index[done]], kind[lines.index[done]] = lengths[done], kinds.DISTANCE
+    if grid:
+        corrections, table = _arc_to_chord(selection, plan, grid)
+        values, sheets = values + corrections, [*sheets, table]
+    reduced = replace(selection, observations=replace(o, value=values, kind=kind), sheets=tuple(sheets))
+    return reduced.without(o.kind == kinds.ZENITH).warned(*warnings, *weak)
+
+
+def _reduced(selection: Selection, goal: str) -> tuple[Lines, Floats, Grid | None, list[str]]:
+    grid = Grid(selection.settings.crs) if goal == "grid" else None
+    plan = _rough_plan(selection)
+    observed = selection.observations.take(selection.used).components(len(plan))[:, 0]
+    if (
+        grid
+        and (placed := observed & ~np.isnan(plan[:, 0])).any()
+        and (outside := grid.outside(plan[placed])).any()
+    ):
+        raise UnsolvableError(
+            f"The coordinates of {named(selection.stations.name[placed][outside], 4)} lie outside "
+            f"{grid.name}. Check the EPSG code, and that north and east are not swapped."
+        )
+    lines = reduced_lines(selection, plan, grid)
+    return lines, plan, grid, _assumptions(selection, lines, plan, goal)
+
+
+def _rough_plan(selection: Selection) -> Floats:
+    """Azimuths and the grid need rough positions, which a first reduction without them can give."""
+    o, given = selection.observations, selection.stations.position[:, :HEIGHT]
+    missing = np.isnan(given[:, 0])
+    if missing.all() or not (missing & o.components(len(given))[:, 0]).any():
+        return given
+    lines = reduced_lines(selection, given, None)
+    values, kind = o.value.copy(), o.kind.copy()
+    values[lines.index], kind[lines.index] = np.fmin(lines.horizontal, lines.measured), kinds.DISTANCE
+    flat = replace(selection, observations=replace(o, value=values, kind=kind))
+    with suppress(UnsolvableError):
+        model = Model(flat.without(kinds.touched_axes(kind, o.axis)[:, HEIGHT]))
+        start = start_values(model, ~np.isnan(model.stations.position))
+        return given if start.warnings else start.position[:, :HEIGHT]
+    return given
+
+
+def _gaps(selection: Selection, lines: Lines, goal: str) -> list[str]:
+    """Say which lines stop short of the goal, and for want of what."""
+    needs = {
+        "horizontal": f"{_ROUTE_NEEDS[selection.settings.reduce_heights]}, which must fit the length",
+        "ellipsoid": "the height of a station that it is joined to",
+        "grid": "rough grid coordinates of both ends",
+    }
+    gaps, open_lines = [], selection.used[lines.index]
+    for step in list(needs)[: list(needs).index(goal) + 1]:
+        if (short := open_lines & np.isnan(getattr(lines, step))).any():
+            which = listed(
+                (selection.observations.describe(row, selection.stations.name) for row in lines.index[short]),
+                2,
+            )
+            gaps.append(f"Not reduced to the {step}: {which}. Give {needs[step]}.")
+            open_lines = open_lines & ~short
+    return gaps
+
+
+def _assumptions(selection: Selection, lines: Lines, plan: Floats, goal: str) -> list[str]:
+    stations, o = selection.stations, selection.observations.take(lines.index[selection.used[lines.index]])
+    ends = np.any(o.components(len(stations)), axis=1)
+    warnings = []
+    if count := int(np.sum(np.isnan(o.pressure) != np.isnan(o.temperature))):
+        warnings.append(
+            f"No atmospheric correction for {counted(count, 'distance')}: give both pressure and temperature."
+        )
+    if np.isnan(stations.geoid).all():
+        note = (
+            "No station has a geoid undulation, so heights count as ellipsoidal. Each 6.4 m of it is 1 ppm."
+        )
+        warnings += [note] * (goal != "horizontal" and not np.isnan(lines.ellipsoid).all())
+    elif (lacking := ends & np.isnan(stations.geoid)).any():
+        warnings.append(
+            f"The mean geoid undulation is used for {named(stations.name[lacking])}, having none."
+        )
+    deflected = (
+        ends & ~np.isnan(np.fmax(stations.xi, stations.eta)) & (selection.settings.reduce_deflection == "on")
+    )
+    unplaced = np.isnan(plan[o.start, 0] + plan[o.end, 0]) & (deflected[o.start] | deflected[o.end])
+    if unplaced.any():
+        warnings.append(
+            f"Deflections are not applied on {counted(unplaced.sum(), 'line')}: give rough north and east "
+            "of the ends."
+        )
+    return warnings
+
+
+def _arc_to_chord(selection: Selection, plan: Floats, grid: Grid) -> tuple[Floats, Sheet]:
+    o, names = selection.observations, selection.stations.name
+    rows = np.flatnonzero(np.isin(o.kind, (kinds.DIRECTION, kinds.ANGLE, kinds.AZIMUTH)))
+    corrections = np.zeros(len(o))
+    for targets, sign in ((o.end, 1), (o.back, -1)):
+        # A station that has no rough position hangs, and will be left out.
+        sights = rows[(targets[rows] != NONE) & ~np.isnan(plan[o.start[rows], 0] + plan[targets[rows], 0])]
+        if len(sights):
+            corrections[sights] += sign * grid.lines(plan[o.start[sights]], plan[targets[sights]])[1]
+    columns = [
+        (Heading("id", "id", COUNT), o.id[rows]),
+        (Heading("kind", "kind"), kinds.NAMES[o.kind[rows]]),
+        (Heading("from", "from"), names[o.start[rows]]),
+        (Heading("to", "to"), names[o.end[rows]]),
+        (Heading("correction", "correction", SMALL_ANGLE), corrections[rows]),
+    ]
+    return corrections, sheet(
+        "arc_to_chord", "Arc to chord", columns, f"Added to each observed value, for {grid.name}."
+    )

@@ -1,0 +1,36 @@
+"""Whole-process time and memory. Needs a Unix."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+TRIGPOINT = (sys.executable, "-m", "tui")
+
+
+class Cost(NamedTuple):
+    """Wall time, and peak resident memory."""
+
+    seconds: float
+    megabytes: float
+
+
+def measure(*words: object, repeats: int = 3, before: Callable[[], object] = lambda: None) -> Cost:
+    """Return the least cost of a command over some runs. It must succeed."""
+    costs = []
+    for _ in range(repeats):
+        before()
+        start = time.perf_counter()
+        process = subprocess.Popen(list(map(str, words)), stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = status
+        if status:
+            sys.exit(f"Failed: {' '.join(map(str, words))}")
+        costs.append(
+            Cost(
+                time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+            )
+        )
+    return min(costs)

@@ -1,0 +1,86 @@
+"""A method's own tables."""
+
+from collections.abc import Callable
+from typing import Any
+
+from adjust.sheets import (
+    ANGLE,
+    COUNT,
+    LENGTH,
+    NUMBER,
+    OWN,
+    SMALL_ANGLE,
+    SMALL_LENGTH,
+    TEXT,
+    Heading,
+    Sheet,
+    Sheets,
+)
+from adjust.wording import natural_key
+from tui.report.display import Display, fixed, metres, millimetres
+from tui.report.grid import Column, Grid, Line, Report
+
+Row = dict[str, Any]
+
+
+def grid(sheet: Sheet, display: Display) -> Grid:
+    """Return a sheet as a table. A row that holds a True is one that failed its test."""
+    return Grid(
+        sheet.title,
+        [_column(heading, sheet, display) for heading in sheet.columns if heading.header],
+        sheet.rows,
+        sheet.note,
+        tone=lambda row: "bad" if any(value is True for value in row.values()) else "",
+        stations=lambda row: (
+            row.get("stations") or [row[key] for key in ("station", "from", "to") if key in row]
+        ),
+        observation=(lambda row: row["id"] or 0)
+        if any(heading.key == "id" for heading in sheet.columns)
+        else None,
+    )
+
+
+def report(sheets: Sheets, display: Display) -> Report:
+    """Return tables that belong to no run."""
+    lines = [Line(f"Warning: {warning}", "warning") for warning in sheets.warnings]
+    return Report(lines, [grid(sheet, display) for sheet in sheets.tables.values() if sheet.rows])
+
+
+def _column(heading: Heading, sheet: Sheet, display: Display) -> Column:
+    key = heading.key
+    if heading.quantity == TEXT:
+        return Column(
+            heading.header,
+            lambda row: _text(row[key]),
+            False,
+            heading.spare,
+            lambda row: natural_key(_text(row[key])),
+        )
+    largest = max((abs(row[key]) for row in sheet.rows if row[key] is not None), default=0)
+    decimals = (
+        next((places for places in range(1, 6) if largest >= 10 ** (3 - places) * 10), 6) if largest else 2
+    )
+    formats: dict[str, tuple[str, Callable[[float], str]]] = {
+        COUNT: ("", "{:,}".format if key != "id" else str),
+        NUMBER: ("", lambda value: fixed(value, decimals)),
+        LENGTH: ("m", metres),
+        SMALL_LENGTH: ("mm", millimetres),
+        ANGLE: (display.angle_unit, display.angle),
+        SMALL_ANGLE: (display.small_unit, display.small_angle),
+    }
+
+    def quantity(row: Row) -> str:
+        return str(row["quantity"]) if heading.quantity == OWN else heading.quantity
+
+    units = "|".join(sorted({formats[quantity(row)][0] for row in sheet.rows}, reverse=True))
+    return Column(
+        f"{heading.header} {units}".strip(),
+        lambda row: "" if row[key] is None else formats[quantity(row)][1](row[key]),
+        True,
+        heading.spare,
+        lambda row: abs(row[key] or 0),
+    )
+
+
+def _text(value: object) -> str:
+    return "✖" if value is True else str(value or "")
