@@ -73,7 +73,6 @@ def solve(problem: Problem, staging: Staging, progress: Progress) -> Solution:
         above, known = known, known | new
         note(f"order {stage.order}")
         if above.any():
-            cofactors[np.ix_(above, above)] = 0
             adjust_anew(above)
             note(f"update {stage.order}")
 
