@@ -1,6 +1,6 @@
 """From a network and settings to a problem that is known to have a solution. Every method starts here."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from adjust.errors import UnsolvableError
 from adjust.model.equations import Model
 from adjust.model.selection import Selection, require_observations
 from adjust.records import HEIGHT
-from adjust.start.values import start_values
+from adjust.start.values import StartValues, start_values
 from adjust.units import ARCSECOND
 from adjust.wording import counted, listed, named
 
@@ -51,7 +51,7 @@ def prepare(selection: Selection, *, trust_start_values: bool = True) -> Problem
     trusted = ~np.isnan(given) if trust_start_values else model.stations.fixed | _observed_directly(model)
     if (model.observed & ~trusted).any():
         model = loose.without_hanging_stations(model, _anywhere(given))
-    start = start_values(model, trusted)
+    start = _start(model, trusted)
     position = _anywhere(start.position) if start.failure else start.position
     model = loose.without_hanging_stations(model, position)
 
@@ -74,6 +74,24 @@ def prepare(selection: Selection, *, trust_start_values: bool = True) -> Problem
     reference = np.where(np.isnan(as_given := model.by_slot(given, np.nan)), state, as_given)
     notes = (*model.selection.warnings, *start.warnings, *warnings, *_remarks(model, carriers))
     return Problem(model, state, reference, parts, held, carriers, notes)
+
+
+def _start(model: Model, trusted: Bools) -> StartValues:
+    """Excluding a side must not make a figure ambiguous, nor move a local frame: it may still serve as
+    a sketch.
+    """
+    start, selection = start_values(model, trusted), model.selection
+    if not selection.excluded.any() or not (start.failure or start.warnings):
+        return start
+    sketch = start_values(Model(replace(selection, used=selection.used | selection.excluded)), trusted)
+    if sketch.failure:
+        return start
+    undecided = np.any(model.observed & np.isnan(start.position), axis=1)
+    note = (
+        "Only excluded observations tell which of its solutions holds for "
+        f"{named(model.stations.name[undecided])}."
+    )
+    return replace(sketch, warnings=sketch.warnings + [note] * bool(start.failure))
 
 
 def _observed_directly(model: Model) -> Bools:

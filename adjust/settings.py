@@ -3,15 +3,21 @@
 import difflib
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, Self
 
 from adjust.errors import SettingError
+from adjust.setting_lists import (
+    STATION_LISTS,
+    factor_entries,
+    factor_list,
+    id_list,
+    ids_of,
+    station_entries,
+    station_list,
+)
 from adjust.wording import listed
-
-_ID_RANGE = re.compile(r"([0-9]{1,12})(?:-([0-9]{1,12}))?")
-_LONGEST_RANGE = 10_000_000
 
 
 class Option(NamedTuple):
@@ -43,6 +49,14 @@ class Settings:
         "method", "How the adjustment is computed", "parametric", "conditions", "orders", "single-point"
     )
     datum: str = _choice("datum", "As the stations say, or free: no fixing, minimum trace", "given", "free")
+    fix: str = _other("fix", "Stations to hold as well, such as A,B:NE,C:H", "")
+    unfix: str = _other("unfix", "Fixed or weighted stations to adjust like any other, such as A,C:H", "")
+    datum_stations: str = _other(
+        "datum.stations", "Stations for the minimum trace, in place of those marked", ""
+    )
+    reweight: str = _other(
+        "reweight", "Factors for standard deviations, such as distance:2,17-20:1.5,@day2.csv:3", ""
+    )
     exclude: frozenset[int] = _other(
         "exclude", "Ids of observations to leave out, such as 4,17,20-25", frozenset()
     )
@@ -157,12 +171,16 @@ OPTIONS: dict[str, Option] = {
 
 def _parsed(option: Option, value: Any, default: object) -> object:
     if option.key == "exclude":
-        return _ids(value) if isinstance(value, str | int) else frozenset(map(int, value))
+        return ids_of(str(value)) if isinstance(value, str | int) else frozenset(map(int, value))
     text = "" if value is None else str(value).strip()
     if option.choices:
         if text.lower() not in option.choices:
             raise SettingError(f"{option.key} cannot be '{text}'. Use {listed(option.choices, last='or')}.")
         return text.lower()
+    if option.key in STATION_LISTS:
+        return station_list(station_entries(text))
+    if option.key == "reweight":
+        return factor_list(factor_entries(text))
     if option.key == "crs" and text:
         if not (code := re.fullmatch(r"(?:epsg:?\s*)?([0-9]{4,6})", text.lower())):
             raise SettingError(f"crs cannot be '{text}'. Give an EPSG code, such as 25832.")
@@ -179,22 +197,6 @@ def _parsed(option: Option, value: Any, default: object) -> object:
     if not low <= number <= high:
         raise SettingError(f"{option.key} cannot be '{text}'. Give a number from {low:.9g} to {high:.9g}.")
     return number
-
-
-def _ids(text: str | int) -> frozenset[int]:
-    ids: set[int] = set()
-    for word in str(text).replace(",", " ").split():
-        match = _ID_RANGE.fullmatch(word)
-        span = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
-        if not 0 < len(span) <= _LONGEST_RANGE:
-            raise SettingError(f"exclude cannot hold '{word}'. Give observation ids, such as 4,17,20-25.")
-        ids.update(span)
-    return frozenset(ids)
-
-
-def id_list(ids: Iterable[int]) -> str:
-    """Return ids in the form of the `exclude` setting."""
-    return ",".join(map(str, sorted(ids)))
 
 
 def _text(value: object) -> str:

@@ -23,7 +23,29 @@ def field_changes(old: Station | Observation, new: Station | Observation) -> lis
     ]
 
 
-def data_changes(connection: Connection, first: int, second: int) -> list[str]:
+def of_revision(connection: Connection, number: int) -> list[str]:
+    """Return all that one revision changed."""
+    changes = data_changes(connection, number - 1, number, most=500)
+    for table, noun in ((tables.variants, "variant"), (tables.sources, "file")):
+        for old, new in differences(connection, table, number - 1, number):
+            changes.append(
+                f"{'Added' if new else 'Removed'} {noun} {(new or old or ('',))[2 * (noun == 'file')]}"
+            )
+    for table, owner in (
+        (tables.defaults, "Default"),
+        (tables.preferences, "Display"),
+        (tables.variant_settings, "Variant"),
+    ):
+        for old, new in differences(connection, table, number - 1, number):
+            before, after = (row[-1] if row else "not set" for row in (old, new))
+            changes.append(f"{owner} {', '.join((new or old or ())[:-1])}: {before} → {after}")
+    for old, new in differences(connection, tables.exclusions, number - 1, number):
+        variant, observation = new or old or ("", 0)
+        changes.append(f"Variant {variant}: {'excluded' if new else 'included'} observation {observation}")
+    return changes
+
+
+def data_changes(connection: Connection, first: int, second: int, most: int = _MOST_SINGLY) -> list[str]:
     """Return how the second revision's stations, observations and correlations differ."""
     changes: list[str] = []
     for table, record, noun in (
@@ -43,7 +65,7 @@ def data_changes(connection: Connection, first: int, second: int) -> list[str]:
             elif fields := field_changes(record(*old), subject):
                 groups["changed"].append((name, f": {listed(fields)}"))
         for verb, members in groups.items():
-            changes += _grouped(verb, noun, members)
+            changes += _grouped(verb, noun, members, most)
     pairs = differences(connection, tables.correlations, first, second)
     if pairs and not changes:
         changes.append(f"Changed {counted(len(pairs), 'correlation')}")
@@ -63,8 +85,8 @@ def setting_changes(first: Result, second: Result) -> Iterator[str]:
         yield from _grouped(verb, "observation", [(f"{o.name(row)} (id {o.id[row]})", "") for row in rows])
 
 
-def _grouped(verb: str, noun: str, members: list[tuple[str, str]]) -> list[str]:
-    if len(members) <= _MOST_SINGLY:
+def _grouped(verb: str, noun: str, members: list[tuple[str, str]], most: int = _MOST_SINGLY) -> list[str]:
+    if len(members) <= most:
         return [f"{sentence(verb)} {name}{detail}" for name, detail in members]
     names = (name.removeprefix("station ") for name, _ in members)
     return [f"{sentence(verb)} {counted(len(members), noun)}: {listed(names, 3)}"]

@@ -1,9 +1,11 @@
 """The data of a project at one revision, or of some files, in memory."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from adjust import Correlation, Network, Observation, Station
+from adjust import Correlation, DataError, Network, Observation, Station
+from adjust.wording import named
 
 
 class Source(NamedTuple):
@@ -31,3 +33,11 @@ class Contents:
         """Return the network, in an order that does not depend on how the data were entered."""
         stations = [self.stations[name] for name in sorted(self.stations)]
         return Network(stations, self.observations, self.correlations)
+
+    def named(self, names: Collection[str]) -> list[Station]:
+        """Return the stations with these names, or raise DataError."""
+        if unknown := set(names) - self.stations.keys():
+            raise DataError(
+                f"The project has no {named(unknown)}. Check the spelling; names are case-sensitive."
+            )
+        return [self.stations[name] for name in names]

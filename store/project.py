@@ -10,12 +10,12 @@ from sqlalchemy import func, select
 from adjust import Settings, TrigpointError, adjust
 from adjust.records import AXES, LETTERS
 from adjust.wording import counted, listed
-from store import comparison, reading, revisions, runs, variants, verification
+from store import changes, comparison, reading, revisions, run_events, runs, variants, verification
 from store.comparison import Comparison
 from store.contents import Contents
 from store.database import migrating, tables, versioned
 from store.database.file import PATIENCE, Database
-from store.edit import Edit
+from store.editing.edit import Edit
 from store.errors import ProjectError
 from store.formats.survey import Survey
 from store.importing.merge import ImportOptions, merged, read_files
@@ -67,7 +67,8 @@ class Project:
             counts = [
                 select(func.count()).where(versioned.holds(t)) for t in (tables.stations, tables.observations)
             ]
-            counts.append(select(func.count()).select_from(tables.runs))
+            gone = select(tables.run_events.c.run).where(tables.run_events.c.kind == run_events.DELETION)
+            counts.append(select(func.count()).where(tables.runs.c.number.not_in(gone)))
             stations, observations, run_count = (connection.execute(query).scalar_one() for query in counts)
             return Status(stations, observations, run_count, revisions.head(connection).number)
 
@@ -83,12 +84,11 @@ class Project:
         with self._database.reading() as connection:
             return reading.delta(connection, since)
 
-    def pulse(self) -> tuple[int, int]:
-        """Return two numbers, quickly, of which one changes whenever the project does."""
+    def pulse(self) -> tuple[int, ...]:
+        """Return the revision and more numbers, quickly, of which one changes whenever the project does."""
         with self._database.reading() as connection:
-            return revisions.head(connection).number, connection.scalar(
-                select(func.max(tables.runs.c.number))
-            ) or 0
+            logs = (tables.revisions, tables.runs, tables.run_events)
+            return tuple(connection.scalar(select(func.max(table.c.number))) or 0 for table in logs)
 
     def variants(self) -> dict[str, dict[str, str]]:
         """Return the settings that each variant states, by its name."""
@@ -115,6 +115,22 @@ class Project:
         """Return every revision, oldest first."""
         with self._database.reading() as connection:
             return revisions.log(connection)
+
+    def changes(self, revision: int) -> list[str]:
+        """Return what a revision changed, in words."""
+        with self._database.reading() as connection:
+            return changes.of_revision(connection, revisions.entry(connection, revision).number)
+
+    def preview(self, surveys: list[Survey], options: ImportOptions) -> Imported:
+        """Return what `add` would do, without storing anything."""
+        with self._database.reading() as connection:
+            base, first_id = reading.contents(connection), Edit(connection, 0).next_id()
+        merge = merged(base, surveys, options, first_id)[0]
+        return Imported(None, merge.added, merge.warnings)
+
+    def add(self, surveys: list[Survey], options: ImportOptions) -> Imported:
+        """Add files that were already read, as one revision."""
+        return _import(self._database, surveys, options)
 
     def undo(self, *, seen: int | None = None) -> Revision:
         """Revert the latest change. With `seen`, only if that is still the latest revision."""
@@ -152,10 +168,27 @@ class Project:
         with self._database.writing() as connection:
             return Run(runs.save(connection, result, revision, variant, label), result)
 
-    def runs(self) -> list[RunInfo]:
+    def runs(self, *, deleted: bool = False) -> list[RunInfo]:
         """Return every run without its tables, oldest first."""
         with self._database.reading() as connection:
-            return runs.infos(connection)
+            return [info for info in runs.infos(connection) if deleted or not info.deleted]
+
+    def run_events(self) -> list[run_events.RunEvent]:
+        """Return each labelling, noting and deleting of a run, oldest first."""
+        with self._database.reading() as connection:
+            return run_events.log(connection)
+
+    def annotate(self, run: int, *, label: str | None = None, note: str | None = None) -> None:
+        """Give a run a label or a note."""
+        with self._database.writing() as connection:
+            runs.annotate(connection, run, label, note)
+
+    def delete_runs(self, *numbers: int) -> None:
+        """Delete runs for good, and give their space back. The history says so."""
+        with self._database.writing() as connection:
+            for number in dict.fromkeys(numbers):
+                runs.delete(connection, number)
+        self._database.shrink()
 
     def run(self, number: int) -> Run:
         """Return one run in full."""
@@ -209,8 +242,7 @@ def import_files(
     """Add files to a project as one revision, creating it if needed. On any error nothing changes."""
     path, options = Path(path), options or ImportOptions()
     if path.exists():
-        database = Project(path)._database
-        return _import(database, read_files(files, options), options)
+        return Project(path).add(read_files(files, options), options)
     surveys = read_files(files, options)
     with _new_project(path) as database:
         return _import(database, surveys, options)
@@ -218,7 +250,10 @@ def import_files(
 
 def _import(database: Database, surveys: list[Survey], options: ImportOptions) -> Imported:
     with _editing(database) as edit:
-        merge = merged(edit.contents(), surveys, options, edit.next_id())[0]
+        base = edit.contents()
+        merge = merged(base, surveys, options, edit.next_id())[0]
+        if not base.observations and any(survey.angles == "gon" for survey in surveys):
+            edit.set_display({"angles": "gon"})
         added = merge.added
         epoch = f" as epoch {options.epoch}" if options.epoch else ""
         edit.put_contents(

@@ -12,7 +12,7 @@ from adjust import Result, Settings
 from adjust.columns import Columns
 from adjust.result import ObservationResults, OrientationResults, StationResults, Summary
 from adjust.sheets import Heading, Sheet
-from store import revisions
+from store import revisions, run_events
 from store.database import tables
 from store.database.versioned import Row, fetch, insert
 from store.errors import ProjectError
@@ -36,6 +36,8 @@ class RunInfo(NamedTuple):
     flagged: int
     summary: Summary
     current: bool
+    note: str
+    deleted: bool
 
 
 @dataclass(frozen=True)
@@ -96,27 +98,52 @@ def save(connection: Connection, result: Result, revision: int, variant: str, la
 
 
 def infos(connection: Connection, only: int | None = None) -> list[RunInfo]:
-    """Return the runs, oldest first."""
-    query = (
-        select(tables.runs, tables.revisions.c.data_revision)
-        .join(tables.revisions)
-        .order_by(tables.runs.c.number)
+    """Return the runs, oldest first; deleted ones too."""
+    runs, figures = tables.runs, [field.name for field in fields(Summary)]
+    query = select(
+        *(runs.c[name] for name in (*RunInfo._fields[:8], *figures)), tables.revisions.c.data_revision
     )
-    now = revisions.head(connection).data_revision
-    rows = connection.execute(query if only is None else query.where(tables.runs.c.number == only)).mappings()
-    return [
-        RunInfo(
-            **{name: row[name] for name in RunInfo._fields[:-2]},
-            summary=Summary(**{field.name: row[field.name] for field in fields(Summary)}),
-            current=row["data_revision"] == now,
+    query = query.join_from(runs, tables.revisions).order_by(runs.c.number)
+    now, said = (
+        revisions.head(connection).data_revision,
+        {(e.run, e.kind): e.text for e in run_events.log(connection)},
+    )
+    found = []
+    for row in connection.execute(query if only is None else query.where(runs.c.number == only)):
+        number, revision, time, author, variant, label, program, flagged, *summary, data_revision = row
+        label, note = said.get((number, run_events.LABEL), label), said.get((number, run_events.NOTE), "")
+        about = number, revision, time, author, variant, label, program, flagged
+        found.append(
+            RunInfo(
+                *about, Summary(*summary), data_revision == now, note, (number, run_events.DELETION) in said
+            )
         )
-        for row in rows
-    ]
+    return found
+
+
+def annotate(connection: Connection, number: int, label: str | None, note: str | None) -> None:
+    """Give a run another label or note. The earlier ones stay in the history."""
+    about = info(connection, number)
+    for kind, old, new in ((run_events.LABEL, about.label, label), (run_events.NOTE, about.note, note)):
+        if new is not None and new != old:
+            run_events.add(connection, number, kind, new)
+
+
+def delete(connection: Connection, number: int) -> None:
+    """Remove a run's tables. Its line in the history stays, and its number is not used again."""
+    info(connection, number)
+    for table in tables.OF_RUN:
+        connection.execute(table.delete().where(table.c.run == number))
+    run_events.add(connection, number, run_events.DELETION)
 
 
 def info(connection: Connection, number: int) -> RunInfo:
     """Return one run without its tables, or raise ProjectError."""
     for found in infos(connection, number) if abs(number) < 2**63 else ():
+        if found.deleted:
+            raise ProjectError(
+                f"Run {number} was deleted. Restore revision {found.revision} to compute it again."
+            )
         return found
     last = connection.scalar(select(tables.runs.c.number).order_by(tables.runs.c.number.desc()).limit(1))
     hint = (

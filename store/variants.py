@@ -3,7 +3,7 @@
 from sqlalchemy import Connection
 
 from adjust import Settings
-from adjust.settings import id_list
+from adjust.setting_lists import id_list
 from adjust.wording import listed, natural_key
 from store.database import tables
 from store.database.versioned import at, fetch

@@ -6,8 +6,9 @@ from math import pi, tau
 import numpy as np
 
 from adjust import kinds
-from adjust.columns import Bools, Ints
+from adjust.columns import Bools, Floats, Ints
 from adjust.errors import SettingError, UnsolvableError
+from adjust.model.overrides import sd_factors, with_own_control
 from adjust.network import NONE, Correlations, Network, Observations, Stations
 from adjust.records import AXES, HEIGHT, Observation
 from adjust.settings import Settings
@@ -25,6 +26,7 @@ class Selection:
     correlations: Correlations
     excluded: Bools  # as asked
     used: Bools
+    factors: Floats  # for the standard deviations
     free_axes: Bools  # where any station may carry the minimum trace, marked or not
     warnings: tuple[str, ...]
     sheets: tuple[Sheet, ...] = ()
@@ -40,7 +42,7 @@ class Selection:
 
 def select(network: Network, settings: Settings) -> Selection:
     """Apply the epoch, the exclusions and the datum setting."""
-    stations, observations = network.stations, network.observations
+    stations, observations = with_own_control(network.stations, settings), network.observations
     warnings = _unknown_exclusions(observations, settings)
     if settings.epoch:
         observations = _of_epoch(observations, settings.epoch)
@@ -70,8 +72,9 @@ def select(network: Network, settings: Settings) -> Selection:
             f"{named(stations.name[stations.ignored.any(axis=1)])}, marked as ignored."
         )
     free_axes = _free_axes(stations, observations.take(used)) | (settings.datum == "free")
+    factors, idle = sd_factors(observations, settings)
     return Selection(
-        settings, stations, observations, correlations, excluded, used, free_axes, tuple(warnings)
+        settings, stations, observations, correlations, excluded, used, factors, free_axes, (*warnings, *idle)
     )
 
 

@@ -34,7 +34,10 @@ class Weights:
         default = self._defaults
         if settings.sd_centring_instrument or settings.sd_centring_target:
             default = np.sqrt(default**2 + _centring_variance(o, position, settings))
-        sd = np.where(np.isnan(o.sd), default, o.sd)
+        sd = (
+            np.where(np.isnan(o.sd), default, o.sd)
+            * self._model.selection.factors[self._model.selection.used]
+        )
         for row in np.flatnonzero(sd < SMALLEST_SD):
             raise SettingError(
                 f"The {self._model.describe(row)} gets no standard deviation. Raise sd.distance."

@@ -52,7 +52,13 @@ def _chain(selection: Selection, lines: Lines) -> Sheet:
         *_ends(selection, lines.index),
         *((heading, getattr(lines, heading.key)) for heading in steps),
     ]
-    return sheet("lines", "Reductions", columns, f"Each correction is added to the length before it. The mean R is {lines.radius.mean() if len(lines) else 0:,.0f} m.")
+    return sheet(
+        "lines",
+        "Reductions",
+        columns,
+        "Each correction is added to the length before it. The mean R is "
+        f"{lines.radius.mean() if len(lines) else 0:,.0f} m.",
+    )
 
 
 def _forward_and_back(selection: Selection, lines: Lines) -> tuple[Sheet, Sheet, float]:

@@ -75,6 +75,12 @@ def upgrade() -> None:
         Column("revision", Integer, ForeignKey("revisions.number"), nullable=False),
         *_columns(_RUNS),
     )
+    op.create_table(
+        "run_events",
+        Column("number", Integer, primary_key=True),
+        Column("run", Integer, ForeignKey("runs.number"), nullable=False),
+        *_columns("int: revision; text: time author kind text"),
+    )
     for name, layout in _OF_RUN.items():
         op.create_table(
             name,
@@ -83,7 +89,7 @@ def upgrade() -> None:
             *_columns(layout),
             sqlite_with_rowid=False,
         )
-    for name in ("revisions", "runs", *_OF_RUN):
+    for name in ("revisions", "runs", "run_events", *_OF_RUN):
         op.execute(
             f"CREATE TRIGGER {name}_stay BEFORE UPDATE ON {name} "
             "BEGIN SELECT RAISE(ABORT, 'runs and revisions are never changed'); END"

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
 from sqlalchemy import Connection, NullPool, create_engine
@@ -68,6 +68,11 @@ class Database:
     def writing(self) -> AbstractContextManager[Connection]:
         """Return a transaction that has the file to itself, and is stored wholly or not at all."""
         return self._transaction("BEGIN IMMEDIATE")
+
+    def shrink(self) -> None:
+        """Give the space of deleted rows back. If the disk has no room for that, later rows reuse it."""
+        with suppress(ProjectError), self._transaction("VACUUM"):
+            pass
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[Connection]:

@@ -115,6 +115,14 @@ runs = Table(
     Column("critical_w", Double),
     *_columns(Integer, "iterations flagged", required=True),
 )
+run_events = Table(
+    "run_events",
+    metadata,
+    Column("number", Integer, primary_key=True),
+    Column("run", Integer, ForeignKey("runs.number"), nullable=False),
+    Column("revision", Integer, nullable=False),
+    *_texts("time author kind text"),
+)
 run_settings = _of_run("run_settings", *_texts("key value"))
 run_warnings = _of_run("run_warnings", *_texts("text"))
 run_sheets = _of_run("run_sheets", *_texts("key title note columns rows"))  # the last two in JSON
@@ -133,3 +141,5 @@ run_observations = _of_run(
     *_columns(Boolean, "flagged excluded left_out", required=True),
 )
 run_orientations = _of_run("run_orientations", *_texts("station set epoch"), *_columns(Double, "value sd"))
+
+OF_RUN = (run_settings, run_warnings, run_sheets, run_stations, run_observations, run_orientations)

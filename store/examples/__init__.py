@@ -23,26 +23,22 @@ _FORMS: dict[str, dict[str, object]] = {
 
 EXAMPLES = {
     "bridge": Example(
-        "A simulated control network for a bridge, with one blunder to find",
+        "Simulated control network with a blunder",
         {"sd.direction": 1.5, "sd.distance": 1.5, "sd.distance_ppm": 2},
         {"free": {"datum": "free"}},
     ),
     "free-trilateration": Example(
-        "Free trilateration by conditions (Roić and Rožić)", {}, {"conditions": {"method": "conditions"}}
+        "By conditions (Roić and Rožić)", {}, {"conditions": {"method": "conditions"}}
     ),
-    "rigidity-1": Example(
-        "Three forms of rigidity conditions, first network (Kostetska and Revutska)", {}, _FORMS
-    ),
-    "rigidity-2": Example(
-        "Three forms of rigidity conditions, second network (Kostetska and Revutska)", {}, _FORMS
-    ),
+    "rigidity-1": Example("Three forms (Kostetska and Revutska)", {}, _FORMS),
+    "rigidity-2": Example("The same paper's second network", {}, _FORMS),
     "tunnel-line": Example(
-        "One line reduced to the ellipsoid, forward and back (Bilajbegović)",
+        "Reduction, forward and back (Bilajbegović)",
         {"reduce.to": "ellipsoid", "reduce.radius": 6_370_000, "sd.distance": 4},
         {"horizontal": {"reduce.to": "horizontal"}},
     ),
     "mountain": Example(
-        "Simulated mountain lines by the three routes of reduction (after Bilajbegović)",
+        "Simulated lines by his three routes",
         {"reduce.to": "ellipsoid", "reduce.latitude": 36.4, "reduce.heights": "reciprocal"},
         {
             "no-deflections": {"reduce.deflection": "off"},
@@ -52,7 +48,7 @@ EXAMPLES = {
         },
     ),
     "single-point": Example(
-        "One triangulation point, customary against rigorous accuracy (Pašalić)",
+        "Customary and rigorous accuracy (Pašalić)",
         {},
         {
             kind: {"method": "single-point", "single_point.accuracy": kind}
@@ -60,7 +56,7 @@ EXAMPLES = {
         },
     ),
     "levelling-orders": Example(
-        "Levelling in two orders by four models (Molnar)",
+        "Two orders by four models (Molnar)",
         {"sd.level_per_km": 5, "orders.unit_length": 12},
         {model: {"method": "orders", "orders.model": model} for model in OPTIONS["orders.model"].choices},
     ),

@@ -191,6 +191,7 @@ class _Reader:
             value, unit, sense = _number(own, "val"), MM, 1
         else:
             value, unit = _angle(own)
+            self.survey.angles = "gon" if unit == CC else "degrees"
             sense = 1 if kind == "zenith" else self.sense
             value = value if sense > 0 else -value % math.tau
         if kind == "direction" and not (label := self.group.direction_sets.get(start, "")):

@@ -13,6 +13,7 @@ class ReadOptions:
     angles: str = ""  # unit of angles written as bare numbers: gon, degrees or packed
     axes: str = ""  # where X and Y point: ne or en
     decimal: str = ""  # point or comma
+    columns: str = ""  # of a table with no header, such as name,east,north
 
 
 class QuestionError(DataError):
@@ -36,3 +37,4 @@ class Survey:
     settings: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     digest: str = ""
+    angles: str = ""  # "gon" if its surveyor works in gon

@@ -2,14 +2,16 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 
 from adjust import DataError
 from adjust.wording import listed
+from store.formats import headerless
 from store.formats.angles import UNITS, BareAngleError
-from store.formats.columns import Header, header_of, squeezed
+from store.formats.columns import Header, header_of
 from store.formats.from_cells import Notation
 from store.formats.numbers import AmbiguousNumberError, decimal_mark
 from store.formats.survey import QuestionError, ReadOptions, Survey
@@ -28,17 +30,23 @@ class _Section:
     line: int
     header: Header
     rows: list[Row] = field(default_factory=list)
+    constants: dict[str, str] = field(default_factory=dict)
 
 
 def recognises(text: str) -> bool:
-    """Say whether a header of stations or observations stands near the top."""
-    return bool(_separator(text))
+    """Say whether a known header stands near the top, or the rows look like points or observations."""
+    return bool(_separator(text) or _bare_rows(text))
 
 
 def read(text: str, source: str, options: ReadOptions) -> Survey:
     """Read the stations and observations of a delimited text."""
     survey, separator = Survey(source, "CSV"), _separator(text)
-    for section in _sections(_rows(text, separator, source), survey):
+    if separator:
+        sections = _sections(_rows(text, separator, source), survey)
+    else:
+        separator = _bare_separator(text)
+        sections = [_bare_section(list(_rows(text, separator, source)), source, options)]
+    for section in sections:
         line = section.line
         try:
             section.header.check()
@@ -46,7 +54,7 @@ def read(text: str, source: str, options: ReadOptions) -> Survey:
             notation = _notation(section, names, separator, options)
             _warn_of_unread_columns(section, survey)
             for line, cells in section.rows:
-                _read_row(cells, names, notation, section.header.of_observations, survey, line)
+                _read_row(cells, names, notation, section, survey, line)
         except BareAngleError as error:
             raise QuestionError(f"{source}, line {line}: {error}.", "angles", UNITS) from None
         except AmbiguousNumberError as error:
@@ -57,15 +65,18 @@ def read(text: str, source: str, options: ReadOptions) -> Survey:
 
 
 def _read_row(
-    cells: list[str], names: list[str], notation: Notation, of_observations: bool, survey: Survey, line: int
+    cells: list[str], names: list[str], notation: Notation, section: _Section, survey: Survey, line: int
 ) -> None:
     if any(cells[len(names) :]):
         raise ValueError(
             f"the row has {len(cells)} cells and the header {len(names)}. If numbers have decimal commas, "
             "separate the columns with semicolons; put a name that holds the separator in quotes"
         )
-    named = dict(zip(names, cells, strict=False))
-    if of_observations:
+    named = dict(zip(names, cells, strict=False), **section.constants)
+    if section.header.of_observations:
+        survey.angles = (
+            "gon" if notation.angles == "gon" or named.get("value", "").endswith("g") else survey.angles
+        )
         survey.observations.append(
             notation.observation(named, survey.source, line, len(survey.observations) + 1)
         )
@@ -88,6 +99,48 @@ def _separator(text: str) -> str:
         if (known := max((sum(map(bool, h.names)) for h in headers if h), default=0)) > most:
             best, most = separator, known
     return best
+
+
+def _bare_separator(text: str) -> str:
+    lines = [line for line in text[:5000].split("\n") if line.strip() and not line.startswith("#")]
+    for separator in "\t;|":
+        if lines and separator in lines[0]:
+            return separator
+    # In '1 10,5 20,5' the commas are decimal marks.
+    return (
+        "," if lines and lines[0].count(",") > len(re.findall(r" +[-0-9]+,[0-9]+(?= |$)", lines[0])) else " "
+    )
+
+
+def _bare_rows(text: str) -> list[list[str]]:
+    """Return the first rows, if they could be a table without a header."""
+    try:
+        rows = [
+            cells
+            for _, cells in islice(_rows(text[:50_000], _bare_separator(text), ""), 20)
+            if not _is_comment(cells)
+        ]
+    except DataError:
+        return []
+    return rows if rows and headerless.layouts(rows) else []
+
+
+def _bare_section(rows: list[Row], source: str, options: ReadOptions) -> _Section:
+    rows = [row for row in rows if not _is_comment(row[1])]
+    sample = [cells for _, cells in rows[:20]]
+    if not rows:
+        raise DataError(f"{source} holds only comments.")
+    if not options.columns:
+        raise headerless.question(source, sample)
+    try:
+        header, constants = headerless.stated_header(options.columns)
+    except ValueError as error:
+        raise DataError(f"{error}.") from None
+    return _Section(rows[0][0], header, rows, constants)
+
+
+def _is_comment(cells: list[str]) -> bool:
+    return cells[0] == "#" or cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:]))
 
 
 def _rows(text: str, separator: str, source: str) -> Iterator[Row]:
@@ -115,7 +168,7 @@ def _sections(rows: Iterator[Row], survey: Survey) -> list[_Section]:
         if not any(cell[:1].isdigit() for cell in cells) and (header := header_of(cells)):
             last = max(column for column, heading in enumerate(cells) if heading) + 1
             sections.append(_Section(line, header._replace(names=header.names[:last], headings=cells[:last])))
-        elif cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:])):
+        elif _is_comment(cells):
             continue
         elif sections:
             sections[-1].rows.append((line, cells))
@@ -158,7 +211,7 @@ def _warn_of_unread_columns(section: _Section, survey: Survey) -> None:
             zip(section.header.names, section.header.headings, strict=True)
         )
         if not name
-        and squeezed(heading) != "id"
+        and heading.lower() not in ("id", "-")
         and any(cells[column] for _, cells in section.rows if column < len(cells))
     ]
     if unread:

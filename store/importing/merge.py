@@ -80,10 +80,10 @@ def _add(merge: Merge, base: Contents, survey: Survey, options: ImportOptions) -
     observations = _without_repeats(merge, survey.source, observations, options)
     ids = {o.id: number for number, o in enumerate(observations, merge.next_id)}
     merge.next_id += len(observations)
-    labels = _fresh_set_labels(whole.observations, observations, epoch)
+    labels = fresh_set_labels(whole.observations, observations, epoch)
     if epoch or labels or any(old != new for old, new in ids.items()):
         observations = [
-            o._replace(id=ids[o.id], epoch=epoch, set=labels.get(_set(o), o.set)) for o in observations
+            o._replace(id=ids[o.id], epoch=epoch, set=labels.get(set_key(o), o.set)) for o in observations
         ]
     correlations = [
         Correlation(ids[a], ids[b], r) for a, b, r in survey.correlations if a in ids and b in ids
@@ -152,18 +152,19 @@ def _without_repeats(
     return observations
 
 
-def _set(o: Observation) -> tuple[str, ...]:
+def set_key(o: Observation) -> tuple[str, ...]:
+    """Return what ties an observation to its set or vector within an epoch; nothing for other kinds."""
     if o.kind == "direction":
         return o.from_station, "", o.set
     return (o.from_station, o.to_station, o.set) if o.kind == "vector" else ()
 
 
-def _fresh_set_labels(
+def fresh_set_labels(
     earlier: list[Observation], observations: list[Observation], epoch: str
 ) -> dict[tuple[str, ...], str]:
     """A set never spans two files, so a label that is taken at its station gives way to a number."""
-    taken = {_set(o) for o in earlier if o.epoch == epoch} - {()}
-    own = dict.fromkeys(map(_set, observations)) if taken else {}
+    taken = {set_key(o) for o in earlier if o.epoch == epoch} - {()}
+    own = dict.fromkeys(map(set_key, observations)) if taken else {}
     clashes = [key for key in own if key in taken]
     taken |= own.keys()
     labels = {}

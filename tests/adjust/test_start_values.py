@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from adjust import UnsolvableError, adjust
+from adjust import Settings, UnsolvableError, adjust
 from tests.support.simulation import Field, both_ways, mixed, scattered, triangulated
 
 FIGURE = {
@@ -126,3 +126,10 @@ def test_start_values_50_m_off(seed, letters):
     result = adjust(field.network(["P1", "P12"], letters, rough=50))
     assert field.worst_error(result) < 1e-6
     assert not (result.observations.excluded | result.observations.left_out).any()
+
+
+def test_an_excluded_side_still_tells_two_solutions_apart():
+    field = figure("ABCP").lines("distance", "A-P B-P").observe("distance", "C", "P", error=2)
+    result = adjust(field.network("ABC"), Settings(exclude=3))
+    assert field.worst_error(result) < 1e-6
+    assert "Only excluded observations" in result.warnings[0]

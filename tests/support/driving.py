@@ -24,7 +24,7 @@ class User:
     def __init__(self, app, pilot):
         self.app, self.pilot = app, pilot
 
-    async def keys(self, *items):
+    async def keys(self, *items, wait=True):
         """Press named keys, written like '<enter>', and type all other text, as fast as a terminal could."""
         for item in items:
             for key in [item[1:-1]] if item[0] + item[-1] == "<>" and len(item) > 3 else item:
@@ -32,16 +32,18 @@ class User:
                 self.app.post_message(
                     events.Key(_character_to_key(key) if single else key, key if single else None)
                 )
-            await self.settle()
+            await self.settle(wait)
 
     async def paste(self, text):
         self.app.post_message(events.Paste(text))
         await self.settle()
 
-    async def settle(self):
+    async def settle(self, for_work=True):
         await self.pilot.pause(0)
         await self.app.keys_handled()
-        while any(not worker.is_finished and worker.group != "poll" for worker in self.app.workers):
+        while for_work and any(
+            not worker.is_finished and worker.group != "poll" for worker in self.app.workers
+        ):
             await asyncio.sleep(0.005)
 
     async def sees(self):

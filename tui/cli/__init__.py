@@ -1,5 +1,6 @@
 """The `trigpoint` command. Each command imports what it needs only when it runs, to start quickly."""
 
+import gc
 import io
 import os
 import sys
@@ -39,6 +40,8 @@ def main(arguments: list[str] | None = None) -> None:
     # The fronts are small, and on a busy machine BLAS threads mostly wait for each other.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # A network is millions of records with no cycles among them, and searching them is slow.
+    gc.set_threshold(1_000_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a pipe on Windows is in a code page that lacks most names
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")

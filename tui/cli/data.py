@@ -22,6 +22,7 @@ def import_(
     angles: options.AnglesOption = None,
     axes: options.AxesOption = None,
     decimal: options.DecimalOption = None,
+    columns: options.ColumnsOption = "",
     conflicts: options.ConflictsOption = None,
     repeats: options.RepeatsOption = None,
 ) -> None:
@@ -99,7 +100,7 @@ def edit(
 ) -> None:
     """Change or delete stations or observations. The keys of --set are the CSV columns."""
     from adjust import DataError, Settings
-    from adjust.wording import listed, named
+    from adjust.wording import listed
     from store.formats.amending import amended_observation, amended_station
 
     cells = options.assigned(assignments)
@@ -108,9 +109,7 @@ def edit(
     wanted = Settings().updated({"exclude": ids}).exclude
     with opened(path).edit() as change:
         contents = change.contents()
-        if unknown := set(names or ()) - contents.stations.keys():
-            raise DataError(f"The project has no {named(unknown)}. 'trigpoint stations' lists them.")
-        some_stations = [contents.stations[name] for name in dict.fromkeys(names or ())]
+        some_stations = contents.named(dict.fromkeys(names or ()))
         some_observations = [o for o in contents.observations if o.id in wanted]
         if missing := sorted(wanted - {o.id for o in some_observations}):
             raise DataError(
@@ -122,4 +121,17 @@ def edit(
         else:
             change.change_stations((station, amended_station(station, cells)) for station in some_stations)
             change.change_observations((o, amended_observation(o, cells)) for o in some_observations)
+    output.announce(change.revision, as_json)
+
+
+@commands.command()
+def merge(
+    path: ProjectPath,
+    other: Annotated[str, typer.Argument(metavar="STATION")],
+    into: Annotated[str, typer.Argument(metavar="INTO")],
+    as_json: AsJson = False,
+) -> None:
+    """Make two names one station."""
+    with opened(path).edit() as change:
+        change.merge_stations(*change.contents().named([other, into]))
     output.announce(change.revision, as_json)

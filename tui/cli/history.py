@@ -16,13 +16,15 @@ def history(path: ProjectPath, as_json: AsJson = False) -> None:
     from tui.report import project as tables
 
     project = opened(path)
-    events = tables.events(project.history(), project.runs())
+    events = tables.events(project)
     if not as_json:
         output.show_grid(tables.history(events))
         return
     runs: dict[int, list[int]] = {event.revision: [] for event in events}
+    remarks: dict[int, list[str]] = {event.revision: [] for event in events}
     for event in events:
-        runs[event.revision] += [event.run] if event.run else []
+        remarks[event.revision] += [event.text] * event.is_remark
+        runs[event.revision] += [event.run] if event.run and not event.is_remark else []
     output.print_json(
         [
             {
@@ -31,6 +33,7 @@ def history(path: ProjectPath, as_json: AsJson = False) -> None:
                 "author": e.author,
                 "summary": e.text,
                 "runs": runs[e.revision],
+                "remarks": remarks[e.revision],
             }
             for e in events
             if not e.run

@@ -34,6 +34,7 @@ AxesOption = Annotated[Axes | None, typer.Option("--axes", help="Whether X is no
 DecimalOption = Annotated[
     Decimal | None, typer.Option("--decimal", help="The decimal mark, where it is unclear.")
 ]
+ColumnsOption = Annotated[str, typer.Option("--columns", metavar="NAMES", help="Of a table with no header.")]
 ConflictsOption = Annotated[
     Conflicts | None, typer.Option("--conflicts", help="For a known station that a file gives other values.")
 ]

@@ -35,6 +35,7 @@ def adjust(
     angles: options.AnglesOption = None,
     axes: options.AxesOption = None,
     decimal: options.DecimalOption = None,
+    columns: options.ColumnsOption = "",
     conflicts: options.ConflictsOption = None,
     repeats: options.RepeatsOption = None,
 ) -> None:
@@ -69,6 +70,7 @@ def reduce(
     angles: options.AnglesOption = None,
     axes: options.AxesOption = None,
     decimal: options.DecimalOption = None,
+    columns: options.ColumnsOption = "",
     conflicts: options.ConflictsOption = None,
     repeats: options.RepeatsOption = None,
 ) -> None:
@@ -154,6 +156,28 @@ def compare(
         ]
         report = replace(report, grids=[statistics, *cut])
     output.show(report)
+
+
+@commands.command()
+def note(
+    path: ProjectPath,
+    number: RunNumber,
+    text: Annotated[str | None, typer.Argument(metavar="[TEXT]", help="The note.")] = None,
+    label: Annotated[str | None, typer.Option(metavar="TEXT", help="A few words to know the run by.")] = None,
+) -> None:
+    """Give a run a note or another label."""
+    if text is None and label is None:
+        raise typer.BadParameter("Give a note, or --label.")
+    opened(path).annotate(number, label=label, note=text)
+
+
+@commands.command("delete-runs")
+def delete_runs(path: ProjectPath, numbers: Annotated[list[int], typer.Argument(metavar="RUN...")]) -> None:
+    """Delete runs to reclaim their space. The history says so."""
+    from adjust.wording import listed
+
+    opened(path).delete_runs(*numbers)
+    output.say(f"Deleted run {listed(map(str, numbers))}.")
 
 
 @commands.command()

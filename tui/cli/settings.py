@@ -75,3 +75,11 @@ def variant(
         elif rename is not None:
             edit.rename_variant(name, rename)
     output.announce(edit.revision, as_json)
+
+
+@commands.command()
+def display(path: ProjectPath, assignments: Assignments = None, as_json: AsJson = False) -> None:
+    """Choose how a project is shown: angles=degrees or gon, axes=ne or en."""
+    with opened(path).edit() as edit:
+        edit.set_display(options.assigned(assignments))
+    output.announce(edit.revision, as_json)

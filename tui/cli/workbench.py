@@ -6,34 +6,33 @@ from typing import Annotated
 
 import typer
 
+from tui.cli.options import opened
+
 commands = typer.Typer()
 
 
 @commands.command("open")
 def open_(path: Annotated[Path | None, typer.Argument(metavar="[PROJECT]", readable=False)] = None) -> None:
     """Open the workbench; the word 'open' may be left out."""
-    from store import Project
-    from tui.workbench import places
-
-    project = Project(path) if path else places.example_project()
+    project = opened(path) if path else None
     _require_terminal()
     from tui.workbench.app import Workbench
 
-    _finish(Workbench(project).run_to_end())
+    raise typer.Exit(Workbench(project).run_to_end())
 
 
 @commands.command()
-def demo() -> None:
-    """Open the workbench on an example project."""
+def demo(name: Annotated[str, typer.Argument(metavar="[NAME]", help="Which example.")] = "bridge") -> None:
+    """Open the workbench on an example project; o there lists the others."""
+    from store.examples import EXAMPLES
+
+    if name not in EXAMPLES:
+        raise typer.BadParameter(f"The examples are {', '.join(EXAMPLES)}.")
     _require_terminal()
     from tui.workbench import places
     from tui.workbench.app import Workbench
 
-    _finish(Workbench(places.example_project()).run_to_end())
-
-
-def _finish(status: int) -> None:
-    raise typer.Exit(status)
+    raise typer.Exit(Workbench(places.example_project(name)).run_to_end())
 
 
 def _require_terminal() -> None:

@@ -32,7 +32,12 @@ def _nullable(column: NDArray[Any]) -> list[Any]:
 
 def run_info(info: "RunInfo") -> Json:
     """Return what identifies a run, and its summary."""
-    about = info._asdict() | {"summary": asdict(info.summary), "label": info.label or None}
+    about = info._asdict() | {
+        "summary": asdict(info.summary),
+        "label": info.label or None,
+        "note": info.note or None,
+    }
+    del about["deleted"]
     return {"run": about.pop("number"), **about}
 
 

@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Self
 
 from adjust.kinds import ANGULAR_NAMES
-from adjust.units import ARCSECOND, DEGREE, GON, MM
+from adjust.units import ARCSECOND, DEGREE, GON, KM, MM
 from store.formats.angles import format_dms
 
 
@@ -110,3 +110,9 @@ def length_in_words(length: float) -> str:
     """Return the size of a length with its unit, for a sentence."""
     size = abs(length)
     return f"{size:.3f} m" if size >= 1 else f"{size / MM:.{0 if size >= 0.02 else 1}f} mm"
+
+
+def length_label(length: float) -> str:
+    """Return a round length in the unit that suits it, for a scale bar."""
+    unit, name = (KM, "km") if length >= KM else (1.0, "m") if length >= 1 else (MM, "mm")
+    return f"{length / unit:g} {name}"

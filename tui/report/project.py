@@ -8,7 +8,8 @@ from adjust import Observation, Settings, Station
 from adjust.settings import OPTIONS
 from adjust.units import ARCSECOND, KM
 from adjust.wording import counted, listed, located, natural_key
-from store.revisions import Revision
+from store import Project
+from store.run_events import DELETION
 from store.runs import RunInfo
 from tui.report import verdict
 from tui.report.display import Display, fixed, local_time, metres, millimetres
@@ -30,12 +31,13 @@ def _text(header: str, field: str, spare: int = 0) -> Column:
 _SOURCE = Column("source", lambda r: located(r.source, r.line), False, 9, lambda r: (r.source, r.line or 0))
 
 
-def stations(rows: Sequence[Station], display: Display) -> Grid:
-    """Return the stations as they were entered."""
+def stations(rows: Sequence[Station], display: Display, remarks: Mapping[str, str] | None = None) -> Grid:
+    """Return the stations as they were entered, with any `remarks` on what a variant makes of them."""
     columns = [
         _text("station", "name"),
         *(_number(f"{axis} m", axis, metres) for axis in display.axis_order),
         _text("fixed", "fixed"),
+        Column("in this variant", lambda station: (remarks or {}).get(station.name, "")),
         _text("datum", "datum", 1),
         _text("ignored", "ignored", 1),
         *(_number(f"s{axis[0].upper()} mm", f"sd_{axis}", millimetres, 2) for axis in display.axis_order),
@@ -87,9 +89,10 @@ def stated_in_words(stated: Mapping[str, str]) -> str:
     return ", ".join(words) or "the project's defaults"
 
 
-def variants(stated: Mapping[str, Mapping[str, str]]) -> Grid:
+def variants(stated: Mapping[str, Mapping[str, str]], in_use: str = "") -> Grid:
     """Return the variants with what each changes."""
     columns = [
+        Column("", lambda name: "in use" * (name == in_use)),
         Column("variant", str, key=natural_key),
         Column("settings", lambda name: stated_in_words(stated[name])),
     ]
@@ -137,17 +140,25 @@ class Event(NamedTuple):
     revision: int
     run: int | None
     text: str
+    is_remark: bool = False
 
 
-def events(revisions: Sequence[Revision], infos: Sequence[RunInfo]) -> list[Event]:
-    """Return the revisions in order, each followed by the runs that used it."""
-    found = [Event(r.time, r.author, r.number, None, r.summary) for r in revisions]
-    for run in infos:
+def events(project: Project) -> list[Event]:
+    """Return the revisions in order, each followed by its runs and by what was said of runs then."""
+    found = [Event(r.time, r.author, r.number, None, r.summary) for r in project.history()]
+    for run in project.runs(deleted=True):
         label = f" '{run.label}'" if run.label else ""
         flagged = f", {counted(run.flagged, 'observation')} flagged" if run.flagged else ""
         text = f"Run {run.number}{label} of {run.variant}: test {verdict.test_outcome(run.summary)}{flagged}"
         found.append(Event(run.time, run.author, run.revision, run.number, text))
-    return sorted(found, key=lambda event: (event.revision, event.run or 0))
+    for e in project.run_events():
+        text = (
+            f"Delete run {e.run}"
+            if e.kind == DELETION
+            else f"{e.kind.capitalize()} run {e.run}: {e.text or '(none)'}"
+        )
+        found.append(Event(e.time, e.author, e.revision, e.run, text, is_remark=True))
+    return sorted(found, key=lambda event: (event.revision, event.time if event.run else ""))
 
 
 def history(rows: Sequence[Event]) -> Grid:

@@ -1,5 +1,6 @@
 """One run's tables."""
 
+import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from store.runs import RunInfo
 
 _SCREEN = 22  # lines, leaving the command and the next prompt in sight
+_BAR = 36  # cells
 _LINES_OF_A_TABLE = 4  # besides its rows
 
 
@@ -143,6 +145,44 @@ def residuals(result: Result, display: Display, to_exclude: Collection[int] = ()
     )
 
 
+def histogram(result: Result) -> Grid:
+    """Return the standardised residuals in classes of one half, beside what a normal distribution gives."""
+    w = result.observations.w[~np.isnan(result.observations.w)]
+    edges = [-math.inf, *np.arange(-3, 3.5, 0.5).tolist(), math.inf]
+    counts = np.histogram(w, edges)[0]
+    expected = np.diff([math.erf(edge / math.sqrt(2)) / 2 for edge in edges]) * len(w)
+    scale = _BAR / max(counts.max(), expected.max(), 1)
+
+    def bar(row: int) -> str:
+        cells = list(("█" * math.ceil(counts[row] * scale)).ljust(_BAR + 1))
+        at = round(expected[row] * scale)
+        cells[at] = "▒" if cells[at] != " " else "│"
+        return "".join(cells).rstrip()
+
+    def span(row: int) -> str:
+        low, high = edges[row : row + 2]
+        return (
+            f"below {high:+.1f}"
+            if row == 0
+            else f"above {low:+.1f}"
+            if math.isinf(high)
+            else f"{low:+.1f} to {high:+.1f}"
+        )
+
+    columns = [
+        Column("w", span, True),
+        Column("count", lambda row: f"{counts[row]:,}", True),
+        Column("normal", lambda row: fixed(expected[row], 1), True),
+        Column("", bar),
+    ]
+    return Grid(
+        "Histogram",
+        columns,
+        range(len(counts) * bool(len(w))),
+        "│ and ▒ mark what a normal distribution gives.",
+    )
+
+
 def orientations(result: Result, display: Display) -> Grid:
     """Return the orientation of each set of directions."""
     o = result.orientations
@@ -175,6 +215,7 @@ def lead(result: Result, info: "RunInfo | None", display: Display) -> list[Line]
         *([heading(info)] if info else []),
         *verdict.verdict(result, display),
         verdict.extent(result.summary),
+        *([Line(f"Note: {info.note}")] if info and info.note else []),
         *warnings,
     ]
 
@@ -188,6 +229,7 @@ def full(
         residuals(result, display, to_exclude),
         *(sheets.grid(sheet, display) for sheet in result.sheets),
         orientations(result, display),
+        histogram(result),
     ]
     return Report(
         lead(result, info, display), [*(grid for grid in grids if grid.rows), settings_used(result.settings)]

@@ -1,11 +1,12 @@
 """What panes and dialogs may ask of the project screen."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from typing import Protocol, TypeVar
 
 from adjust import Observation, Station
-from store.edit import Edit
+from store.comparison import Comparison
+from store.editing.edit import Edit
 from store.revisions import Revision
 from tui.workbench.jobs import Job
 from tui.workbench.session import Session
@@ -38,6 +39,15 @@ class Host(Protocol):
 
     def show_run(self, number: int, *, switch: bool = False) -> None:
         """Load a run for the panes to show."""
+
+    def use_variant(self, name: str) -> None:
+        """Make a variant the one that runs and exclusions refer to."""
+
+    def run_variants(self, names: Sequence[str]) -> None:
+        """Run variants in the background; show the run, or compare several."""
+
+    def show_comparison(self, comparisons: list[Comparison]) -> None:
+        """Turn to a comparison."""
 
     def start(self, title: str, work: Callable[[Job], Outcome], done: Callable[[Outcome], object]) -> None:
         """Do long work in the background, with progress and cancel."""

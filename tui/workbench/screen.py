@@ -1,9 +1,11 @@
 """The screen of an open project: its panes, status line and the actions that work everywhere."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import ClassVar
 
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
@@ -14,24 +16,33 @@ from textual.widgets import Footer, Static
 from adjust import Observation, Station, TrigpointError
 from store import Project
 from store.comparison import Comparison
-from store.edit import Edit
+from store.editing.edit import Edit
 from store.errors import StaleError
 from store.revisions import Revision
 from store.runs import Run
 from tui.report import verdict
+from tui.report.project import stated_in_words
 from tui.workbench import commands
+from tui.workbench.dialogs import importing
 from tui.workbench.dialogs.help import Notice, help_text
+from tui.workbench.dialogs.menu import Menu
+from tui.workbench.dialogs.settings import display_form
 from tui.workbench.host import Outcome
 from tui.workbench.jobs import CancelledByUserError, Job, in_background
 from tui.workbench.panes.base import Pane
 from tui.workbench.panes.compare import ComparePane
 from tui.workbench.panes.history import HistoryPane
 from tui.workbench.panes.observations import ObservationsPane
+from tui.workbench.panes.plot import PlotPane
 from tui.workbench.panes.runs import RunsPane
 from tui.workbench.panes.stations import StationsPane
+from tui.workbench.panes.variants import VariantsPane
+from tui.workbench.running import Batch, run_all
 from tui.workbench.session import Session
 from tui.workbench.widgets.text import toned
 
+_TITLES = ("Stations", "Observations", "Variants", "Runs", "Compare", "Plot", "History")
+_WIDE = 140  # columns, from which the plot stands beside the tables
 _POLL = 1.0  # seconds between looks for others' changes
 
 
@@ -41,15 +52,20 @@ class ProjectScreen(Screen[None]):
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("r", "run", "Run", tooltip="Adjust by the present variant, and keep the run", id="run"),
+        Binding("R", "run_all", "Run every variant, and compare them", show=False, id="run-all"),
+        Binding("v", "variant", "Choose the variant in use", show=False, id="variant"),
         Binding("c", "compare", "Compare", tooltip="Compare the marked runs, or the last two", id="compare"),
         Binding("u", "undo", "Undo", tooltip="Undo the latest change", id="undo"),
         Binding("U", "redo", "Redo", show=False, id="redo"),
+        Binding("i", "import", "Import files", show=False, id="import"),
+        Binding("D", "display", "Show degrees or gon, north or east first", show=False, id="display"),
+        Binding("P", "companion", "Show or hide the plot beside the tables", show=False, id="companion"),
+        Binding("V", "verify", "Verify the file and recompute every run", show=False, id="verify"),
+        Binding("o", "app.start", "Open another project or an example", show=False, id="start"),
         Binding("escape", "cancel", "Cancel the work in progress", show=False, id="cancel"),
         *(
             Binding(key, f"pane('{name.lower()}')", f"Go to {name}", show=False, id=f"pane-{name.lower()}")
-            for key, name in zip(
-                "12457", ("Stations", "Observations", "Runs", "Compare", "History"), strict=True
-            )
+            for key, name in zip("1234567", _TITLES, strict=True)
         ),
         Binding("question_mark", "help", "Help", tooltip="Help for this pane", id="help"),
         Binding("q", "app.quit", "Quit", tooltip="Quit; everything is already stored", id="quit"),
@@ -60,16 +76,21 @@ class ProjectScreen(Screen[None]):
         self.session = Session(project)
         self.stations, self.observations = StationsPane(self), ObservationsPane(self)
         self.runs, self.comparison = RunsPane(self), ComparePane(self)
-        self.panes: dict[int, Pane] = {
-            1: self.stations,
-            2: self.observations,
-            4: self.runs,
-            5: self.comparison,
-            7: HistoryPane(self),
-        }
+        self.variants, self.plot = VariantsPane(self), PlotPane(self)
+        in_order = (
+            self.stations,
+            self.observations,
+            self.variants,
+            self.runs,
+            self.comparison,
+            self.plot,
+            HistoryPane(self),
+        )
+        self.panes: dict[int, Pane] = dict(enumerate(in_order, 1))
+        self._companion: bool | None = None  # None leaves it to the width
         self.pane: Pane = self.observations if self.session.observations else self.stations
         self.job: Job | None = None
-        self.status = ""
+        self.status, self._is_hint = "", False
         self._heading, self._tabs, self._status = Static(id="heading"), Static(id="tabs"), Static(id="status")
         self._polling = False
 
@@ -82,7 +103,12 @@ class ProjectScreen(Screen[None]):
 
     def on_mount(self) -> None:
         self.action_pane(self.pane.TITLE.lower())
-        self.say("Press r to adjust, or ? for help." if self.session.observations else "Press ? for help.")
+        first = (
+            "r adjusts; R runs and compares all variants"
+            if self.session.observations
+            else "a adds; i imports"
+        )
+        self.say(f"{first}; 1 to 7 turn the panes; ? helps.")
         if self.session.runs:
             self.show_run(self.session.runs[-1].number)
         self.set_interval(_POLL, self._look_for_changes)
@@ -106,13 +132,20 @@ class ProjectScreen(Screen[None]):
             for key, pane in self.panes.items()
         )
         self._tabs.update(Content("").join(tabs))
+        beside = (
+            self.size.width >= _WIDE if self._companion is None else self._companion
+        ) and self.pane.IS_ON_PLOT
         for pane in self.panes.values():
-            pane.display = pane is self.pane
-        self.pane.update()
+            pane.display = pane is self.pane or (pane is self.plot and beside)
+            if pane.display:
+                pane.update()
+        self.plot.set_class(self.plot is not self.pane, "beside")
+        if self.plot is not self.pane:
+            self.plot.picture.point_at(self.pane.pointed_at())
 
     def say(self, text: str, tone: str = "") -> None:
         """Put a message in the status line."""
-        self.status = text
+        self.status, self._is_hint = text, tone == "faint"  # a hint holds for its own pane only
         self._status.update(toned(text, tone))
 
     def complain(self, error: Exception) -> None:
@@ -177,6 +210,7 @@ class ProjectScreen(Screen[None]):
         if switch:
             self.action_pane(pane.TITLE.lower())
         pane.go_to(key)
+        self.on_grid_view_moved()
 
     def show_run(self, number: int, *, switch: bool = False) -> None:
         """Load a run for the panes to show."""
@@ -192,14 +226,22 @@ class ProjectScreen(Screen[None]):
         self.run_worker(load(), group="load", exclusive=True)
 
     def _show(self, run: Run, *, switch: bool) -> None:
-        self.session.run = run
+        self.session.run, self.plot.comparison = run, None
         self._catch_up()
         lines = verdict.verdict(run.result, self.session.display)
         self.say(f"Run {run.number}: {' '.join(line.text for line in lines)}", lines[-1].tone)
         if switch and self.is_current:
             self.action_pane("runs")
             self.runs.show_shown_run()
-        elif not self.runs.list.has_focus:
+            self.on_grid_view_moved()
+        if self.pane is self.runs:  # which shows the verdict itself
+            self.say(
+                "x excludes; Enter goes to the observation; ←→ other tables."
+                if run.info.flagged
+                else "←→ turn to the other tables; Tab goes to the list of runs.",
+                "faint",
+            )
+        if not self.runs.list.has_focus:
             self.runs.update()
             self.runs.list.go_to(run.number)
 
@@ -239,35 +281,92 @@ class ProjectScreen(Screen[None]):
             self.job.cancelled = True
 
     def action_pane(self, name: str) -> None:
+        if self._is_hint:
+            self.say("")
         self.pane = next(pane for pane in self.panes.values() if pane.id == name)
         self.redraw()
         self.pane.take_focus()
 
-    def action_run(self) -> None:
-        project, variant, pane = self.session.patient_project, self.session.variant, self.pane
-        self.start(
-            f"Adjusting {variant}",
-            lambda job: project.adjust(variant, progress=job.report),
-            lambda run: self._show(run, switch=self.pane is pane),
+    async def act_in(self, pane: Pane, action: str) -> None:
+        """Turn to a pane, and perform one of its actions."""
+        self.action_pane(pane.TITLE.lower())
+        await self.app.run_action(action, pane)
+
+    def use_variant(self, name: str) -> None:
+        """Make a variant the one that runs and exclusions refer to."""
+        self.session.choose_variant(name)
+        self.redraw()
+        self.variants.go_to(name)
+        self.say(f"Variant {name} is in use. Press r to run it.")
+
+    def action_variant(self) -> None:
+        answers = {name: f"{name}: {stated_in_words(own)}" for name, own in self.session.variants.items()}
+        self.app.push_screen(
+            Menu("Use the variant", answers, lambda name: self.guarded(lambda: self.use_variant(name)))
         )
 
+    def run_variants(self, names: Sequence[str]) -> None:
+        """Run variants in the background; show the run, or compare several."""
+        pane = self.pane
+
+        def show(batch: Batch) -> None:
+            if batch.last:
+                self._show(batch.last, switch=self.pane is pane)
+            if batch.comparisons:
+                self.show_comparison(batch.comparisons)
+            if batch.failures:
+                self.complain(TrigpointError("\n\n".join(batch.failures)))
+
+        self.start("Adjusting", partial(run_all, self.session.patient_project, names), show)
+
+    def action_run(self) -> None:
+        self.run_variants([self.session.variant])
+
+    def action_run_all(self) -> None:
+        self.run_variants(list(self.session.variants))
+
     def action_compare(self) -> None:
-        known = [info.number for info in self.session.runs]
-        marked = [number for number in self.runs.list.marks if number in known]
-        if len(marked) == 1 and self.runs.list.row.number not in marked:
-            marked.append(self.runs.list.row.number)
-        numbers = [known[known.index(number)] for number in marked] if len(marked) > 1 else known[-2:]
-        if len(numbers) < 2:
+        if len(numbers := self.runs.runs_to_compare()) < 2:
             self.say("Comparing needs two runs. Change something, and press r again.", "warning")
-            return
+        else:
+            self.start(
+                "Comparing", lambda job: self.session.patient_project.compare(*numbers), self.show_comparison
+            )
 
-        def show(comparisons: list[Comparison]) -> None:
-            self.comparison.comparisons = comparisons
-            self.runs.list.clear_marks()
-            self.action_pane("compare")
-            self.say("← and → turn to the other tables.")
+    def show_comparison(self, comparisons: list[Comparison]) -> None:
+        """Turn to a comparison."""
+        self.comparison.comparisons, self.plot.comparison = comparisons, comparisons[0]
+        self.runs.list.clear_marks()
+        self.action_pane("compare")
+        self.say("← and → turn to the other tables; 6 plots the shifts.", "faint")
 
-        self.start("Comparing", lambda job: self.session.patient_project.compare(*numbers), show)
+    def action_import(self) -> None:
+        importing.pick_files(self.app, self)
+
+    def on_paste(self, event: events.Paste) -> None:
+        if event.text.strip():
+            importing.paste_rows(self.app, self, event.text)
+
+    def action_display(self) -> None:
+        self.app.push_screen(display_form(self))
+
+    def action_companion(self) -> None:
+        self._companion = not self.plot.display
+        self.redraw()
+
+    def on_resize(self) -> None:
+        self.redraw()
+
+    def on_grid_view_moved(self) -> None:
+        self.plot.picture.point_at(self.pane.pointed_at())
+
+    def action_verify(self) -> None:
+        def show(faults: list[str]) -> None:
+            self.say("The file is sound, and every run comes out as it is stored.", "good")
+            if faults:
+                self.complain(TrigpointError("\n".join(["The project does not verify.", *faults])))
+
+        self.start("Verifying", lambda job: self.session.patient_project.verify(job.report), show)
 
     def action_undo(self) -> None:
         self.changed(self.session.project.undo(seen=self.session.revision))

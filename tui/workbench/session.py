@@ -1,6 +1,7 @@
 """What the workbench knows of its project, kept up to date by reading only what changed."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import TypeVar
 
 from adjust import Observation, Settings, Station
@@ -22,7 +23,9 @@ class Session:
         self.project = Project(project.path, patience=_PATIENCE)
         self.patient_project = project  # for work in the background
         self.revision = -1
-        self.pulse = (-1, -1)
+        self.pulse: tuple[int, ...] = ()
+        is_example = project.path.parent.name == "examples"
+        self.folder = Path.cwd() if is_example else project.path.parent  # where the file picker starts
         self.stations: dict[str, Station] = {}
         self.observations: dict[int, Observation] = {}
         # Each counts the changes of its records, so that a pane rebuilds its rows only when they changed.

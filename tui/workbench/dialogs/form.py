@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from typing import ClassVar, NamedTuple
 
-from textual import on
+from textual import events, on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical, VerticalScroll
@@ -38,6 +38,14 @@ class _Completion(Suggester):
     async def get_suggestion(self, value: str) -> str | None:
         matches = (name for name in self._names if name.startswith(value))
         return None if value in self._names else min(matches, key=len, default=None)
+
+
+class _Line(Input):
+    def _on_paste(self, event: events.Paste) -> None:
+        if (
+            "\t" in event.text.strip() or "\n" in event.text.strip()
+        ):  # rows, of which a field would keep a scrap
+            event.prevent_default()
 
 
 class Form(ModalScreen[None]):
@@ -138,6 +146,9 @@ class Form(ModalScreen[None]):
         self._checked = self.values
         self._message.update(toned(text, tone))
 
+    def on_paste(self) -> None:
+        self.say("To paste rows, close this form with Esc and paste into the table.", "warning")
+
     def action_move(self, step: int) -> None:
         keys = list(self.values)
         self.go_to(keys[(keys.index(self.key) + step) % len(keys)] if self.key in keys else keys[0])
@@ -165,4 +176,4 @@ def _control(field: Field) -> Input | Choice:
     if field.choices:
         return Choice(field.choices, field.value)
     suggester = None if field.names is None else _Completion(field.names)
-    return Input(field.value, field.placeholder, suggester=suggester, compact=True, select_on_focus=False)
+    return _Line(field.value, field.placeholder, suggester=suggester, compact=True, select_on_focus=False)

@@ -25,6 +25,7 @@ class Pane(Vertical):
 
     TITLE = ""
     HELP = ""
+    IS_ON_PLOT = False  # whether its rows are things that the plot can pick out
 
     def __init__(self, host: Host) -> None:
         super().__init__(id=self.TITLE.lower())
@@ -37,6 +38,10 @@ class Pane(Vertical):
     def take_focus(self) -> None:
         """Give the keyboard to the pane's main widget."""
         self.screen.set_focus(self.query(GridView).first())
+
+    def own_bindings(self) -> list[Binding]:
+        """Return the bindings that this kind of pane adds."""
+        return [binding for binding in vars(type(self)).get("BINDINGS", ()) if isinstance(binding, Binding)]
 
     def pointed_at(self) -> Sequence[str]:
         """Return the names of the stations that the cursor is on."""
@@ -110,15 +115,18 @@ class ListPane(Pane):
         )
         self._entitle()
 
+    def _searched(self) -> list[str]:
+        if self._words is None:
+            self._words = [f" {text} ".casefold() for text in self.words(self._records)]
+        return self._words
+
     def _filtered(self) -> Sequence[Any]:
         rows, wanted = self._records, self._filter.value.casefold().split()
         tests = {word: test for word in wanted if (test := self.matching(word))}
         if plain := [
             f" {word[1:]} " if word[0] == "=" and word[1:] else word for word in wanted if word not in tests
         ]:
-            if self._words is None:
-                self._words = [f" {text} ".casefold() for text in self.words(rows)]
-            words = self._words
+            words = self._searched()
             found: Sequence[int] = range(len(rows))
             for word in plain:
                 found = [number for number in found if word in words[number]]
@@ -144,6 +152,7 @@ class ListPane(Pane):
 
     def action_filter(self) -> None:
         self._filter.display = True
+        self.call_after_refresh(self._searched)  # while the user reaches for the first letter
         self.screen.set_focus(self._filter)
 
     @on(Input.Changed)

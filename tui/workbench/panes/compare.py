@@ -16,6 +16,7 @@ from tui.workbench.widgets.text import toned
 
 class ComparePane(Pane):
     TITLE = "Compare"
+    IS_ON_PLOT = True
     HELP = (
         "Runs compared with the first of them: what differs in data and settings, then the tables, largest "
         "differences first. Press c for the last two runs, or mark any in the Runs pane first."

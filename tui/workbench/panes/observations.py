@@ -10,9 +10,11 @@ from textual.binding import Binding, BindingType
 
 from adjust import Observation, Result
 from adjust.columns import Floats
+from adjust.setting_lists import factor_entries, factor_list
 from tui.report import project
 from tui.report.display import fixed
 from tui.report.grid import Column, Grid
+from tui.workbench.dialogs.form import Field, Form, Values
 from tui.workbench.dialogs.observations import EditObservations, FieldBook
 from tui.workbench.host import Host
 from tui.workbench.panes.base import ListPane
@@ -20,6 +22,7 @@ from tui.workbench.panes.base import ListPane
 
 class ObservationsPane(ListPane):
     TITLE = "Observations"
+    IS_ON_PLOT = True
     HELP = (
         "The observations as measured, with the residual v, redundancy number r and standardised residual w "
         "from the run that is shown; ✖ marks a flagged one. Excluding changes only the present variant. "
@@ -35,6 +38,8 @@ class ObservationsPane(ListPane):
         Binding(
             "x", "exclude", "Exclude", tooltip="Exclude from this variant, or include again", id="exclude"
         ),
+        Binding("w", "weigh", "Set the standard deviation", show=False, id="observation-sd"),
+        Binding("W", "reweight", "Multiply it, in this variant only", show=False, id="variant-reweight"),
         Binding("d,delete", "delete", "Delete observations", show=False, id="observation-delete"),
     ]
 
@@ -49,7 +54,12 @@ class ObservationsPane(ListPane):
 
     def records(self) -> list[Observation]:
         observations = self.session.observations
-        return [observations[number] for number in sorted(observations)]
+        ids = list(observations)  # in order already, unless an undo has brought one back
+        return (
+            list(observations.values())
+            if ids == sorted(ids)
+            else [observations[number] for number in sorted(ids)]
+        )
 
     def grid(self, rows: Sequence[Observation]) -> Grid:
         result = self.session.run.result if self.session.run else None
@@ -109,6 +119,26 @@ class ObservationsPane(ListPane):
     def action_edit(self) -> None:
         if observations := self.table.chosen_rows():
             self.app.push_screen(EditObservations(self.host, observations))
+
+    def action_weigh(self) -> None:
+        if observations := self.table.chosen_rows():
+            self.app.push_screen(EditObservations(self.host, observations, "sd"))
+
+    def action_reweight(self) -> None:
+        def save(values: Values) -> None:
+            typed = factor_entries(
+                ",".join(f"{number}:{values['factor'].replace(',', '.')}" for number in ids)
+            )
+            factors = factor_entries(self.session.settings.reweight) | typed
+            text = factor_list({group: factor for group, factor in factors.items() if factor != 1})
+            with self.host.editing() as edit:
+                edit.change_variant(self.session.variant, {"reweight": text or None})
+
+        if ids := [o.id for o in self.table.chosen_rows()]:
+            field = Field(
+                "factor", "Factor", "2", "The standard deviation is multiplied by this; 1 takes that back."
+            )
+            self.app.push_screen(Form(f"Reweight in variant {self.session.variant}", [field], save))
 
     def on_grid_view_chosen(self) -> None:
         self.action_edit()

@@ -9,9 +9,12 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from adjust import Observation
+from adjust.wording import listed
 from tui.report import project
 from tui.report import run as run_report
 from tui.report.grid import Report
+from tui.workbench.dialogs.form import Field, Form, Values
+from tui.workbench.dialogs.menu import Menu
 from tui.workbench.host import Host
 from tui.workbench.panes.base import Pane
 from tui.workbench.panes.observations import toggle_exclusion
@@ -22,6 +25,7 @@ from tui.workbench.widgets.text import toned
 
 class RunsPane(Pane):
     TITLE = "Runs"
+    IS_ON_PLOT = True
     HELP = (
         "Every run is kept, with its revision and settings. Tab moves between the list, the verdict and "
         "the tables. Enter on a residual goes to its observation. Mark runs in the list with space to "
@@ -34,6 +38,11 @@ class RunsPane(Pane):
             "Exclude",
             tooltip="Exclude the residual's observation, or include it",
             id="run-exclude",
+        ),
+        Binding("e", "annotate", "Edit", tooltip="Give the run a label and a note", id="run-note"),
+        Binding("space", "mark", "Mark the run that is shown, to compare it", show=False, id="run-mark"),
+        Binding(
+            "d,delete", "delete", "Delete the marked runs, or this one, for good", show=False, id="run-delete"
         ),
         Binding("right", "turn(1)", "Next table", show=False, id="run-next-table"),
         Binding("left", "turn(-1)", "Previous table", show=False, id="run-previous-table"),
@@ -112,3 +121,53 @@ class RunsPane(Pane):
     def action_adopt(self) -> None:
         if self.session.run:
             self.host.changed(self.session.project.adopt(self.session.run.number))
+
+    def runs_to_compare(self) -> list[int]:
+        """Return the marked runs in the order of marking; one with the run under the cursor; or the
+        last two.
+        """
+        known = [info.number for info in self.session.runs]
+        marked = [number for number in self.list.marks if isinstance(number, int) and number in known]
+        if len(marked) == 1 and self.list.row and self.list.row.number not in marked:
+            marked.append(self.list.row.number)
+        return marked if len(marked) > 1 else known[-2:]
+
+    def action_mark(self) -> None:
+        self.screen.set_focus(self.list)
+        self.list.action_mark()
+
+    def action_annotate(self) -> None:
+        def save(values: Values) -> None:
+            self.session.project.annotate(info.number, label=values["label"], note=values["note"])
+            self.host.changed(None)
+            self.host.say(f"Run {info.number} is labelled.")
+
+        if info := self.list.row:
+            fields = [
+                Field("label", "Label", info.label, "A few words to know the run by."),
+                Field(
+                    "note", "Note", info.note, "What you tried and why. Earlier notes stay in the history."
+                ),
+            ]
+            self.app.push_screen(Form(f"Run {info.number}", fields, save))
+
+    def action_delete(self) -> None:
+        def deleted(_: object) -> None:
+            self.list.clear_marks()
+            self.host.changed(None)
+            self.host.say(f"Deleted run {names}.")
+            if self.list.row:
+                self.host.show_run(self.list.row.number)
+
+        def answered(answer: str) -> None:
+            if answer == "delete":
+                self.host.start(
+                    "Deleting", lambda job: self.session.patient_project.delete_runs(*numbers), deleted
+                )
+
+        if numbers := [info.number for info in self.list.chosen_rows()]:
+            names = listed(map(str, numbers))
+            text = "This cannot be undone. The history keeps a line for each run, and its revision stays."
+            self.app.push_screen(
+                Menu(f"Delete run {names}", {"keep": "Keep", "delete": "Delete for good"}, answered, text)
+            )

@@ -1,0 +1,78 @@
+"""A variant's own control and weights, laid over the stations and observations."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from adjust import kinds
+from adjust.columns import Bools, Floats
+from adjust.errors import SettingError
+from adjust.network import Observations, Stations
+from adjust.records import LETTERS
+from adjust.setting_lists import factor_entries, id_range, station_entries
+from adjust.settings import Settings
+from adjust.wording import named
+
+
+def with_own_control(stations: Stations, settings: Settings) -> Stations:
+    """Apply `unfix`, then `fix`, and `datum.stations`."""
+    if not (settings.fix or settings.unfix or settings.datum_stations):
+        return stations
+    given, everything = ~np.isnan(stations.position), np.ones_like(stations.fixed)
+    freed, held = (
+        _marks(stations, "unfix", settings.unfix, everything),
+        _marks(stations, "fix", settings.fix, given),
+    )
+    if (lacking := np.any(held & ~given, axis=1)).any():
+        raise SettingError(
+            f"fix needs coordinates for {named(stations.name[lacking])}. Give them, or adopt a run's."
+        )
+    return replace(
+        stations,
+        fixed=(stations.fixed & ~freed) | held,
+        sd=np.where(freed | held, np.nan, stations.sd),
+        datum=_marks(stations, "datum.stations", settings.datum_stations, everything)
+        if settings.datum_stations
+        else stations.datum,
+    )
+
+
+def _marks(stations: Stations, key: str, text: str, unless_said: Bools) -> Bools:
+    entries, marks = station_entries(text), np.zeros_like(stations.fixed)
+    rows = {name: row for row, name in enumerate(stations.name.tolist()) if name in entries}
+    if unknown := entries.keys() - rows.keys():
+        raise SettingError(
+            f"{key} names {named(unknown)}, which the network does not have. Check the spelling."
+        )
+    for name, letters in entries.items():
+        said = [letter in letters for letter in LETTERS]
+        marks[rows[name]] = (
+            said if letters else unless_said[rows[name]] if unless_said[rows[name]].any() else True
+        )
+    return marks
+
+
+def members(observations: Observations, group: str) -> Bools:
+    """Return the observations of a kind, a range of ids, or with @ a file or epoch."""
+    o = observations
+    if group.startswith("@"):
+        found: Bools = (o.source == group[1:]) | (o.epoch == group[1:])
+    elif group in kinds.CODES:
+        found = o.kind == kinds.CODES[group]
+    else:
+        found = (o.id >= id_range(group).start) & (o.id < id_range(group).stop)
+    return found
+
+
+def sd_factors(observations: Observations, settings: Settings) -> tuple[Floats, list[str]]:
+    """Return what `reweight` multiplies each standard deviation by, and a warning for an entry with no
+    effect.
+    """
+    factors, warnings = np.ones(len(observations)), []
+    for group, factor in factor_entries(settings.reweight).items():
+        chosen = members(observations, group)
+        factors[chosen] *= factor
+        warnings += [f"The reweight setting has no effect on {group}: there is no such observation."] * (
+            not chosen.any()
+        )
+    return factors, warnings

@@ -1,0 +1,168 @@
+"""Importing from inside: read, ask what is open, show what would be added, and add it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, ClassVar
+
+from textual.app import App, ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.screen import ModalScreen
+
+from adjust.wording import counted
+from store import ImportOptions
+from store.formats import read_pasted
+from store.formats.survey import QuestionError, Survey
+from store.importing.merge import read_files
+from store.project import Imported
+from tui.report import project
+from tui.report.display import Display
+from tui.report.grid import Line, Report
+from tui.workbench.dialogs.files import FilePicker
+from tui.workbench.dialogs.form import Field, Form
+from tui.workbench.dialogs.menu import Menu
+from tui.workbench.host import Host
+from tui.workbench.jobs import Job
+from tui.workbench.widgets.report import ReportView
+from tui.workbench.widgets.text import toned
+
+_OTHER = "\0other"
+
+
+def pick_files(app: App[Any], host: Host) -> None:
+    """Let the user choose files, and import them."""
+
+    def chosen(paths: list[Path]) -> None:
+        host.session.folder = paths[0].parent
+        Import(app, host, lambda options: read_files(paths, options)).attempt(ImportOptions())
+
+    app.push_screen(
+        FilePicker("Import", host.session.folder, lambda path: path.suffix != ".trig", chosen, many=True)
+    )
+
+
+def paste_rows(app: App[Any], host: Host, text: str) -> None:
+    """Import rows from the clipboard. In a project in gon, bare angles are gon, as when they are typed."""
+    options = ImportOptions(angles="gon" * (host.session.display.angles == "gon"))
+    Import(app, host, lambda options: [read_pasted(text, options)]).attempt(options)
+
+
+class Import:
+    """One import, through its questions to its preview."""
+
+    def __init__(self, app: App[Any], host: Host, read: Callable[[ImportOptions], list[Survey]]) -> None:
+        self._app, self._host, self._read = app, host, read
+
+    def attempt(self, options: ImportOptions) -> None:
+        """Read with the answers so far."""
+
+        def work(job: Job) -> Callable[[], object]:
+            try:
+                surveys = self._read(options)
+                job.report("Checking")
+                found = self._host.session.patient_project.preview(surveys, options)
+            except QuestionError as error:
+                question = error
+                return lambda: self._ask(question, options)
+            return lambda: self._preview(surveys, found, options)
+
+        self._host.start("Reading", work, lambda next_step: next_step())
+
+    def _answer(self, options: ImportOptions, option: str, answer: Any) -> None:
+        self.attempt(replace(options, **{option: answer}))
+
+    def _type_answer(self, options: ImportOptions, option: str, cause: str, start: str = "") -> None:
+        field = Field(option, option.capitalize(), start, cause)
+        self._app.push_screen(
+            Form("Import", [field], lambda values: self._answer(options, option, values[option]))
+        )
+
+    def _ask(self, question: QuestionError, options: ImportOptions) -> None:
+        def chosen(answer: str) -> None:
+            if answer == _OTHER:
+                self._type_answer(options, question.option, question.cause, next(iter(question.choices), ""))
+            else:
+                self._answer(options, question.option, answer)
+
+        self._host.say("The import needs an answer.")
+        answers = {choice: f"{choice}: {meaning}" for choice, meaning in question.choices.items()}
+        if not answers:
+            chosen(_OTHER)
+            return
+        answers |= {_OTHER: "another order"} if question.option == "columns" else {}
+        self._app.push_screen(Menu("Import", answers, chosen, question.cause))
+
+    def _preview(self, surveys: list[Survey], found: Imported, options: ImportOptions) -> None:
+        def add() -> None:
+            project = self._host.session.patient_project
+            self._host.start("Importing", lambda job: project.add(surveys, options), self._added)
+
+        def name_epoch() -> None:
+            self._type_answer(
+                options,
+                "epoch",
+                "A name for this campaign, to adjust it apart and compare it.",
+                options.epoch,
+            )
+
+        self._host.say("Nothing is stored until you press Enter.")
+        display = self._host.session.display
+        display = (
+            replace(display, angles="gon") if any(survey.angles == "gon" for survey in surveys) else display
+        )
+        self._app.push_screen(Preview(_report(found, options, display), add, name_epoch))
+
+    def _added(self, done: Imported) -> None:
+        self._host.changed(done.revision)
+        for records in (list(done.added.stations.values()), done.added.observations):
+            if records:
+                self._host.reveal(records[0], switch=True)
+
+
+def _report(found: Imported, options: ImportOptions, display: Display) -> Report:
+    added = found.added
+    epoch = f", as epoch {options.epoch}" if options.epoch else ""
+    counts = (
+        f"{counted(len(added.stations), 'new or changed station')} and "
+        f"{counted(len(added.observations), 'observation')}"
+    )
+    lines = [
+        Line(f"This adds {counts}{epoch}.", "title"),
+        *(Line(f"{s.name}: {s.format}") for s in added.sources),
+    ]
+    lines += [Line(f"New defaults: {project.stated_in_words(added.defaults)}")] if added.defaults else []
+    lines += [Line(warning, "warning") for warning in found.warnings]
+    grids = [
+        project.observations(added.observations, display, ()),
+        project.stations(list(added.stations.values()), display),
+    ]
+    return Report(lines, [grid for grid in grids if grid.rows])
+
+
+class Preview(ModalScreen[None]):
+    """What an import would add."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "answer(0)", "Import", priority=True, id="preview-import"),
+        Binding("e", "answer(1)", "Name an epoch", id="preview-epoch"),
+        Binding("escape,q", "dismiss", "Cancel", id="preview-cancel"),
+    ]
+
+    def __init__(self, report: Report, *answers: Callable[[], None]) -> None:
+        super().__init__()
+        self._report, self._answers, self._view = report, answers, ReportView()
+
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="dialog tall wide") as dialog:
+            dialog.border_title = toned("Import")
+            dialog.border_subtitle = "Enter imports · e names an epoch · Tab reads the notes · Esc cancels"
+            yield self._view
+
+    def on_mount(self) -> None:
+        self._view.show(self._report)
+        self.set_focus(self._view.table)
+
+    def action_answer(self, number: int) -> None:
+        self.dismiss()
+        self._answers[number]()
