@@ -24,6 +24,7 @@ __all__ = [
     "TrigpointError",
     "UnsolvableError",
     "adjust",
+    "check",
     "reduce",
 ]
 
@@ -45,3 +46,10 @@ def reduce(network: Network, settings: Settings | None = None) -> Sheets:
     from adjust.reductions.applying import reduction_sheets
 
     return reduction_sheets(network, settings or Settings())
+
+
+def check(network: Network, settings: Settings | None = None) -> Sheets:
+    """Check the data before adjusting, and return the tables `names`, `repeats` and `closures`."""
+    from adjust.diagnosis.before import checks
+
+    return checks(network, settings or Settings())

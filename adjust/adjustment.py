@@ -1,96 +1,28 @@
-"""One adjustment from end to end."""
+"""One adjustment from end to end, with whatever its settings ask for beyond plain least squares."""
 
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import replace
-from importlib import import_module
+from functools import partial
 
-import numpy as np
-
-from adjust.assembly import assemble
-from adjust.columns import Floats
-from adjust.errors import UnsolvableError
-from adjust.model.selection import Selection, select
+from adjust import design
+from adjust.diagnosis import reweighting, snooping
+from adjust.diagnosis.reweighting import Solver
+from adjust.model.selection import select
 from adjust.network import Network
-from adjust.problem import Problem, prepare
-from adjust.reductions.applying import with_reductions
 from adjust.result import Result
 from adjust.settings import Settings
-from adjust.solution import NoConvergenceError, Progress, Solution
-from adjust.statistics.gross import GROSS, gross_errors
-from adjust.wording import listed
-
-_SUSPICIOUS_FIT = 100.0  # mean weighted squared residual at which the minimum may be a false one
+from adjust.solution import Progress
+from adjust.solving import solved
 
 
 def run(network: Network, settings: Settings, progress: Progress) -> Result:
-    """Prepare, solve and test."""
-    progress("Start values and datum")
-    problem, solution = _best_solution(with_reductions(select(network, settings)), progress)
-    return _with_gross_errors(assemble(problem, solution), problem, progress)
-
-
-def _solve(problem: Problem, progress: Progress) -> Solution:
-    """Each method is the module of its name in `methods`, with a function `solve`."""
-    name = problem.model.selection.settings.method.replace("-", "_")
-    solve: Callable[[Problem, Progress], Solution] = import_module(f"adjust.methods.{name}").solve
-    return solve(problem, progress)
-
-
-def _with_gross_errors(result: Result, problem: Problem, progress: Progress) -> Result:
-    used, o = problem.model.selection.used, result.observations
-    sizes = np.nan_to_num(np.abs(o.w[used]))
-    if sizes.max() < GROSS:
-        return result
-    errors = np.full(len(o), np.nan)
-    errors[used] = gross_errors(problem, int(sizes.argmax()), progress)
-    if np.isnan(errors).all():
-        return result
-    warning = f"{_suspects(problem, errors[used])} Until that is mended, every other figure is distorted."
-    return replace(result, observations=replace(o, gross_error=errors), warnings=(warning, *result.warnings))
-
-
-def _suspects(problem: Problem, errors: Floats) -> str:
-    rows = np.flatnonzero(np.isfinite(errors))
-    return (
-        f"Grossly wrong, by a robust fit: {listed(map(problem.model.describe, rows), 4)}. Check names and "
-        "digits."
-    )
-
-
-def _best_solution(selection: Selection, progress: Progress) -> tuple[Problem, Solution]:
-    """Bad start values can stall the iteration or fold the figure, so a bad outcome gets a second try."""
-    problem = prepare(selection)
-    try:
-        solution = _solve(problem, progress)
-    except NoConvergenceError as error:
-        if second := _from_computed_start(problem, selection, progress):
-            return second
-        if np.isfinite(errors := gross_errors(problem, None, progress)).any():
-            raise UnsolvableError(
-                f"The adjustment does not converge. {_suspects(problem, errors)}"
-            ) from error
-        raise
-    if solution.chi2 > _SUSPICIOUS_FIT * len(solution.residuals):
-        second = _from_computed_start(problem, selection, progress)
-        if (
-            second
-            and second[1].chi2 < solution.chi2 / 2
-            and len(second[1].residuals) == len(solution.residuals)
-        ):
-            return second
-    return problem, solution
-
-
-def _from_computed_start(
-    first: Problem, selection: Selection, progress: Progress
-) -> tuple[Problem, Solution] | None:
-    model = first.model
-    if model.is_linear or np.isnan(model.stations.position[model.position(model.is_unknown)]).all():
-        return None
-    progress("Start values from the observations")
-    with suppress(UnsolvableError):
-        problem = prepare(selection, trust_start_values=False)
-        note = "The given start values were too far off, so others were computed from the observations."
-        return replace(problem, warnings=(*problem.warnings, note)), _solve(problem, progress)
-    return None
+    """Each extra wraps the solver before it, so snooping sees the estimated variance components."""
+    selection = select(network, settings)
+    solve: Solver = partial(solved, progress=progress)
+    if design.is_design(selection):
+        return design.predicted(solve, selection)
+    if settings.variance_components == "on":
+        solve = partial(reweighting.with_variance_components, solve)
+    if settings.snoop == "on":
+        solve = partial(snooping.snooped, solve)
+    if settings.robust != "off":
+        solve = partial(reweighting.robust, solve)
+    return solve(design.without_planned(selection))

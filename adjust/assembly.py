@@ -11,7 +11,7 @@ from adjust.problem import Problem
 from adjust.records import AXES, HEIGHT, LETTERS
 from adjust.result import ObservationResults, OrientationResults, Result, StationResults, Summary
 from adjust.solution import Fit, Solution
-from adjust.statistics.distributions import chi2_bounds, critical_w
+from adjust.statistics.distributions import chi2_bounds, critical_tau, critical_w
 from adjust.statistics.ellipses import ellipses
 from adjust.statistics.reliability import reliability
 from adjust.wording import named, natural_key
@@ -23,7 +23,7 @@ def assemble(problem: Problem, solution: Solution) -> Result:
     """Test the solution, scale its cofactors and put everything under the surveyor's names."""
     model = problem.model
     summary = _summary(problem, solution)
-    factor = (summary.sigma0_ratio or 0.0) ** 2 if summary.variance == "aposteriori" else 1.0
+    factor = summary.variance_factor
     sets = model.observations.take(model.first_of_set)
     orientations = OrientationResults(
         station=model.stations.name[sets.start],
@@ -36,7 +36,7 @@ def assemble(problem: Problem, solution: Solution) -> Result:
         settings=model.selection.settings,
         summary=summary,
         stations=_stations(problem, solution, factor),
-        observations=_observations(problem, solution, summary.critical_w),
+        observations=_observations(problem, solution, _limit_of_w(summary, model.selection.settings.test)),
         orientations=orientations,
         warnings=(*problem.warnings, *solution.warnings, *_weak_stations(problem, solution)),
         sheets=(*solution.sheets, *model.selection.sheets),
@@ -67,7 +67,18 @@ def _summary(problem: Problem, solution: Solution) -> Summary:
         confidence=settings.confidence,
         variance="apriori" if fit.variance_factor is None else settings.variance,
         critical_w=critical_w(settings.significance),
+        critical_tau=critical_tau(fit.dof, settings.significance),
         iterations=solution.iterations,
+    )
+
+
+def _limit_of_w(summary: Summary, test: str) -> float:
+    if test == "baarda":
+        return summary.critical_w
+    return (
+        summary.critical_tau * summary.sigma0_ratio
+        if summary.critical_tau and summary.sigma0_ratio
+        else math.inf
     )
 
 
@@ -130,6 +141,8 @@ def _observations(problem: Problem, solution: Solution, limit: float) -> Observa
         redundancy=spread(tests.redundancy),
         w=spread(tests.w),
         minimal_detectable_bias=spread(tests.minimal_detectable_bias),
+        external_reliability=spread(tests.external),
+        chi2=spread(solution.residuals * (solution.weights @ solution.residuals)),
         gross_error=np.full(len(o), np.nan),
         flagged=np.abs(spread(tests.w)) > limit,
         excluded=selection.excluded,

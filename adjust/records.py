@@ -37,7 +37,7 @@ class Station(NamedTuple):
 
 
 class Observation(NamedTuple):
-    """One measured value. Without `sd`, the `sd.*` settings weight it.
+    """One measured value. Without `sd`, the `sd.*` settings weight it. Without a value it is only planned.
 
     An angle at `from_station` turns clockwise from `backsight` to `to_station`. Directions that
     share station, `set` and `epoch` share an orientation. A vector is one observation for each
@@ -48,7 +48,7 @@ class Observation(NamedTuple):
     kind: str
     from_station: str
     to_station: str
-    value: float
+    value: float | None
     sd: float | None = None
     backsight: str = ""
     set: str = ""

@@ -8,6 +8,7 @@ import numpy as np
 from adjust.columns import Bools, Columns, Floats, Ints, Texts
 from adjust.settings import Settings
 from adjust.sheets import Sheet
+from adjust.statistics.distributions import detectable_shift
 from adjust.wording import observation_name
 
 
@@ -27,7 +28,20 @@ class Summary:
     confidence: float
     variance: str
     critical_w: float
+    critical_tau: float | None
     iterations: int
+
+    @property
+    def variance_factor(self) -> float:
+        """What the cofactors were multiplied by."""
+        return (self.sigma0_ratio or 0.0) ** 2 if self.variance == "aposteriori" else 1.0
+
+    @property
+    def scaling(self) -> str:
+        """The same in words."""
+        if self.variance == "aposteriori":
+            return f"a posteriori (variance factor {self.variance_factor:.3f})"
+        return "a priori (variance factor 1)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,12 +91,14 @@ class ObservationResults(Columns):
     redundancy: Floats
     w: Floats
     minimal_detectable_bias: Floats
+    external_reliability: Floats
+    chi2: Floats  # its share of the weighted sum of squares
     gross_error: Floats
     flagged: Bools
     excluded: Bools
     left_out: Bools
 
-    def name(self, row: int) -> str:
+    def name(self, row: int | np.integer) -> str:
         """Return an observation in words, such as 'distance A-B'."""
         words = (self.kind, self.from_station, self.to_station, self.backsight, self.component)
         return observation_name(*(column[row] for column in words))
@@ -92,6 +108,13 @@ class ObservationResults(Columns):
         return [
             name for column in (self.from_station, self.to_station, self.backsight) if (name := column[row])
         ]
+
+    def alike(self, row: int) -> Ints:
+        """Return the other rows with the very same |w|, as observations have that are only checked
+        together.
+        """
+        same = np.abs(np.abs(self.w) - abs(self.w[row])) < 1e-4 * abs(self.w[row])
+        return np.flatnonzero(same & (np.arange(len(self)) != row))
 
     def worst_first(self) -> Ints:
         """Return the rows: gross errors, then by falling |w|, then those with none."""
@@ -131,10 +154,12 @@ class Result:
         """Return the rows of one of the method's own tables; none if the method has no such table."""
         return next((list(sheet.rows) for sheet in self.sheets if sheet.key == key), [])
 
+    def tau(self) -> Floats:
+        """Return Pope's studentised residuals."""
+        return self.observations.w / (self.summary.sigma0_ratio or np.nan)
+
     def probable_errors(self) -> Floats:
         """Return the error, observed minus true, that would best explain each observation's w."""
-        from adjust.statistics.distributions import detectable_shift
-
         o = self.observations
         by_test = -o.w * o.minimal_detectable_bias / detectable_shift(self.settings.significance)
         return np.where(np.isnan(o.gross_error), by_test, o.gross_error)

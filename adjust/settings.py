@@ -66,6 +66,18 @@ class Settings:
     significance: float = _number(
         "significance", "Chance that a good observation is flagged", 0.001, 1e-9, 0.2
     )
+    test: str = _choice(
+        "test", "What flags: Baarda's w, or Pope's τ with the estimated variance", "baarda", "pope"
+    )
+    snoop: str = _choice("snoop", "Remove flagged observations, the worst first, and list them", "off", "on")
+    robust: str = _choice("robust", "Lower the weights of large residuals", "off", "huber", "danish")
+    variance_components: str = _choice(
+        "variance_components", "Estimate a variance factor for each group", "off", "on"
+    )
+    variance_components_by: str = _choice(
+        "variance_components.by", "What makes such a group", "kind", "file", "epoch"
+    )
+    design: str = _choice("design", "Ignore all values, and predict precision and reliability", "off", "on")
     sd_distance: float = _number("sd.distance", "Distances and vector components, mm", 3.0, 0, 1e6)
     sd_distance_ppm: float = _number("sd.distance_ppm", "Added to sd.distance, mm per km", 0.0, 0, 1e6)
     sd_direction: float = _number("sd.direction", "Directions, arcseconds", 3.0, 1e-6, 1e6)

@@ -1,15 +1,17 @@
 """A method's own tables, in one form that can be stored, shown and exported without knowing the method."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from adjust.columns import plain
+from adjust.kinds import ANGULAR_NAMES
 
 # What a column holds. Values are metres and radians; the quantity says how they are shown.
 TEXT, COUNT, NUMBER = "text", "count", "number"
 LENGTH, SMALL_LENGTH, ANGLE, SMALL_ANGLE = "length", "small_length", "angle", "small_angle"
+ROUGH_ANGLE = "rough_angle"  # such as an ellipse's azimuth
 OWN = "own"  # each row says, under "quantity"
 
 
@@ -45,3 +47,8 @@ def sheet(key: str, title: str, columns: Sequence[tuple[Heading, Any]], note: st
     values = (plain(column) if isinstance(column, np.ndarray) else column for _, column in columns)
     rows = [dict(zip(keys, row, strict=True)) for row in zip(*values, strict=True)]
     return Sheet(key, title, [heading for heading, _ in columns], rows, note)
+
+
+def quantities(kinds: Iterable[str]) -> list[str]:
+    """Return the quantity of a residual of each kind."""
+    return [SMALL_ANGLE if kind in ANGULAR_NAMES else SMALL_LENGTH for kind in kinds]

@@ -55,6 +55,14 @@ class NoConvergenceError(UnsolvableError):
     """The iteration did not settle; other start values might."""
 
 
+class GrossErrorsError(UnsolvableError):
+    """The iteration did not settle, and a robust fit says why. `worst` names the observation."""
+
+    def __init__(self, message: str, worst: str, worst_id: int) -> None:
+        super().__init__(message)
+        self.worst, self.worst_id = worst, worst_id
+
+
 def misfit(method: str, reason: str, better: str = "parametric") -> UnsolvableError:
     """Return the error for a method that does not fit the data."""
     return UnsolvableError(f"method={method} does not fit this network: {reason}. Use method={better}.")

@@ -74,7 +74,6 @@ def check_observations(observations: Observations, records: Sequence[Observation
         ),
         (has_components & (o.axis < 0), "it needs a component: north, east or height."),
         (~has_components & (o.axis >= 0), "only vectors and coordinates have a component. Leave it empty."),
-        (np.isnan(o.value), "it has no value. Give one."),
         (_huge(o.value), "its value is too large to be a measurement. Check its digits."),
         (is_length & (o.value <= 0), "a distance must be above zero. Correct it, or remove it."),
         (

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from sqlalchemy import func, select
 
 from adjust import Settings, TrigpointError, adjust
 from adjust.records import AXES, LETTERS
+from adjust.setting_lists import factor_entries, factor_list
 from adjust.wording import counted, listed
 from store import changes, comparison, reading, revisions, run_events, runs, variants, verification
-from store.comparison import Comparison
+from store.comparison import Comparison, Questions
 from store.contents import Contents
 from store.database import migrating, tables, versioned
 from store.database.file import PATIENCE, Database
@@ -22,6 +24,9 @@ from store.importing.merge import ImportOptions, merged, read_files
 from store.revisions import Revision
 from store.runs import Run, RunInfo
 from store.variants import DEFAULT
+
+if TYPE_CHECKING:
+    from adjust.analysis import Analysis
 
 
 class Status(NamedTuple):
@@ -195,10 +200,61 @@ class Project:
         with self._database.reading() as connection:
             return runs.load(connection, number)
 
-    def compare(self, first: int, *others: int) -> list[Comparison]:
+    def compare(
+        self,
+        first: int,
+        *others: int,
+        questions: Questions | None = None,
+        progress: Callable[[str], None] | None = None,
+    ) -> list[Comparison]:
         """Compare each of the other runs with the first."""
-        with self._database.reading() as connection:
-            return comparison.compare(connection, first, list(others))
+        return comparison.compare(
+            self._database, first, others, questions or Questions(), progress or (lambda stage: None)
+        )
+
+    def compare_with_file(
+        self,
+        run: int,
+        path: str | Path,
+        questions: Questions | None = None,
+        options: ImportOptions | None = None,
+    ) -> Comparison:
+        """Compare the coordinates in a file with a run's."""
+        options = options or ImportOptions()
+        merge = merged(Contents(), read_files([path], options), options)[0]
+        found = comparison.with_list(
+            self.run(run), merge.whole.stations.values(), Path(path).name, questions or Questions()
+        )
+        return replace(found, warnings=merge.warnings)
+
+    def analysis(self, run: int | Run) -> "Analysis":
+        """Return a run with its factorised equations, for diagnosis."""
+        from adjust.analysis import Analysis  # loads scipy
+
+        run = self.run(run) if isinstance(run, int) else run
+        return Analysis(self.contents(run.info.revision).network(), run.result)
+
+    def adopt_as_variant(self, run: int, name: str) -> Revision | None:
+        """Keep a run's settings as a new variant, with what it found: its removals and variance factors."""
+        result = self.run(run).result
+        factors = factor_entries(result.settings.reweight)
+        for row in result.sheet("variance_components"):
+            factors[row["group"]] = float(f"{factors.get(row['group'], 1) * row['sd_factor']:.4g}")
+        gone = result.observations.id[result.observations.excluded].tolist()
+        found = replace(
+            result.settings,
+            snoop="off",
+            variance_components="off",
+            reweight=factor_list(factors),
+            exclude=gone,
+        )
+        usual = self.settings(None).as_text()
+        with self.edit(f"Adopt the settings of run {run} as variant {name}") as edit:
+            edit.add_variant(name)
+            edit.change_variant(
+                name, {key: text for key, text in found.as_text().items() if text != usual[key]}
+            )
+        return edit.revision
 
     def adopt(self, run: int) -> Revision | None:
         """Make a run's coordinates the stations' own. Fixed and weighted ones are control, and stay."""

@@ -16,7 +16,7 @@ from store.database import tables
 # Another machine rounds differently. These are far above that, and far below what is printed.
 _LENGTH, _ANGLE, _SHARE = 1e-6, 1e-9, 1e-5
 _ABSOLUTE = {"north", "east", "height", "value"}
-_PURE = {"redundancy": 1e-5, "w": 1e-4}
+_PURE = {"redundancy": 1e-5, "w": 1e-4, "chi2": 1e-3, "external_reliability": 1e-2}
 
 
 def file_faults(connection: Connection) -> Iterator[str]:

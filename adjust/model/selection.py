@@ -78,6 +78,12 @@ def select(network: Network, settings: Settings) -> Selection:
     )
 
 
+def excluding(selection: Selection, number: int) -> Selection:
+    """Return the selection with one more observation excluded."""
+    gone = _whole_vectors(selection.observations, selection.observations.id == number)
+    return replace(selection.without(gone), excluded=selection.excluded | gone)
+
+
 def _unknown_exclusions(observations: Observations, settings: Settings) -> list[str]:
     unknown = np.setdiff1d(list(settings.exclude), observations.id).astype(int)
     if not len(unknown):

@@ -7,6 +7,7 @@ import numpy as np
 
 from adjust import kinds
 from adjust.columns import Floats
+from adjust.design import without_planned
 from adjust.errors import UnsolvableError
 from adjust.model.equations import Model
 from adjust.model.selection import Selection, select
@@ -30,7 +31,7 @@ _ROUTE_NEEDS = {
 
 def reduction_sheets(network: Network, settings: Settings) -> Sheets:
     """Reduce every distance as far as its data allow."""
-    selection = select(network, settings)
+    selection = without_planned(select(network, settings))
     if not np.isin(selection.observations.kind, (kinds.DISTANCE, kinds.SLOPE_DISTANCE)).any():
         raise UnsolvableError("A reduction is not applicable: there are no distances. Import or enter some.")
     goal = "grid" if settings.crs or settings.reduce_to == "grid" else "ellipsoid"

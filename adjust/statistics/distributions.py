@@ -1,21 +1,41 @@
-"""Critical values."""
+"""Critical values. scipy loads only for those that need it."""
 
-from scipy import special
+import math
+from statistics import NormalDist
 
 POWER = 0.80  # with which a minimal detectable bias is found
+
+
+def critical_ratio(dof: int, significance: float, dof_of_unit: float = math.inf) -> float:
+    """Return the limit of a chi-square over its degrees of freedom, or of Fisher's F if the unit is
+    estimated.
+    """
+    from scipy import special
+
+    if math.isinf(dof_of_unit):
+        return float(special.chdtri(dof, significance)) / dof
+    return float(special.fdtri(dof, dof_of_unit, 1 - significance))
 
 
 def chi2_bounds(dof: int, confidence: float) -> tuple[float, float]:
     """Return the limits within which chi-square lies with this probability, equal tails outside."""
     tail = (1 - confidence) / 2
-    return float(special.chdtri(dof, 1 - tail)), float(special.chdtri(dof, tail))
+    return dof * critical_ratio(dof, 1 - tail), dof * critical_ratio(dof, tail)
 
 
 def critical_w(significance: float) -> float:
     """Return the two-sided limit of Baarda's standardised residual."""
-    return float(-special.ndtri(significance / 2))
+    return -NormalDist().inv_cdf(significance / 2)
+
+
+def critical_tau(dof: int, significance: float) -> float | None:
+    """Return the two-sided limit of Pope's studentised residual, which needs a redundancy of two."""
+    if dof < 2:
+        return None
+    t_squared = critical_ratio(1, significance, dof - 1)
+    return math.sqrt(dof * t_squared / (dof - 1 + t_squared))
 
 
 def detectable_shift(significance: float) -> float:
     """Return Baarda's δ₀: the shift of w that the test finds with the usual power."""
-    return critical_w(significance) + float(special.ndtri(POWER))
+    return critical_w(significance) + NormalDist().inv_cdf(POWER)

@@ -17,6 +17,7 @@ class Reliability(NamedTuple):
     redundancy: Floats
     w: Floats
     minimal_detectable_bias: Floats
+    external: Floats  # the most that this bias does to any result, in its standard deviations
 
 
 def reliability(solution: Solution, significance: float) -> Reliability:
@@ -30,4 +31,5 @@ def reliability(solution: Solution, significance: float) -> Reliability:
         redundancy=np.where(checked, redundancy, np.maximum(redundancy, 0)),
         w=weights @ solution.residuals / root,
         minimal_detectable_bias=detectable_shift(significance) / root,
+        external=detectable_shift(significance) * np.sqrt(np.maximum(weights.diagonal() - tested, 0)) / root,
     )

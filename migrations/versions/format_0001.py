@@ -35,7 +35,7 @@ _REVISIONS = "text: time author summary; int: edit; int?: undo_next redo_next; i
 _RUNS = (
     "text: time author variant label program; int: observations unknowns defect dof; real?: chi2 "
     "sigma0_ratio;bool?: global_test; real?: chi2_lower chi2_upper confidence; text: variance; real?: "
-    "critical_w;int: iterations flagged"
+    "critical_w critical_tau;int: iterations flagged"
 )
 _OF_RUN = {
     "run_settings": "text: key value",
@@ -45,7 +45,8 @@ _OF_RUN = {
     "real?: cov_north_east cov_north_height cov_east_height major minor azimuth; text: fixed datum",
     "run_observations": (
         "int: id; text: kind from_station to_station backsight component;real?: value sd residual "
-        "redundancy w minimal_detectable_bias gross_error; bool: flagged excluded left_out"
+        "redundancy w minimal_detectable_bias external_reliability chi2 gross_error; bool: flagged "
+        "excluded left_out"
     ),
     "run_orientations": "text: station set epoch; real?: value sd",
 }

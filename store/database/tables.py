@@ -112,7 +112,7 @@ runs = Table(
     Column("global_test", Boolean),
     *_columns(Double, "chi2_lower chi2_upper confidence"),
     *_texts("variance"),
-    Column("critical_w", Double),
+    *_columns(Double, "critical_w critical_tau"),
     *_columns(Integer, "iterations flagged", required=True),
 )
 run_events = Table(
@@ -137,7 +137,9 @@ run_observations = _of_run(
     "run_observations",
     Column("id", Integer, nullable=False),
     *_texts("kind from_station to_station backsight component"),
-    *_columns(Double, "value sd residual redundancy w minimal_detectable_bias gross_error"),
+    *_columns(
+        Double, "value sd residual redundancy w minimal_detectable_bias external_reliability chi2 gross_error"
+    ),
     *_columns(Boolean, "flagged excluded left_out", required=True),
 )
 run_orientations = _of_run("run_orientations", *_texts("station set epoch"), *_columns(Double, "value sd"))

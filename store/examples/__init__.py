@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from adjust.settings import OPTIONS
 from store.errors import ProjectError
+from store.importing.merge import ImportOptions
 from store.project import Project, import_files
 
 
@@ -14,6 +15,7 @@ class Example(NamedTuple):
     title: str
     defaults: dict[str, object]
     variants: dict[str, dict[str, object]]
+    epochs: tuple[str, ...] = ()  # each in a file of its name
 
 
 _FORMS: dict[str, dict[str, object]] = {
@@ -26,6 +28,12 @@ EXAMPLES = {
         "Simulated control network with a blunder",
         {"sd.direction": 1.5, "sd.distance": 1.5, "sd.distance_ppm": 2},
         {"free": {"datum": "free"}},
+    ),
+    "dam": Example(
+        "Two simulated epochs, with a hidden blunder",
+        {"sd.direction": 1, "sd.distance": 1, "sd.distance_ppm": 1},
+        {epoch: {"epoch": epoch} for epoch in ("spring", "autumn")},
+        ("spring", "autumn"),
     ),
     "free-trilateration": Example(
         "By conditions (Roić and Rožić)", {}, {"conditions": {"method": "conditions"}}
@@ -72,7 +80,9 @@ def create(name: str, path: Path) -> Project:
     except OSError as error:
         raise ProjectError(f"The folder {path.parent} cannot be made: {error.strerror}.") from None
     folder, example = Path(__file__).parent / name, EXAMPLES[name]
-    import_files(path, [folder / "stations.csv", folder / "observations.csv"])
+    import_files(path, [folder / "stations.csv", *[folder / "observations.csv"] * (not example.epochs)])
+    for epoch in example.epochs:
+        import_files(path, [folder / f"{epoch}.csv"], ImportOptions(epoch=epoch))
     project = Project(path)
     with project.edit("Set up the example's weights and variants") as edit:
         edit.set_defaults(example.defaults)

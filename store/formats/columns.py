@@ -115,7 +115,7 @@ def header_of(cells: list[str]) -> Header | None:
         parts = [_name_and_units(cell, spellings) for cell in cells]
         names = [name for name, _ in parts]
         if of_observations:
-            is_header = {"kind", "from", "to", "value"} <= set(names)
+            is_header = {"kind", "from", "to"} <= set(names)
         else:
             alone = sum(map(bool, cells)) == 1 and "name" in map(squeezed, cells)
             is_header = alone or ("name" in names and len(set(names) - {""}) > 1)

@@ -14,6 +14,8 @@ from store.formats.numbers import parse_number
 
 Cells = Mapping[str, str]
 
+PLANNED = "?"  # in place of a value
+
 _KINDS = {squeezed(kind): kind for kind in CODES} | {
     "zenithangle": "zenith",
     "horizontaldistance": "distance",
@@ -66,12 +68,16 @@ class Notation:
         if not (kind := written if written in CODES else _KINDS.get(squeezed(written))):
             raise ValueError(f"kind: '{written}' is not known. Use {listed(CODES, 9, 'or')}")
         if cells.get("value", "").lower() in _NO_VALUE:
-            raise ValueError("the value is missing. Give it, or remove the observation")
+            raise ValueError(
+                "the value is missing. Give it, or write ? for an observation that is only planned"
+            )
+        is_planned = cells["value"] == PLANNED
         if kind in ANGULAR_NAMES:
             unit = next((ANGLE_UNITS[u] for u in self.units.get("value", ()) if u in ANGLE_UNITS), "")
-            value, sd = parse_angle(cells["value"], unit or self.angles), self._small_angle(cells, "sd")
+            value = None if is_planned else parse_angle(cells["value"], unit or self.angles)
+            sd = self._small_angle(cells, "sd")
         else:
-            value, sd = self._length(cells, "value", 1) or 0.0, self._length(cells, "sd", MM)
+            value, sd = None if is_planned else self._length(cells, "value", 1), self._length(cells, "sd", MM)
         return Observation(
             kind=kind,
             from_station=cells.get("from", ""),

@@ -297,7 +297,7 @@ class _Reader:
                 )
             if not fits[default, unit]:
                 constant, factor, power = self.defaults[default]
-                growth = factor * (abs(observation.value) / KM) ** power if factor else 0
+                growth = factor * (abs(observation.value or 0) / KM) ** power if factor else 0
                 observations[row] = observation._replace(sd=(constant + growth) * abs(unit))
 
     def _stated_as_setting(self, kind: str, unit: float, terms: list[float]) -> bool:

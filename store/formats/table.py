@@ -12,7 +12,7 @@ from adjust.wording import listed
 from store.formats import headerless
 from store.formats.angles import UNITS, BareAngleError
 from store.formats.columns import Header, header_of
-from store.formats.from_cells import Notation
+from store.formats.from_cells import PLANNED, Notation
 from store.formats.numbers import AmbiguousNumberError, decimal_mark
 from store.formats.survey import QuestionError, ReadOptions, Survey
 
@@ -53,6 +53,9 @@ def read(text: str, source: str, options: ReadOptions) -> Survey:
             names = _with_axes(section.header.names, options, f"{source}, line {line}")
             notation = _notation(section, names, separator, options)
             _warn_of_unread_columns(section, survey)
+            if section.header.of_observations and _is_plan(section):
+                section.constants["value"] = PLANNED
+                survey.warnings.append(f"{source} gives no values, so its observations are planned ones.")
             for line, cells in section.rows:
                 _read_row(cells, names, notation, section, survey, line)
         except BareAngleError as error:
@@ -72,7 +75,7 @@ def _read_row(
             f"the row has {len(cells)} cells and the header {len(names)}. If numbers have decimal commas, "
             "separate the columns with semicolons; put a name that holds the separator in quotes"
         )
-    named = dict(zip(names, cells, strict=False), **section.constants)
+    named = dict(zip(names, cells, strict=False)) | section.constants
     if section.header.of_observations:
         survey.angles = (
             "gon" if notation.angles == "gon" or named.get("value", "").endswith("g") else survey.angles
@@ -82,6 +85,15 @@ def _read_row(
         )
     else:
         survey.stations.append(notation.station(named, survey.source, line))
+
+
+def _is_plan(section: _Section) -> bool:
+    names = section.header.names
+    if "value" not in names:
+        if "" in names:  # perhaps the values, under another heading
+            raise ValueError("no column is headed value. Rename the one that is meant")
+        return bool(section.rows)
+    return bool(section.rows) and not any(any(cells[names.index("value") :][:1]) for _, cells in section.rows)
 
 
 def _separator(text: str) -> str:

@@ -5,6 +5,7 @@ from adjust.kinds import ANGULAR_NAMES
 from adjust.records import AXES
 from adjust.units import ARCSECOND, GON, KM, MM
 from store.formats.angles import format_dms
+from store.formats.from_cells import PLANNED
 
 
 def number_text(value: float | None, unit: float = 1.0) -> str:
@@ -45,7 +46,11 @@ def observation_cells(o: Observation, angles: str = "degrees") -> dict[str, str]
         "from": o.from_station,
         "to": o.to_station,
         "backsight": o.backsight,
-        "value": angle_text(o.value, angles) if angular else number_text(o.value),
+        "value": PLANNED
+        if o.value is None
+        else angle_text(o.value, angles)
+        if angular
+        else number_text(o.value),
         "sd": number_text(o.sd, ARCSECOND if angular else MM),
         "set": o.set,
         "component": o.component,

@@ -134,7 +134,7 @@ def _without_repeats(
     if not earlier or options.repeats == "add":
         return observations
     origin = {_reading(o): o.source for o in earlier}
-    repeated = [o for o in observations if _reading(o) in origin]
+    repeated = [o for o in observations if _reading(o) in origin and o.value is not None]
     if not repeated:
         return observations
     other, overlap = Counter(origin[_reading(o)] for o in repeated).most_common(1)[0]

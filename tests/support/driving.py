@@ -34,6 +34,13 @@ class User:
                 )
             await self.settle(wait)
 
+    async def field(self, key):
+        """Go down an open form to a field."""
+        for _ in self.app.screen.fields:
+            if self.app.screen.key != key:
+                await self.keys("<down>")
+        assert self.app.screen.key == key
+
     async def paste(self, text):
         self.app.post_message(events.Paste(text))
         await self.settle()

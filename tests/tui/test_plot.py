@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from adjust import Settings, adjust
-from adjust.comparison import difference
+from adjust.comparing.difference import difference
 from tests.support.simulation import Field, mixed
 from tui.plot import drawing, scene
 from tui.plot.drawing import View

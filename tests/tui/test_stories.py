@@ -28,7 +28,9 @@ async def test_the_free_trilateration_from_nothing_to_its_history(tmp_path, monk
     async with workbench(None) as user:
         await user.keys("n", "field day", ENTER)
         assert "No stations yet. Press a" in await user.sees()
-        await user.keys("3p", *[DOWN] * 10, "50", ENTER, "2a", "dis", ENTER)
+        await user.keys("3p")
+        await user.field("sd.distance")
+        await user.keys("50", ENTER, "2a", "dis", ENTER)
         for station, sides in SIDES.items():
             await user.keys(station, ENTER)
             for target, length in sides.items():
@@ -238,7 +240,7 @@ async def test_help_palette_and_theme(project):
 
 
 KEYS = [
-    *"aaeeddxxrrccuuUbfFwWmyspvRDPAh1234567?/*+-0 5.gGi",
+    *"aaeeddxxrrccuuUbfFwWmyspvRDPACIBLlh1234567?/*+-0 5.gGi",
     *[ENTER, ESCAPE] * 9,
     DOWN,
     DOWN,
@@ -261,3 +263,23 @@ async def test_random_keys_neither_crash_nor_lose_anything(project, seed, size, 
     assert project.verify() == []
     project.restore(1)
     assert project.contents() == before
+
+
+@story
+async def test_the_dam_is_checked_diagnosed_and_tested_for_movement(tmp_path, write):
+    project = examples.create("dam", tmp_path / "dam.trig")
+    write("theirs.csv", "C1,1215.4,2031.9\nC5,1220.7,2305.8\n")
+    async with workbench(project) as user:
+        for keys, expected in (
+            (["C"], "closures pass their limit"),
+            ([ESCAPE, "v3", "r", "v2", "r"], "Without distance R1-C1: ratio 0.93, test passed"),
+            (["I"], "Diagnosis of run 2"),
+            ([ENTER, "x", "r", "c", "e"], "6.7 from excluding distance R1-C1"),
+            (["4", "g ", "G", "c", "m"], "Stations C3 and C4 moved"),
+            (["a"], "Removed over 10 stations"),
+            (["B", "C1", UP, "C5", ENTER], "Between two stations"),
+            ([ESCAPE, "l", "theirs", ENTER, "1"], "theirs.csv against run 3"),
+        ):
+            await user.keys(*keys)
+            assert expected in await user.sees()
+    assert project.settings("autumn").exclude == {76}

@@ -9,14 +9,14 @@ from typing import Annotated
 import typer
 
 from store.version import VERSION
-from tui.cli import data, history, runs, settings, workbench
+from tui.cli import data, diagnosis, history, runs, settings, workbench
 
 app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (workbench, data, runs, settings, history):
+for group in (workbench, data, runs, diagnosis, settings, history):
     app.add_typer(group.commands)
 
 

@@ -20,6 +20,8 @@ ProjectPath = Annotated[Path, typer.Argument(metavar="PROJECT", help="A .trig fi
 Inputs = Annotated[
     list[Path], typer.Argument(metavar="INPUT...", help="A project, or data files.", readable=False)
 ]
+Full = Annotated[bool, typer.Option("--full", help="Print every row.")]
+RunNumber = Annotated[int, typer.Argument(metavar="RUN", help="A run's number.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 Assignments = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="May be repeated.")]
 VariantName = Annotated[str, typer.Option("--variant", metavar="NAME", help="One of the project's variants.")]

@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -12,18 +13,24 @@ if TYPE_CHECKING:
     from store.revisions import Revision
     from tui.report.grid import Grid, Report
 
+_TOP_ROWS = 15
+
 
 def print_json(value: object) -> None:
     """Print a value as the only thing on standard output."""
     print(json.dumps(value, allow_nan=False, check_circular=False))
 
 
-def show(report: "Report", *, fit: bool = False) -> None:
-    """Print a report."""
+def show(report: "Report", *, fit: bool = False, full: bool = True) -> None:
+    """Print a report; unless `full`, only the top of each long table."""
     from rich.console import Console
 
     from tui.report.printing import print_report
 
+    if not full:
+        report = replace(
+            report, grids=[grid.first(_TOP_ROWS, f"{grid.title} (--full for all)") for grid in report.grids]
+        )
     print_report(Console(), report, fit=fit)
 
 
@@ -34,7 +41,9 @@ def show_grid(grid: "Grid", when_empty: str = "") -> None:
     show(Report([], [grid]) if grid.rows else Report([Line(when_empty)]), fit=sys.stdout.isatty())
 
 
-def show_sheets(found: "Sheets", project: "Project | None", as_json: bool) -> None:
+def show_sheets(
+    found: "Sheets", project: "Project | None", as_json: bool, *, full: bool, when_sound: str = ""
+) -> None:
     """Print tables that belong to no run."""
     from tui.report import sheets
     from tui.report.as_json import sheets as sheets_json
@@ -43,7 +52,9 @@ def show_sheets(found: "Sheets", project: "Project | None", as_json: bool) -> No
     if as_json:
         print_json(sheets_json(found))
     else:
-        show(sheets.report(found, Display.of(project.preferences() if project else {})))
+        show(
+            sheets.report(found, Display.of(project.preferences() if project else {}), when_sound), full=full
+        )
 
 
 def say(text: str, warnings: Iterable[str] = ()) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tui.cli import options, output
-from tui.cli.options import AsJson, Assignments, Inputs, ProjectPath, VariantName, opened
+from tui.cli.options import AsJson, Assignments, Full, Inputs, ProjectPath, RunNumber, VariantName, opened
 
 if TYPE_CHECKING:
     from adjust import Result
@@ -15,11 +15,6 @@ if TYPE_CHECKING:
     from store.runs import RunInfo
 
 commands = typer.Typer()
-
-Full = Annotated[bool, typer.Option("--full", help="Print every row.")]
-RunNumber = Annotated[int, typer.Argument(metavar="RUN", help="A run's number.")]
-
-_ROWS_COMPARED = 10
 
 
 @commands.command()
@@ -57,30 +52,6 @@ def adjust(
             result = adjust_network(loaded.network, loaded.settings.updated(settings), progress=stage)
             result = replace(result, warnings=(*loaded.warnings, *result.warnings))
     _print_run(result, info, project, full=full, as_json=as_json)
-
-
-@commands.command()
-def reduce(
-    context: typer.Context,
-    inputs: Inputs,
-    variant: VariantName = "default",
-    assignments: Assignments = None,
-    as_json: AsJson = False,
-    encoding: options.EncodingOption = "",
-    angles: options.AnglesOption = None,
-    axes: options.AxesOption = None,
-    decimal: options.DecimalOption = None,
-    columns: options.ColumnsOption = "",
-    conflicts: options.ConflictsOption = None,
-    repeats: options.RepeatsOption = None,
-) -> None:
-    """Print the distance reductions and their error budget."""
-    from adjust import reduce as reduce_network
-
-    project = options.project_among(inputs, variant)
-    loaded = options.loaded(context, inputs, project, variant)
-    found = reduce_network(loaded.network, loaded.settings.updated(options.settings(assignments)))
-    output.show_sheets(found._replace(warnings=(*loaded.warnings, *found.warnings)), project, as_json)
 
 
 def _print_run(
@@ -129,16 +100,40 @@ def show(path: ProjectPath, number: RunNumber, as_json: AsJson = False) -> None:
 
 @commands.command()
 def compare(
+    context: typer.Context,
     path: ProjectPath,
-    numbers: Annotated[list[int], typer.Argument(metavar="RUN RUN...", help="Two or more runs.")],
+    sides: Annotated[
+        list[str], typer.Argument(metavar="RUN RUN...", help="Runs; after the first, also coordinate files.")
+    ],
+    align: Annotated[bool, typer.Option("--align", help="Remove shift, rotation and scale.")] = False,
+    over: Annotated[str, typer.Option(metavar="STATIONS", help="Align on these only, such as A,B,C.")] = "",
+    explain: Annotated[bool, typer.Option("--explain", help="Split each shift among its causes.")] = False,
+    congruence: Annotated[bool, typer.Option("--congruence", help="Test two epochs for movement.")] = False,
     full: Full = False,
     as_json: AsJson = False,
+    encoding: options.EncodingOption = "",
+    axes: options.AxesOption = None,
+    decimal: options.DecimalOption = None,
+    columns: options.ColumnsOption = "",
 ) -> None:
-    """Compare runs with the first of them."""
-    if len(numbers) < 2:
-        raise typer.BadParameter("Give two or more runs.")
+    """Compare runs, or coordinate lists, with a first run."""
+    from adjust.setting_lists import station_entries
+    from store.comparison import Questions
+
+    files = [side for side in sides if not side.isdecimal()]
+    if len(sides) < 2 or sides[0] in files or (files and (explain or congruence)):
+        raise typer.BadParameter(
+            "Give two or more runs. A coordinate file may follow a run, but can only be aligned."
+        )
+    first, *others = (int(side) for side in sides if side not in files)
     project = opened(path)
-    comparisons = project.compare(*numbers)
+    questions = Questions(align=align, over=station_entries(over), explain=explain, congruence=congruence)
+    with output.progress("Comparing") as stage:
+        comparisons = project.compare(first, *others, questions=questions, progress=stage) if others else []
+        comparisons += [
+            project.compare_with_file(first, file, questions, options.import_options(context))
+            for file in files
+        ]
     if as_json:
         from tui.report.as_json import comparison as comparison_json
 
@@ -147,15 +142,7 @@ def compare(
     from tui.report import comparison
     from tui.report.display import Display
 
-    report = comparison.report(comparisons, Display.of(project.preferences()))
-    if not full:
-        statistics, *others = report.grids
-        cut = [
-            grid.first(_ROWS_COMPARED, f"{grid.title}, largest differences (--full for all)")
-            for grid in others
-        ]
-        report = replace(report, grids=[statistics, *cut])
-    output.show(report)
+    output.show(comparison.report(comparisons, Display.of(project.preferences())), full=full)
 
 
 @commands.command()
@@ -181,9 +168,19 @@ def delete_runs(path: ProjectPath, numbers: Annotated[list[int], typer.Argument(
 
 
 @commands.command()
-def adopt(path: ProjectPath, number: RunNumber, as_json: AsJson = False) -> None:
-    """Make a run's coordinates the stations' own, as an edit."""
-    output.announce(opened(path).adopt(number), as_json)
+def adopt(
+    path: ProjectPath,
+    number: RunNumber,
+    variant: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Adopt its settings instead, as this variant.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Make a run's coordinates the stations' own, or its settings a variant."""
+    project = opened(path)
+    output.announce(
+        project.adopt(number) if variant is None else project.adopt_as_variant(number, variant), as_json
+    )
 
 
 @commands.command()

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from adjust import Observation, Result, Station
 from adjust.columns import Bools, Floats, Ints
-from adjust.comparison import Shifts
+from adjust.comparing.difference import Shifts
 
 Points = NDArray[np.complex128]
 

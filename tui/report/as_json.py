@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from adjust import Observation, Result, Station
 from adjust.columns import plain
 from adjust.kinds import ANGULAR_NAMES
-from adjust.sheets import ANGLE, OWN, SMALL_ANGLE, Heading, Sheet, Sheets
+from adjust.sheets import ANGLE, OWN, ROUGH_ANGLE, SMALL_ANGLE, Heading, Sheet, Sheets
 from adjust.units import ARCSECOND, DEGREE
 
 if TYPE_CHECKING:
+    from adjust.diagnosis.preview import Preview
     from store.comparison import Comparison
     from store.runs import RunInfo
 
@@ -82,8 +83,10 @@ def _observations(result: Result) -> list[Json]:
             "residual": o.residual / small,
             "redundancy": o.redundancy,
             "w": o.w,
+            "tau": result.tau(),
+            "probable_error": result.probable_errors() / small,
+            "external_reliability": o.external_reliability,
             "mdb": o.minimal_detectable_bias / small,
-            "gross_error": o.gross_error / small,
             "flagged": o.flagged,
             "excluded": o.excluded,
             "left_out": o.left_out,
@@ -98,13 +101,38 @@ def comparison(comparisons: Sequence["Comparison"]) -> Json:
 
 
 def _pair(pair: "Comparison") -> Json:
-    difference = pair.difference
-    return {
-        "runs": [run_info(pair.first.info), run_info(pair.second.info)],
+    difference, order = pair.difference, pair.difference.shifts.largest_first()
+    found = {
+        "runs": [run_info(run.info) for run in (pair.first, pair.second) if run],
         "changes": pair.changes,
-        "stations": records(difference.shifts.take(difference.shifts.largest_first()).columns()),
+        "stations": records(difference.shifts.take(order).columns()),
         "only_in_first": list(difference.only_in_first),
         "only_in_second": list(difference.only_in_second),
+        "warnings": pair.warnings,
+    }
+    extra: Json = {}
+    if alignment := pair.alignment:
+        extra["alignment"] = asdict(alignment) | {
+            "rotation": alignment.rotation and alignment.rotation / DEGREE
+        }
+    if explanation := pair.explanation:
+        extra["causes"] = [
+            {"change": text, "stations": records(part.take(order).columns())}
+            for text, part in explanation.causes
+        ]
+        extra["order_effect"] = explanation.order_effect
+    if test := pair.congruence:
+        extra["congruence"] = {"passed": test.congruent, "holds": test.holds, "steps": sheet_rows(test.steps)}
+        extra |= {"moved": test.moved, "displacements": sheet_rows(test.displacements)}
+    return found | extra
+
+
+def preview(found: "Preview") -> Json:
+    """Return what excluding an observation would do."""
+    summary = {key: getattr(found, key) for key in ("dof", "chi2", "sigma0_ratio", "global_test")}
+    return {
+        "summary": summary,
+        "stations": records(found.shifts.take(found.shifts.largest_first()).columns()),
     }
 
 
@@ -125,7 +153,7 @@ def entered(record: Station | Observation) -> Json:
 
 def sheet_rows(sheet: Sheet) -> list[Json]:
     """Return a method's own table."""
-    units = {ANGLE: DEGREE, SMALL_ANGLE: ARCSECOND}
+    units = {ANGLE: DEGREE, ROUGH_ANGLE: DEGREE, SMALL_ANGLE: ARCSECOND}
 
     def converted(row: Json, heading: Heading) -> Any:
         value, unit = (

@@ -1,79 +1,106 @@
 """Runs side by side."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from adjust.columns import Floats, Ints
-from adjust.wording import counted, named
+from adjust.wording import counted, named, sentence
 from store.comparison import Comparison
 from store.runs import Run
-from tui.report import verdict
-from tui.report.display import Display, fixed, length_in_words, millimetres, percent
+from tui.report import findings, verdict
+from tui.report.display import Display, fixed, millimetres, percent
 from tui.report.grid import Column, Grid, Line, Report
 from tui.report.run import identity_columns, numbers, state_of, texts
 
-_STATISTICS: dict[str, Callable[[Run], str]] = {
-    "label": lambda run: run.info.label,
-    "variant": lambda run: run.info.variant,
-    "revision": lambda run: str(run.info.revision),
-    "method": lambda run: run.result.settings.method,
-    "observations": lambda run: f"{run.result.summary.observations:,}",
-    "unknowns": lambda run: f"{run.result.summary.unknowns:,}",
-    "datum defect": lambda run: str(run.result.summary.defect),
-    "redundancy": lambda run: f"{run.result.summary.dof:,}",
-    "chi-square": lambda run: fixed(run.result.summary.chi2, 3),
-    "sigma0 ratio": lambda run: fixed(run.result.summary.sigma0_ratio, 3),
-    "global test": lambda run: verdict.test_outcome(run.result.summary),
-    "confidence": lambda run: percent(run.result.summary.confidence),
-    "variance factor": lambda run: verdict.scaling(run.result.summary).partition(" (")[0],
-    "flagged": lambda run: f"{run.info.flagged:,}",
+_SIDE_BY_SIDE = 3  # more runs than this get a row each
+_MOST_IN_THE_LEAD = 4  # changes
+
+# How each figure is written, and how soon it gives way on a narrow screen.
+_STATISTICS: dict[str, tuple[Callable[[Run], str], int]] = {
+    "label": (lambda run: run.info.label, 4),
+    "variant": (lambda run: run.info.variant, 0),
+    "revision": (lambda run: str(run.info.revision), 5),
+    "method": (lambda run: run.result.settings.method, 6),
+    "observations": (lambda run: f"{run.result.summary.observations:,}", 7),
+    "unknowns": (lambda run: f"{run.result.summary.unknowns:,}", 8),
+    "datum defect": (lambda run: str(run.result.summary.defect), 9),
+    "redundancy": (lambda run: f"{run.result.summary.dof:,}", 2),
+    "chi-square": (lambda run: fixed(run.result.summary.chi2, 3), 1),
+    "sigma0 ratio": (lambda run: fixed(run.result.summary.sigma0_ratio, 3), 0),
+    "global test": (lambda run: verdict.test_outcome(run.result.summary), 0),
+    "confidence": (lambda run: percent(run.result.summary.confidence), 3),
+    "variance factor": (lambda run: run.result.summary.scaling.partition(" (")[0], 3),
+    "flagged": (lambda run: f"{run.info.flagged:,}", 1),
 }
 
 
 def report(comparisons: Sequence[Comparison], display: Display) -> Report:
     """Return what differs in data and settings, then statistics, coordinates, precision and residuals."""
-    lines = [line for comparison in comparisons for line in _lead(comparison)]
+    changes = [(pair.name, change) for pair in comparisons for change in _changes(pair)]
+    in_lead = len(comparisons) == 1 and len(changes) <= _MOST_IN_THE_LEAD
+    lines, answers = [], []
+    for pair in comparisons:
+        how = ", aligned" * bool(pair.alignment)
+        outcome = verdict.largest_shift(pair.difference.shifts)
+        lines.append(Line(f"{_named(pair)} against run {pair.first.number}{how}: {outcome}.", "title"))
+        lines += [*findings.lead(pair, display), *(Line(f"- {change}") for _, change in changes if in_lead)]
+        of = f" {pair.name.removeprefix('run ')}" * (len(comparisons) > 1)
+        answers += [replace(grid, title=grid.title + of) for grid in findings.grids(pair, display)]
+    columns = [Column("in", lambda row: row[0]), Column("change", lambda row: row[1], elastic=True)]
+    of_runs = [pair for pair in comparisons if pair.second]
     grids = [
+        *answers,
+        Grid("Changes", columns, [] if in_lead else changes),
         _statistics(comparisons),
         _shifts(comparisons, display),
-        _precision(comparisons),
-        _residuals(comparisons, display),
     ]
+    grids += [_precision(of_runs), _residuals(of_runs, display)] if of_runs else []
     return Report(lines, [grid for grid in grids if grid.rows])
 
 
-def _lead(comparison: Comparison) -> list[Line]:
-    first, second, difference = comparison.first.number, comparison.second.number, comparison.difference
-    shifts = difference.shifts
-    if not len(shifts) or np.isnan([shifts.d_north, shifts.d_height]).all():
-        outcome = "they share no coordinates"
-    elif shifts.size.max() < 5e-6:
-        outcome = "the coordinates agree to 0.01 mm"
-    else:
-        row = shifts.largest_first()[0]
-        outcome = f"{shifts.name[row]} moves most, by {length_in_words(shifts.size[row])}"
-    lines = [Line(f"Run {second} against run {first}: {outcome}.", "title")]
-    lines += [Line(f"- {change}") for change in comparison.changes or ["The data and settings are the same"]]
-    for number, names in ((first, difference.only_in_first), (second, difference.only_in_second)):
-        lines += [Line(f"- Only run {number} has {named(names)}", "warning")] if names else []
-    return lines
+def _named(pair: Comparison) -> str:
+    return sentence(pair.name) if pair.second else pair.name
+
+
+def _changes(pair: Comparison) -> list[str]:
+    sides = (
+        (f"run {pair.first.number}", pair.difference.only_in_first),
+        (pair.name, pair.difference.only_in_second),
+    )
+    same = ["The data and settings are the same"] * bool(pair.second)
+    return [*(pair.changes or same), *(f"Only {name} has {named(names)}" for name, names in sides if names)]
 
 
 def _runs(comparisons: Sequence[Comparison]) -> list[Run]:
-    return [comparisons[0].first, *(comparison.second for comparison in comparisons)]
+    return [comparisons[0].first, *(pair.second for pair in comparisons if pair.second)]
 
 
 def _statistics(comparisons: Sequence[Comparison]) -> Grid:
     runs = _runs(comparisons)
+    names = [name for name, (text, _) in _STATISTICS.items() if any(map(text, runs))]
+    if len(runs) > _SIDE_BY_SIDE:
+        columns = [
+            Column(name, _STATISTICS[name][0], name not in ("label", "variant"), _STATISTICS[name][1])
+            for name in names
+        ]
+        scalings = {
+            f"{_STATISTICS['variance factor'][0](run)} at {_STATISTICS['confidence'][0](run)}" for run in runs
+        }
+        return Grid(
+            "Statistics",
+            [Column("run", lambda run: str(run.number), True), *columns],
+            runs,
+            f"{sentence('; '.join(sorted(scalings)))}.",
+        )
 
     def column(run: Run) -> Column:
-        return Column(f"run {run.number}", lambda name: _STATISTICS[name](run), True)
+        return Column(f"run {run.number}", lambda name: _STATISTICS[name][0](run), True)
 
-    rows = [name for name, text in _STATISTICS.items() if any(map(text, runs))]
-    return Grid("Statistics", [Column("", str), *map(column, runs)], rows)
+    return Grid("Statistics", [Column("", str), *map(column, runs)], names)
 
 
 def _placed(values: NDArray[Any], rows: Ints, count: int, blank: float = np.nan) -> NDArray[Any]:
@@ -93,39 +120,37 @@ def _largest_first(sizes: Sequence[Floats]) -> list[int]:
 def _shifts(comparisons: Sequence[Comparison], display: Display) -> Grid:
     names = comparisons[0].first.result.stations.name
     columns, sizes = texts("station", names), []
-    for comparison in comparisons:
-        shifts, rows = comparison.difference.shifts, comparison.difference.station_rows[0]
-        of = f"{comparison.second.number}: " if len(comparisons) > 1 else ""
+    for pair in comparisons:
+        shifts, rows = pair.difference.shifts, pair.difference.station_rows[0]
+        of = f"{pair.name.removeprefix('run ')}: " if len(comparisons) > 1 else ""
+        compared, in_plan = ~np.isnan(shifts.vectors).all(axis=1), not np.isnan(shifts.d_north).all()
+        sizes.append(_placed(shifts.size[compared], rows[compared], len(names)))
         for axis in display.axis_order:
             values = _placed(getattr(shifts, f"d_{axis}"), rows, len(names))
-            columns += numbers(f"{of}d{axis[0].upper()} mm", values, _signed_millimetres, 1)
-        compared = ~np.isnan([shifts.d_north, shifts.d_east, shifts.d_height]).all(axis=0)
-        sizes.append(_placed(shifts.size[compared], rows[compared], len(names)))
-        columns += numbers(f"{of}shift mm", sizes[-1], millimetres)
-    return Grid(
-        "Shifts",
-        columns,
-        _largest_first(sizes),
-        f"Each run minus run {comparisons[0].first.number}.",
-        stations=lambda row: [names[row]],
+            columns += numbers(
+                f"{of}d{axis[0].upper()} mm", values, lambda d: millimetres(d, signed=True), int(in_plan)
+            )
+        columns += numbers(f"{of}shift mm", sizes[-1], millimetres) * in_plan
+    note = (
+        f"Each minus run {comparisons[0].first.number}{', after aligning' * bool(comparisons[0].alignment)}."
     )
-
-
-def _signed_millimetres(value: float) -> str:
-    return millimetres(value, signed=True)
+    return Grid("Shifts", columns, _largest_first(sizes), note, stations=lambda row: [names[row]])
 
 
 def _precision(comparisons: Sequence[Comparison]) -> Grid:
-    base = comparisons[0].first.result.stations
+    first, *others = _runs(comparisons)
+    base = first.result.stations
     columns, changes = texts("station", base.name), []
     for header, name in (("a", "major"), ("sH", "sd_height")):
-        columns += numbers(f"{comparisons[0].first.number}: {header} mm", getattr(base, name), millimetres)
-        for comparison in comparisons:
-            own, theirs = comparison.difference.station_rows
-            values = _placed(getattr(comparison.second.result.stations, name)[theirs], own, len(base))
-            columns += numbers(f"{comparison.second.number}: {header} mm", values, millimetres)
+        columns += numbers(f"{first.number}: {header} mm", getattr(base, name), millimetres)
+        for run, pair in zip(others, comparisons, strict=True):
+            own, theirs = pair.difference.station_rows
+            values = _placed(getattr(run.result.stations, name)[theirs], own, len(base))
+            columns += numbers(f"{run.number}: {header} mm", values, millimetres)
             changes.append(values - getattr(base, name))
-    note = "a is the standard ellipse's semi-major axis, and sH the height's standard deviation."
+    note = (
+        "a is the standard ellipse's semi-major axis and sH the height's sigma, each in its run's own datum."
+    )
     return Grid("Precision", columns, _largest_first(changes), note, stations=lambda row: [base.name[row]])
 
 

@@ -79,8 +79,10 @@ class Display:
         """Return arcseconds or milligon."""
         return fixed(angle, 2, GON / 1000 if self.angles == "gon" else ARCSECOND, signed=signed)
 
-    def value(self, kind: str, value: float) -> str:
+    def value(self, kind: str, value: float | None) -> str:
         """Return an observed value, padded so that angles and lengths share a decimal point."""
+        if value is None:
+            return "planned"
         text = self.angle(value) if kind in ANGULAR_NAMES else fixed(value, 5).removesuffix("0")
         return text + " " * ((7 if self.angles == "gon" else 6) - len(text) + text.rfind(".")) if text else ""
 
@@ -109,7 +111,11 @@ class Display:
 def length_in_words(length: float) -> str:
     """Return the size of a length with its unit, for a sentence."""
     size = abs(length)
-    return f"{size:.3f} m" if size >= 1 else f"{size / MM:.{0 if size >= 0.02 else 1}f} mm"
+    return (
+        f"{size:.3f} m"
+        if size >= 1
+        else f"{size / MM:.{0 if size >= 0.02 else 1 if size >= 0.0002 else 2}f} mm"
+    )
 
 
 def length_label(length: float) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 
 
 class Column(NamedTuple):
@@ -15,6 +15,7 @@ class Column(NamedTuple):
     numeric: bool = False
     spare: int = 0
     key: Callable[[Any], Any] | None = None  # to sort by, if not the cell's text
+    elastic: bool = False  # prose, which a screen may cut short rather than lose another column
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,8 @@ def fitting(columns: Sequence[Column], widths: Sequence[int], room: int, gap: in
 
 
 def padded(text: str, width: int, *, right: bool) -> str:
-    """Return text filled out to a width in terminal cells."""
+    """Return text filled out or cut to a width in terminal cells."""
+    if cell_len(text) > width:
+        return f"{set_cell_size(text, width - 1)}…"
     blanks = " " * (width - cell_len(text))
     return blanks + text if right else text + blanks

@@ -64,7 +64,7 @@ def observations(
         _text("from", "from_station"),
         _text("back", "backsight"),
         _text("to", "to_station"),
-        Column(f"value {large}", lambda o: display.value(o.kind, o.value), True, 0, attrgetter("value")),
+        Column(f"value {large}", lambda o: display.value(o.kind, o.value), True, 0, lambda o: o.value or 0),
         Column(f"sd {small}", lambda o: display.small(o.kind, o.sd), True, 2, lambda o: o.sd or 0),
         *tests(small),
         Column("", lambda o: "excluded" if o.id in excluded else ""),
@@ -94,7 +94,7 @@ def variants(stated: Mapping[str, Mapping[str, str]], in_use: str = "") -> Grid:
     columns = [
         Column("", lambda name: "in use" * (name == in_use)),
         Column("variant", str, key=natural_key),
-        Column("settings", lambda name: stated_in_words(stated[name])),
+        Column("settings", lambda name: stated_in_words(stated[name]), elastic=True),
     ]
     return Grid("Variants", columns, list(stated))
 
@@ -127,7 +127,7 @@ def runs(infos: Sequence[RunInfo]) -> Grid:
         Column("global test", lambda run: verdict.test_outcome(run.summary)),
         _number("flagged", "flagged", str, 1),
         Column("data", lambda run: "current" if run.current else "changed"),
-        _text("label", "label"),
+        Column("label", attrgetter("label"), elastic=True),
     ]
     return Grid("Runs", columns, infos)
 
@@ -169,6 +169,6 @@ def history(rows: Sequence[Event]) -> Grid:
         ),
         Column("time", lambda event: local_time(event.time), spare=1),
         _text("author", "author", 2),
-        _text("what", "text"),
+        Column("what", attrgetter("text"), elastic=True),
     ]
     return Grid("History", columns, rows)

@@ -62,7 +62,7 @@ def coordinates(result: Result, display: Display) -> Grid:
         "Coordinates",
         columns,
         range(len(s)),
-        f"One sigma, {verdict.scaling(result.summary)}{ellipse}.",
+        f"One sigma, {result.summary.scaling}{ellipse}.",
         stations=lambda row: [s.name[row]],
     )
 
@@ -92,7 +92,7 @@ def state_of(result: Result, row: int) -> str:
     o = result.observations
     if o.excluded[row] or o.left_out[row]:
         return "excluded" if o.excluded[row] else "left out"
-    return "✖" if o.flagged[row] else "unchecked" if np.isnan(o.w[row]) else ""
+    return "✖" if o.flagged[row] else "unchecked" if np.isnan(o.minimal_detectable_bias[row]) else ""
 
 
 def residuals(result: Result, display: Display, to_exclude: Collection[int] = ()) -> Grid:
@@ -131,9 +131,15 @@ def residuals(result: Result, display: Display, to_exclude: Collection[int] = ()
             ),
         ),
     ]
+    summary = result.summary
+    limit = (
+        f"|w| over {summary.critical_w:.2f}"
+        if result.settings.test == "baarda"
+        else f"|τ| over {summary.critical_tau or math.inf:.2f}"
+    )
     note = (
-        "v is adjusted minus observed; r the redundancy number; ✖ marks |w| over "
-        f"{result.summary.critical_w:.2f} ({percent(result.settings.significance)}); mdb is the minimal "
+        "v is adjusted minus observed; r the redundancy number; ✖ marks "
+        f"{limit} ({percent(result.settings.significance)}); mdb is the minimal "
         "detectable bias."
     )
 
@@ -211,12 +217,13 @@ def settings_used(settings: Settings) -> Grid:
 def lead(result: Result, info: "RunInfo | None", display: Display) -> list[Line]:
     """Return the verdict, the counts and the warnings."""
     warnings = [Line(f"Warning: {warning}", "warning") for warning in result.warnings]
+    note = [Line(f"Note: {info.note}")] if info and info.note else []
     return [
         *([heading(info)] if info else []),
         *verdict.verdict(result, display),
-        verdict.extent(result.summary),
-        *([Line(f"Note: {info.note}")] if info and info.note else []),
         *warnings,
+        verdict.extent(result.summary),
+        *note,
     ]
 
 

@@ -9,6 +9,7 @@ from adjust.sheets import (
     LENGTH,
     NUMBER,
     OWN,
+    ROUGH_ANGLE,
     SMALL_ANGLE,
     SMALL_LENGTH,
     TEXT,
@@ -31,18 +32,18 @@ def grid(sheet: Sheet, display: Display) -> Grid:
         sheet.rows,
         sheet.note,
         tone=lambda row: "bad" if any(value is True for value in row.values()) else "",
-        stations=lambda row: (
-            row.get("stations") or [row[key] for key in ("station", "from", "to") if key in row]
-        ),
+        stations=lambda row: _stations(row),
         observation=(lambda row: row["id"] or 0)
         if any(heading.key == "id" for heading in sheet.columns)
         else None,
     )
 
 
-def report(sheets: Sheets, display: Display) -> Report:
+def report(sheets: Sheets, display: Display, when_sound: str = "") -> Report:
     """Return tables that belong to no run."""
-    lines = [Line(f"Warning: {warning}", "warning") for warning in sheets.warnings]
+    lines = [Line(f"Warning: {warning}", "warning") for warning in sheets.warnings] or [
+        Line(when_sound, "good")
+    ] * bool(when_sound)
     return Report(lines, [grid(sheet, display) for sheet in sheets.tables.values() if sheet.rows])
 
 
@@ -55,10 +56,17 @@ def _column(heading: Heading, sheet: Sheet, display: Display) -> Column:
             False,
             heading.spare,
             lambda row: natural_key(_text(row[key])),
+            elastic=key in ("text", "alike"),
         )
     largest = max((abs(row[key]) for row in sheet.rows if row[key] is not None), default=0)
     decimals = (
-        next((places for places in range(1, 6) if largest >= 10 ** (3 - places) * 10), 6) if largest else 2
+        1
+        if largest >= 100 and key != "value"
+        else 5
+        if 0 < largest < 0.3
+        else 3
+        if key in ("value", "divisor", "correlate")
+        else 2
     )
     formats: dict[str, tuple[str, Callable[[float], str]]] = {
         COUNT: ("", "{:,}".format if key != "id" else str),
@@ -66,6 +74,7 @@ def _column(heading: Heading, sheet: Sheet, display: Display) -> Column:
         LENGTH: ("m", metres),
         SMALL_LENGTH: ("mm", millimetres),
         ANGLE: (display.angle_unit, display.angle),
+        ROUGH_ANGLE: (display.angle_unit, display.rough_angle),
         SMALL_ANGLE: (display.small_unit, display.small_angle),
     }
 
@@ -84,3 +93,10 @@ def _column(heading: Heading, sheet: Sheet, display: Display) -> Column:
 
 def _text(value: object) -> str:
     return "✖" if value is True else str(value or "")
+
+
+def _stations(row: Row) -> list[str]:
+    listed = row.get("stations")
+    return (
+        listed if isinstance(listed, list) else [row[key] for key in ("station", "from", "to") if key in row]
+    )

@@ -1,11 +1,19 @@
 """What a result means, in plain words."""
 
+from typing import TYPE_CHECKING
+
+import numpy as np
+
 from adjust import Result
+from adjust.comparing.difference import Shifts
 from adjust.kinds import ANGULAR_NAMES
 from adjust.result import Summary
-from adjust.wording import counted
-from tui.report.display import Display, percent
+from adjust.wording import counted, listed
+from tui.report.display import Display, length_in_words, percent
 from tui.report.grid import Line
+
+if TYPE_CHECKING:
+    from adjust.diagnosis.preview import Preview
 
 
 def test_outcome(summary: Summary) -> str:
@@ -24,6 +32,12 @@ def test_outcome(summary: Summary) -> str:
 def verdict(result: Result, display: Display) -> list[Line]:
     """Return the global test, and the worst observation if any is flagged."""
     summary, outcome = result.summary, test_outcome(result.summary)
+    if result.settings.design == "on":
+        return [
+            Line(
+                "A design: precision and reliability are predicted from the geometry and the weights.", "good"
+            )
+        ]
     if summary.sigma0_ratio is None:
         return [
             Line("Global test not applicable: with no redundancy, nothing checks this result.", "warning")
@@ -50,14 +64,8 @@ def worst_in_words(result: Result, display: Display) -> str:
     words = ("short", "long") if "distance" in kind else ("small", "large")
     if kind not in ANGULAR_NAMES and "distance" not in kind:
         words = ("low", "high")
-    return f"{o.name(row)}, probably {display.amount(kind, error)} too {words[int(error > 0)]}"
-
-
-def scaling(summary: Summary) -> str:
-    """Say which variance factor scaled the standard deviations."""
-    if summary.variance == "aposteriori" and summary.sigma0_ratio is not None:
-        return f"a posteriori (variance factor {summary.sigma0_ratio**2:.3f})"
-    return "a priori (variance factor 1)"
+    doubt = f"; or else {listed(map(o.name, alike), 2, 'or')}" if len(alike := o.alike(row)) else ""
+    return f"{o.name(row)}, probably {display.amount(kind, error)} too {words[int(error > 0)]}{doubt}"
 
 
 def extent(summary: Summary) -> Line:
@@ -65,5 +73,25 @@ def extent(summary: Summary) -> Line:
     defect = f", datum defect {summary.defect}" if summary.defect else ""
     return Line(
         f"{counted(summary.observations, 'observation')}, {counted(summary.unknowns, 'unknown')}{defect}, "
-        f"redundancy {summary.dof:,}. Standard deviations are {scaling(summary)}."
+        f"redundancy {summary.dof:,}. Standard deviations are {summary.scaling}."
     )
+
+
+def preview(found: "Preview") -> str:
+    """Return what excluding an observation would do."""
+    test = (
+        "no redundancy"
+        if found.sigma0_ratio is None
+        else f"ratio {found.sigma0_ratio:.2f}, test {'passed' if found.global_test else 'failed'}"
+    )
+    return f"Without {found.observation}: {test}; {largest_shift(found.shifts)}."
+
+
+def largest_shift(shifts: Shifts) -> str:
+    """Return 'P2 moves most, by 3.0 mm'."""
+    if not len(shifts) or np.isnan([shifts.d_north, shifts.d_height]).all():
+        return "no coordinates are shared"
+    row = shifts.largest_first()[0]
+    if shifts.size[row] < 5e-6:
+        return "the coordinates agree to 0.01 mm"
+    return f"{shifts.name[row]} moves most, by {length_in_words(shifts.size[row])}"

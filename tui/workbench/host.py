@@ -18,6 +18,7 @@ class Host(Protocol):
     """The project screen, as its parts see it."""
 
     session: Session
+    status: str
 
     def editing(self) -> AbstractContextManager[Edit]:
         """Return an edit of the project, after which every pane is brought up to date."""
@@ -48,6 +49,9 @@ class Host(Protocol):
 
     def show_comparison(self, comparisons: list[Comparison]) -> None:
         """Turn to a comparison."""
+
+    def marked_stations(self) -> list[str]:
+        """Return the names that are marked in the Stations pane."""
 
     def start(self, title: str, work: Callable[[Job], Outcome], done: Callable[[Outcome], object]) -> None:
         """Do long work in the background, with progress and cancel."""

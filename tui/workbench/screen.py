@@ -1,24 +1,19 @@
-"""The screen of an open project: its panes, status line and the actions that work everywhere."""
+"""The screen of an open project: its panes, and the actions that work everywhere."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.content import Content
-from textual.screen import Screen
 from textual.widgets import Footer, Static
 
-from adjust import Observation, Station, TrigpointError
+from adjust import Observation, Station, TrigpointError, check, reduce
 from store import Project
 from store.comparison import Comparison
-from store.editing.edit import Edit
-from store.errors import StaleError
-from store.revisions import Revision
 from store.runs import Run
 from tui.report import verdict
 from tui.report.project import stated_in_words
@@ -27,8 +22,9 @@ from tui.workbench.dialogs import importing
 from tui.workbench.dialogs.help import Notice, help_text
 from tui.workbench.dialogs.menu import Menu
 from tui.workbench.dialogs.settings import display_form
-from tui.workbench.host import Outcome
-from tui.workbench.jobs import CancelledByUserError, Job, in_background
+from tui.workbench.frame import Frame
+from tui.workbench.inquiries import Inquiries
+from tui.workbench.jobs import in_background
 from tui.workbench.panes.base import Pane
 from tui.workbench.panes.compare import ComparePane
 from tui.workbench.panes.history import HistoryPane
@@ -38,16 +34,14 @@ from tui.workbench.panes.runs import RunsPane
 from tui.workbench.panes.stations import StationsPane
 from tui.workbench.panes.variants import VariantsPane
 from tui.workbench.running import Batch, run_all
-from tui.workbench.session import Session
 from tui.workbench.widgets.text import toned
 
 _TITLES = ("Stations", "Observations", "Variants", "Runs", "Compare", "Plot", "History")
 _WIDE = 140  # columns, from which the plot stands beside the tables
-_POLL = 1.0  # seconds between looks for others' changes
 
 
-class ProjectScreen(Screen[None]):
-    """Hosts the panes, and keeps them in step with the project file."""
+class ProjectScreen(Frame):
+    """Hosts the panes."""
 
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -58,6 +52,12 @@ class ProjectScreen(Screen[None]):
         Binding("u", "undo", "Undo", tooltip="Undo the latest change", id="undo"),
         Binding("U", "redo", "Redo", show=False, id="redo"),
         Binding("i", "import", "Import files", show=False, id="import"),
+        Binding("C", "check", "Check the data: repeats, closures and names", show=False, id="check"),
+        Binding(
+            "I", "diagnose", "Inspect the run: suspects, control, reliability", show=False, id="diagnose"
+        ),
+        Binding("B", "between", "Distance, azimuth and rise between two stations", show=False, id="between"),
+        Binding("L", "reduce", "Show the reductions of the lengths", show=False, id="reduce"),
         Binding("D", "display", "Show degrees or gon, north or east first", show=False, id="display"),
         Binding("P", "companion", "Show or hide the plot beside the tables", show=False, id="companion"),
         Binding("V", "verify", "Verify the file and recompute every run", show=False, id="verify"),
@@ -72,8 +72,7 @@ class ProjectScreen(Screen[None]):
     ]
 
     def __init__(self, project: Project) -> None:
-        super().__init__()
-        self.session = Session(project)
+        super().__init__(project)
         self.stations, self.observations = StationsPane(self), ObservationsPane(self)
         self.runs, self.comparison = RunsPane(self), ComparePane(self)
         self.variants, self.plot = VariantsPane(self), PlotPane(self)
@@ -89,10 +88,8 @@ class ProjectScreen(Screen[None]):
         self.panes: dict[int, Pane] = dict(enumerate(in_order, 1))
         self._companion: bool | None = None  # None leaves it to the width
         self.pane: Pane = self.observations if self.session.observations else self.stations
-        self.job: Job | None = None
-        self.status, self._is_hint = "", False
-        self._heading, self._tabs, self._status = Static(id="heading"), Static(id="tabs"), Static(id="status")
-        self._polling = False
+        self._heading, self._tabs = Static(id="heading"), Static(id="tabs")
+        self._inquiries = Inquiries(lambda: self.app, self)
 
     def compose(self) -> ComposeResult:
         yield self._heading
@@ -111,8 +108,6 @@ class ProjectScreen(Screen[None]):
         self.say(f"{first}; 1 to 7 turn the panes; ? helps.")
         if self.session.runs:
             self.show_run(self.session.runs[-1].number)
-        self.set_interval(_POLL, self._look_for_changes)
-        self.set_interval(0.2, self._show_progress)
 
     def redraw(self) -> None:
         """Bring the screen up to date with the session."""
@@ -120,11 +115,13 @@ class ProjectScreen(Screen[None]):
         facts = [f"variant: {session.variant}", f"revision {session.revision}"]
         if run:
             fresh = run.info.current and run.result.settings == session.settings
-            state = "is current" if fresh else "has other settings" if run.info.current else "is out of date"
+            state = "is current" if fresh else "differs" if run.info.current else "is out of date"
             facts.append(f"run {run.number} {state}")
-        self._heading.update(
-            toned(f"Trigpoint  {session.project.path.name}  ", "title") + toned("  ".join(facts))
+        name = f"Trigpoint  {session.project.path.name}  "
+        name = (
+            name if len(name + "  ".join(facts)) < self.size.width - 1 else f"{session.project.path.stem}  "
         )
+        self._heading.update(toned(name, "title") + toned("  ".join(facts)))
         tabs = (
             toned(f" {key} {pane.TITLE} ", "chosen")
             if pane is self.pane
@@ -143,65 +140,6 @@ class ProjectScreen(Screen[None]):
         if self.plot is not self.pane:
             self.plot.picture.point_at(self.pane.pointed_at())
 
-    def say(self, text: str, tone: str = "") -> None:
-        """Put a message in the status line."""
-        self.status, self._is_hint = text, tone == "faint"  # a hint holds for its own pane only
-        self._status.update(toned(text, tone))
-
-    def complain(self, error: Exception) -> None:
-        """Show why something failed: in the status line, or in a dialog if that is too small."""
-        text = str(error) if isinstance(error, TrigpointError) else commands.unexpected(error)
-        self.say(text, "bad")
-        if "\n" in text or len(text) > 2 * (self.size.width - 12):
-            self.app.push_screen(Notice("Not done", toned(text)))
-
-    def guarded(self, action: Callable[[], object]) -> None:
-        """Do something, and show the error if it fails."""
-        try:
-            action()
-        except Exception as error:
-            if isinstance(error, StaleError):
-                self._catch_up()
-            self.complain(error)
-
-    @contextmanager
-    def editing(self) -> Iterator[Edit]:
-        """Yield an edit of the project, after which every pane is brought up to date."""
-        try:
-            with self.session.project.edit() as edit:
-                yield edit
-        except StaleError:
-            self._catch_up()
-            raise
-        self.changed(edit.revision)
-
-    def changed(self, revision: Revision | None) -> None:
-        """Show a revision that was just made."""
-        self._catch_up()
-        self.say(f"Revision {revision.number}: {revision.summary}" if revision else "Nothing changed.")
-
-    def _catch_up(self) -> None:
-        # What was stored stays stored. If the file is busy now, the next look for changes shows it.
-        with suppress(TrigpointError):
-            self.session.refresh()
-        self.redraw()
-
-    def _look_for_changes(self) -> None:
-        async def look() -> None:
-            before = self.session.pulse
-            with suppress(TrigpointError):
-                pulse = await in_background(self.session.patient_project.pulse)
-                if pulse != before == self.session.pulse and not self.job:
-                    self._catch_up()
-                    self.say(
-                        f"The project was changed elsewhere, and is now at revision {pulse[0]}.", "warning"
-                    )
-            self._polling = False
-
-        if not self._polling and not self.job:
-            self._polling = True
-            self.run_worker(look(), group="poll")
-
     def reveal(self, record: Station | Observation, *, switch: bool = False) -> None:
         """Put its pane's cursor on a record, and with `switch` turn to that pane."""
         pane, key = (
@@ -210,7 +148,7 @@ class ProjectScreen(Screen[None]):
         if switch:
             self.action_pane(pane.TITLE.lower())
         pane.go_to(key)
-        self.on_grid_view_moved()
+        self.plot.picture.point_at(pane.pointed_at())
 
     def show_run(self, number: int, *, switch: bool = False) -> None:
         """Load a run for the panes to show."""
@@ -244,41 +182,6 @@ class ProjectScreen(Screen[None]):
         if not self.runs.list.has_focus:
             self.runs.update()
             self.runs.list.go_to(run.number)
-
-    def start(self, title: str, work: Callable[[Job], Outcome], done: Callable[[Outcome], object]) -> None:
-        """Do long work in the background, with progress and cancel."""
-        if self.job:
-            self.say(f"{self.job.title} is still in progress. Esc cancels it.", "warning")
-            return
-        job = self.job = Job(title)
-        self._show_progress()
-
-        async def supervise() -> None:
-            try:
-                outcome = await in_background(lambda: work(job))
-            except CancelledByUserError:
-                self.job = None
-                self._catch_up()
-                self.say(f"{title} was cancelled.", "warning")
-            except Exception as error:
-                self.job = None
-                self._catch_up()
-                self.complain(error)
-            else:
-                self.job = None
-                self.guarded(lambda: done(outcome))
-
-        self.run_worker(supervise(), group="job")
-
-    def _show_progress(self) -> None:
-        if job := self.job:
-            self.say(
-                f"{job.title}: cancelling…" if job.cancelled else f"{job.title}… {job.stage}  (Esc cancels)"
-            )
-
-    def action_cancel(self) -> None:
-        if self.job:
-            self.job.cancelled = True
 
     def action_pane(self, name: str) -> None:
         if self._is_hint:
@@ -335,7 +238,10 @@ class ProjectScreen(Screen[None]):
 
     def show_comparison(self, comparisons: list[Comparison]) -> None:
         """Turn to a comparison."""
-        self.comparison.comparisons, self.plot.comparison = comparisons, comparisons[0]
+        self.comparison.comparisons, self.plot.comparison = (
+            comparisons,
+            max(comparisons, key=lambda pair: pair.difference.shifts.size.max(initial=0)),
+        )
         self.runs.list.clear_marks()
         self.action_pane("compare")
         self.say("← and → turn to the other tables; 6 plots the shifts.", "faint")
@@ -359,6 +265,25 @@ class ProjectScreen(Screen[None]):
 
     def on_grid_view_moved(self) -> None:
         self.plot.picture.point_at(self.pane.pointed_at())
+        if not self.job and (number := self.pane.pointed_observation()):
+            work: Any = partial(self._inquiries.preview, number)  # not yet a coroutine, as it may never start
+            self.run_worker(work, group="preview", exclusive=True, exit_on_error=False)
+
+    def marked_stations(self) -> list[str]:
+        """Return the names that are marked in the Stations pane."""
+        return list(map(str, self.stations.table.marks))
+
+    def action_check(self) -> None:
+        self._inquiries.of_data("Checks", check, "Nothing passes its limit.")
+
+    def action_reduce(self) -> None:
+        self._inquiries.of_data("Reductions", reduce)
+
+    def action_diagnose(self) -> None:
+        self._inquiries.diagnose()
+
+    def action_between(self) -> None:
+        self._inquiries.between(*(self.marked_stations() or self.pane.pointed_at()))
 
     def action_verify(self) -> None:
         def show(faults: list[str]) -> None:

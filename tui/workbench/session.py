@@ -9,6 +9,7 @@ from store import Project
 from store.runs import Run, RunInfo
 from store.variants import DEFAULT
 from tui.report.display import Display
+from tui.report.grid import Grid
 
 Key = TypeVar("Key")
 Record = TypeVar("Record")
@@ -56,6 +57,11 @@ class Session:
             info = next((info for info in self.runs if info.number == self.run.number), None)
             self.run = Run(info, self.run.result) if info else None
         self.pulse = pulse
+
+    def record_of(self, grid: Grid, row: object) -> Observation | Station | None:
+        """Return the observation, or else the first station, that a row of a report is about."""
+        observation = self.observations.get(grid.observation(row)) if grid.observation else None
+        return observation or next((self.stations.get(name) for name in grid.stations(row)), None)
 
     def choose_variant(self, name: str) -> None:
         """Make a variant the one that exclusions and runs refer to."""

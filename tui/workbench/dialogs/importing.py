@@ -48,6 +48,28 @@ def paste_rows(app: App[Any], host: Host, text: str) -> None:
     Import(app, host, lambda options: [read_pasted(text, options)]).attempt(options)
 
 
+def ask(
+    app: App[Any], question: QuestionError, options: ImportOptions, go_on: Callable[[ImportOptions], object]
+) -> None:
+    """Put a reader's question to the user, and go on with the answer among the options."""
+
+    def chosen(answer: Any) -> None:
+        if answer != _OTHER:
+            go_on(replace(options, **{question.option: answer}))
+            return
+        field = Field(
+            question.option, question.option.capitalize(), next(iter(question.choices), ""), question.cause
+        )
+        app.push_screen(Form("A question", [field], lambda values: chosen(values[question.option])))
+
+    answers = {choice: f"{choice}: {meaning}" for choice, meaning in question.choices.items()}
+    if answers:
+        other = {_OTHER: "another order"} if question.option == "columns" else {}
+        app.push_screen(Menu("A question", answers | other, chosen, question.cause))
+    else:
+        chosen(_OTHER)
+
+
 class Import:
     """One import, through its questions to its preview."""
 
@@ -64,34 +86,10 @@ class Import:
                 found = self._host.session.patient_project.preview(surveys, options)
             except QuestionError as error:
                 question = error
-                return lambda: self._ask(question, options)
+                return lambda: ask(self._app, question, options, self.attempt)
             return lambda: self._preview(surveys, found, options)
 
         self._host.start("Reading", work, lambda next_step: next_step())
-
-    def _answer(self, options: ImportOptions, option: str, answer: Any) -> None:
-        self.attempt(replace(options, **{option: answer}))
-
-    def _type_answer(self, options: ImportOptions, option: str, cause: str, start: str = "") -> None:
-        field = Field(option, option.capitalize(), start, cause)
-        self._app.push_screen(
-            Form("Import", [field], lambda values: self._answer(options, option, values[option]))
-        )
-
-    def _ask(self, question: QuestionError, options: ImportOptions) -> None:
-        def chosen(answer: str) -> None:
-            if answer == _OTHER:
-                self._type_answer(options, question.option, question.cause, next(iter(question.choices), ""))
-            else:
-                self._answer(options, question.option, answer)
-
-        self._host.say("The import needs an answer.")
-        answers = {choice: f"{choice}: {meaning}" for choice, meaning in question.choices.items()}
-        if not answers:
-            chosen(_OTHER)
-            return
-        answers |= {_OTHER: "another order"} if question.option == "columns" else {}
-        self._app.push_screen(Menu("Import", answers, chosen, question.cause))
 
     def _preview(self, surveys: list[Survey], found: Imported, options: ImportOptions) -> None:
         def add() -> None:
@@ -99,11 +97,14 @@ class Import:
             self._host.start("Importing", lambda job: project.add(surveys, options), self._added)
 
         def name_epoch() -> None:
-            self._type_answer(
-                options,
+            field = Field(
                 "epoch",
-                "A name for this campaign, to adjust it apart and compare it.",
+                "Epoch",
                 options.epoch,
+                "A name for this campaign, to adjust it apart and compare it.",
+            )
+            self._app.push_screen(
+                Form("Import", [field], lambda values: self.attempt(replace(options, epoch=values["epoch"])))
             )
 
         self._host.say("Nothing is stored until you press Enter.")

@@ -11,6 +11,7 @@ from tui.workbench.host import Host
 # Settings that are offered only where another has a certain value.
 _ONLY_WITH = {
     "conditions.": ("method", "conditions"),
+    "variance_components.": ("variance_components", "on"),
     "orders.": ("method", "orders"),
     "single_point.": ("method", "single-point"),
 }

@@ -43,6 +43,10 @@ class Pane(Vertical):
         """Return the bindings that this kind of pane adds."""
         return [binding for binding in vars(type(self)).get("BINDINGS", ()) if isinstance(binding, Binding)]
 
+    def pointed_observation(self) -> int | None:
+        """Return the id of the observation that the cursor is on."""
+        return None
+
     def pointed_at(self) -> Sequence[str]:
         """Return the names of the stations that the cursor is on."""
         return ()

@@ -1,14 +1,23 @@
 """Runs side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import ClassVar
 
 from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
 
 from adjust.wording import listed
-from store.comparison import Comparison
+from store import ImportOptions
+from store.comparison import Comparison, Questions
+from store.formats.survey import QuestionError
 from tui.report import comparison
 from tui.report.grid import Report
+from tui.workbench.dialogs.files import FilePicker
+from tui.workbench.dialogs.help import Notice
+from tui.workbench.dialogs.importing import ask
 from tui.workbench.host import Host
+from tui.workbench.jobs import Job
 from tui.workbench.panes.base import Pane
 from tui.workbench.widgets.report import ReportView
 from tui.workbench.widgets.text import toned
@@ -22,21 +31,40 @@ class ComparePane(Pane):
         "differences first. Press c for the last two runs, or mark any in the Runs pane first."
     )
 
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding(
+            "a",
+            "ask('align')",
+            "Align",
+            tooltip="Remove the datum's difference, over any marked stations",
+            id="align",
+        ),
+        Binding("e", "ask('explain')", "Explain", tooltip="Split each shift among its causes", id="explain"),
+        Binding("m", "ask('congruence')", "Moved?", tooltip="Test two epochs for movement", id="congruence"),
+        Binding(
+            "l", "list", "Compare the run that is shown with a coordinate list", show=False, id="compare-list"
+        ),
+    ]
+
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self.report = ReportView()
         self.comparisons: list[Comparison] = []
         self._drawn: object = None
+        self._list: tuple[Path, ImportOptions] | None = None
 
     def compose(self) -> ComposeResult:
         yield self.report
 
     def update(self) -> None:
         pairs, display = self.comparisons, self.session.display
-        if self._drawn == (state := (id(pairs), display)):
+        if self._drawn == (state := (tuple(map(id, pairs)), display)):
             return
         self._drawn = state
-        numbers = [pairs[0].first.number, *(pair.second.number for pair in pairs)] if pairs else []
+        self.report.forget_section()
+        numbers = (
+            [pairs[0].first.number, *(pair.second.number for pair in pairs if pair.second)] if pairs else []
+        )
         self.border_title = toned(f"Compare runs {listed(map(str, numbers))}" if pairs else "Compare")
         self.report.show(
             comparison.report(pairs, display) if pairs else Report([]),
@@ -46,3 +74,65 @@ class ComparePane(Pane):
     def pointed_at(self) -> Sequence[str]:
         table = self.report.table
         return table.grid.stations(table.row) if table.row is not None else ()
+
+    def on_grid_view_chosen(self) -> None:
+        table = self.report.table
+        cells = zip(table.grid.columns, table.grid.cells(table.row), strict=True)
+        self.app.push_screen(
+            Notice(
+                table.grid.title, toned("\n".join(f"{c.header.strip()}: {text}" for c, text in cells if text))
+            )
+        )
+
+    def action_ask(self, question: str) -> None:
+        if not self.comparisons:
+            self.host.say("Compare two runs first: press c.", "warning")
+            return
+        pair = self.comparisons[0]
+        asked = {
+            "align": bool(pair.alignment),
+            "explain": bool(pair.explanation),
+            "congruence": bool(pair.congruence),
+        }
+        asked[question] = not asked[question]
+        questions = Questions(over=self.host.marked_stations() * asked["align"], **asked)
+        numbers = [pair.first.number, *(other.second.number for other in self.comparisons if other.second)]
+        if pair.second:
+            project = self.session.patient_project
+            self.host.start(
+                "Comparing",
+                lambda job: project.compare(*numbers, questions=questions, progress=job.report),
+                self.host.show_comparison,
+            )
+        elif self._list:
+            self._compare_list(pair.first.number, self._list[0], questions, self._list[1])
+
+    def action_list(self) -> None:
+        if run := self.session.run:
+            picker = FilePicker(
+                f"Compare run {run.number} with",
+                self.session.folder,
+                lambda path: path.suffix != ".trig",
+                lambda paths: self._compare_list(run.number, paths[0], Questions(), ImportOptions()),
+                many=False,
+            )
+            self.app.push_screen(picker)
+        else:
+            self.host.say("That needs a run. Press r to adjust first.", "warning")
+
+    def _compare_list(self, run: int, path: Path, questions: Questions, options: ImportOptions) -> None:
+        def work(job: Job) -> Callable[[], object]:
+            try:
+                found = self.session.patient_project.compare_with_file(run, path, questions, options)
+            except QuestionError as error:
+                question = error
+                return lambda: ask(
+                    self.app,
+                    question,
+                    options,
+                    lambda answered: self._compare_list(run, path, questions, answered),
+                )
+            self._list = path, options
+            return lambda: self.host.show_comparison([found])
+
+        self.host.start("Comparing", work, lambda next_step: next_step())

@@ -110,6 +110,9 @@ class ObservationsPane(ListPane):
         tested = [f"{len(self._flagged):,} flagged in run {run.number}"] if run else []
         return tested + [f"{excluded:,} excluded"] * bool(excluded)
 
+    def pointed_observation(self) -> int | None:
+        return self.table.row.id if self.table.row else None
+
     def pointed_at(self) -> Sequence[str]:
         return self.table.row.stations if self.table.row else []
 

@@ -121,7 +121,7 @@ class PlotPane(Pane):
 
     def update(self) -> None:
         session, comparison = self.session, self.comparison
-        run = comparison.second if comparison else session.run
+        run = (comparison.second or comparison.first) if comparison else session.run
         if self._histogram.display:
             self.border_title = toned(
                 f"Standardised residuals of run {run.number}" if run else "Standardised residuals"
@@ -132,21 +132,23 @@ class PlotPane(Pane):
             )
             return
         title = (
-            f"run {comparison.first.number} to {comparison.second.number}"
+            f"run {comparison.first.number} to {comparison.name}"
             if comparison
             else f"run {run.number}"
             if run
             else ""
         )
         self.border_title = toned(f"Plot: {title}" if title else "Plot")
-        if self._state == (state := (session.stations_version, session.observations_version, title)):
+        if self._state == (
+            state := (session.stations_version, session.observations_version, title, id(comparison))
+        ):
             return
         self._state = state
         stations, observations = list(session.stations.values()), list(session.observations.values())
 
         def build() -> Scene:
             built = scene.of_data(stations, observations, run.result if run else None)
-            return built.with_shifts(comparison.difference.shifts) if comparison else built
+            return built.with_shifts(comparison.shifts_to_show) if comparison else built
 
         async def build_later() -> None:
             self._show(await in_background(build))

@@ -44,6 +44,7 @@ class RunsPane(Pane):
         Binding(
             "d,delete", "delete", "Delete the marked runs, or this one, for good", show=False, id="run-delete"
         ),
+        Binding("y", "keep", "Keep this run's settings and findings as a variant", show=False, id="run-keep"),
         Binding("right", "turn(1)", "Next table", show=False, id="run-next-table"),
         Binding("left", "turn(-1)", "Previous table", show=False, id="run-previous-table"),
         Binding("A", "adopt", "Adopt this run's coordinates as the stations' own", show=False, id="adopt"),
@@ -93,16 +94,19 @@ class RunsPane(Pane):
         if event.view is self.list:
             self._follow_the_list()
             self.screen.set_focus(self.report.table)
-        elif observation := self._observation():
-            self.host.reveal(observation, switch=True)
-        elif (names := self.pointed_at()) and names[0] in self.session.stations:
-            self.host.reveal(self.session.stations[names[0]], switch=True)
+        elif record := self.session.record_of(event.view.grid, event.view.row):
+            self.host.reveal(record, switch=True)
 
     def _observation(self) -> Observation | None:
         table, run = self.report.table, self.session.run
         if run is None or table.grid.observation is None or table.row is None:
             return None
         return self.session.observations.get(table.grid.observation(table.row))
+
+    def pointed_observation(self) -> int | None:
+        return (
+            observation.id if self.report.table.has_focus and (observation := self._observation()) else None
+        )
 
     def pointed_at(self) -> Sequence[str]:
         table = self.report.table
@@ -171,3 +175,16 @@ class RunsPane(Pane):
             self.app.push_screen(
                 Menu(f"Delete run {names}", {"keep": "Keep", "delete": "Delete for good"}, answered, text)
             )
+
+    def action_keep(self) -> None:
+        def save(values: Values) -> None:
+            self.host.changed(self.session.project.adopt_as_variant(info.number, values["name"]))
+            self.host.use_variant(values["name"])
+
+        if info := self.list.row:
+            field = Field(
+                "name",
+                "Name",
+                help="It gets the run's settings, what snooping removed, and any variance factors.",
+            )
+            self.app.push_screen(Form(f"A variant from run {info.number}", [field], save))

@@ -41,6 +41,10 @@ class ReportView(Vertical):
         self._lead.update(paragraphs(report.lead))
         self.turn_to(self._section)
 
+    def forget_section(self) -> None:
+        """Let the next report open at its first table."""
+        self._section = ""
+
     def turn_to(self, title: str) -> None:
         """Show the table with this title, or else the first."""
         grids = self.report.grids

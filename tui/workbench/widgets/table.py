@@ -18,7 +18,7 @@ from tui.report.grid import Grid, fitting, padded
 
 _GAP = 2
 _SAMPLE = 200  # rows measured for the columns' widths; the rest widen them as they come into view
-_WIDEST = 100
+_LEAST_PROSE = 30
 
 
 class GridView(ScrollView, can_focus=True):
@@ -60,7 +60,7 @@ class GridView(ScrollView, can_focus=True):
         self._when_empty = ""
         self._widths: list[int] = []
         self._used: list[bool] = []
-        self._shown: list[int] = []
+        self._shown: dict[int, int] = {}  # the width of each column in sight
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return self._identify is not None or not action.startswith("mark")
@@ -174,15 +174,21 @@ class GridView(ScrollView, can_focus=True):
         for row in rows:
             for number, cell in enumerate(self.grid.cells(row)):
                 if cell:
-                    self._widths[number] = max(self._widths[number], min(cell_len(cell), _WIDEST))
+                    self._widths[number] = max(self._widths[number], cell_len(cell))
                     self._used[number] = True
         return before != (self._widths, self._used)
 
     def _lay_out(self) -> None:
         used = [k for k, is_used in enumerate(self._used) if is_used]
-        columns, widths = [self.grid.columns[k] for k in used], [self._widths[k] for k in used]
-        self._shown = [used[k] for k in fitting(columns, widths, self.size.width - 2, _GAP)]
-        width = sum(self._widths[k] + _GAP for k in self._shown) - _GAP + 1
+        columns, room = self.grid.columns, self.size.width - 2
+        least = [
+            min(width, _LEAST_PROSE) if column.elastic else width
+            for column, width in zip(columns, self._widths, strict=True)
+        ]
+        shown = [used[k] for k in fitting([columns[k] for k in used], [least[k] for k in used], room, _GAP)]
+        left_over = max(room - sum(least[k] + _GAP for k in shown) + _GAP, 0)
+        self._shown = {k: min(self._widths[k], least[k] + left_over) for k in shown}
+        width = sum(self._shown.values()) + _GAP * (len(shown) - 1) + 1
         self.virtual_size = Size(max(width, 0), len(self.grid.rows) + 1)
 
     def render_lines(self, crop: Region) -> list[Strip]:
@@ -217,5 +223,5 @@ class GridView(ScrollView, can_focus=True):
     def _joined(self, cells: list[str]) -> str:
         columns = self.grid.columns
         return (" " * _GAP).join(
-            padded(cells[k], self._widths[k], right=columns[k].numeric) for k in self._shown
+            padded(cells[k], width, right=columns[k].numeric) for k, width in self._shown.items()
         )

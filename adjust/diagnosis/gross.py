@@ -23,16 +23,19 @@ def gross_errors(problem: Problem, suspect: int | None, progress: Progress) -> F
     data are explained with fewer errors otherwise.
     """
     progress("Looking for gross errors")
-    errors = _robust_errors(problem, None)
+    errors = robust_fit(problem)[1]
     if suspect is not None and np.isnan(errors[suspect]):
-        rival = _robust_errors(problem, suspect)
+        rival = robust_fit(problem, suspect)[1]
         if np.isfinite(rival[suspect]) and np.isfinite(rival).sum() <= np.isfinite(errors).sum():
             return rival
     return errors
 
 
-def _robust_errors(problem: Problem, without: int | None) -> Floats:
-    """Fit by least absolute values, and then let go of what still stands out."""
+def robust_fit(problem: Problem, without: int | None = None) -> tuple[Floats, Floats]:
+    """Fit by least absolute values, and then let go of what still stands out.
+
+    Return the state and the errors.
+    """
     model, state = problem.model, problem.start
     sd = Weights(model).sd(model.position(state))
     normals = Normals(model, model.is_unknown & ~problem.held, sparse.eye_array(len(sd), format="csr"))
@@ -47,8 +50,10 @@ def _robust_errors(problem: Problem, without: int | None) -> Floats:
             weights, matrix = sparse.diags_array(share / sd**2).tocsr(), normals.matrix(design)
             factor = normals.factorise(matrix, weights, 1e-14)
             state = state - normals.spread(factor.solve(matrix.T @ (weights @ misclosure)))
+            if np.all(np.abs(misclosure) < GROSS * sd):
+                break
         misclosure = model.linearise(state)[0]
     except (UnsolvableError, FloatingPointError):
-        return np.full(len(sd), np.nan)
+        return problem.start, np.full(len(sd), np.nan)
     size = np.abs(misclosure) / sd
-    return np.where(size > max(GROSS, 30 * np.median(size)), -misclosure, np.nan)
+    return state, np.where(size > max(GROSS, 30 * np.median(size)), -misclosure, np.nan)

@@ -1,6 +1,6 @@
 """How one result differs from another, on what they share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,11 @@ class Shifts(Columns):
     d_north: Floats
     d_east: Floats
     d_height: Floats
+
+    @property
+    def vectors(self) -> Floats:
+        """North, east and height, a row for each station."""
+        return np.column_stack([self.d_north, self.d_east, self.d_height])
 
     @property
     def size(self) -> Floats:
@@ -43,18 +48,23 @@ class Difference:
 
 def difference(first: Result, second: Result) -> Difference:
     """Match stations by name, and observations by id and kind."""
-    one, other = _paired(first.stations.name, second.stations.name)
-    moves = second.stations.position[other] - first.stations.position[one]
     before, after = _paired(first.observations.id, second.observations.id)
     alike = (first.observations.id[before] > 0) & (
         first.observations.kind[before] == second.observations.kind[after]
     )
+    found = of_positions(first, second.stations.name, second.stations.position)
+    return replace(found, observation_rows=(before[alike], after[alike]))
+
+
+def of_positions(first: Result, names: Texts, positions: Floats) -> Difference:
+    """Match a list of coordinates with a result's stations."""
+    one, other = _paired(first.stations.name, names)
     return Difference(
-        shifts=Shifts(first.stations.name[one], *moves.T),
+        shifts=Shifts(first.stations.name[one], *(positions[other] - first.stations.position[one]).T),
         station_rows=(one, other),
-        observation_rows=(before[alike], after[alike]),
+        observation_rows=(one[:0], other[:0]),
         only_in_first=tuple(np.delete(first.stations.name, one)),
-        only_in_second=tuple(np.delete(second.stations.name, other)),
+        only_in_second=tuple(np.delete(names, other)),
     )
 
 

@@ -1,0 +1,1 @@
+"""How runs differ, and why."""

@@ -1,0 +1,67 @@
+"""What excluding an observation would do, from the factor that is already there."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from adjust.analysis import Analysis
+from adjust.comparing.difference import Shifts
+from adjust.datum.minimum_trace import minimum_trace
+from adjust.errors import DataError, UnsolvableError
+from adjust.model.selection import excluding
+from adjust.solution import MOST_ITERATIONS, SETTLED
+from adjust.statistics.distributions import chi2_bounds
+from adjust.statistics.reliability import UNCHECKED
+
+
+@dataclass(frozen=True)
+class Preview:
+    """The adjustment without an observation, and how far each station would move."""
+
+    observation: str
+    dof: int
+    chi2: float
+    sigma0_ratio: float | None
+    global_test: bool | None
+    shifts: Shifts
+
+
+def without(analysis: Analysis, number: int) -> Preview:
+    """Take an observation out of the normal equations by Woodbury's identity, and follow the stations
+    there.
+    """
+    model, problem, estimate = analysis.model, analysis.problem, analysis.estimate
+    gone = np.flatnonzero(~excluding(model.selection, number).used[analysis.rows])
+    if not len(gone):
+        raise DataError(f"Observation {number} takes no part in this run.")
+    name = analysis.result.observations.name(int(analysis.rows[gone[0]]))
+    weights, own = estimate.weights, estimate.weights @ analysis.unit_effects(gone)
+    loads = analysis.design.T @ own
+    reach = estimate.factor.solve(loads)
+    stiffness = own[gone] - loads.T @ reach
+    if np.linalg.eigvalsh(stiffness).min() < UNCHECKED * own[gone].diagonal().min():
+        raise UnsolvableError(f"Nothing checks the {name}; without it something would be undetermined.")
+
+    state = estimate.state
+    for _ in range(MOST_ITERATIONS):
+        misclosure, design = model.linearise(state)
+        weighted = weights @ misclosure - own @ np.linalg.solve(own[gone], own.T @ misclosure)
+        right = -(estimate.normals.matrix(design).T @ weighted)
+        solved = estimate.factor.solve(right) + reach @ np.linalg.solve(stiffness, reach.T @ right)
+        step = minimum_trace(model, state, design, problem.parts).step(
+            problem.offset(state), estimate.normals.spread(solved)
+        )
+        state = state + step
+        if np.abs(model.position(step)).max() < SETTLED:
+            break
+    else:
+        raise UnsolvableError(f"The {name} distorts the figure too much for a preview. Exclude it, and run.")
+    summary = analysis.result.summary
+    dof = len(weighted) - estimate.normals.size - len(gone)
+    chi2 = max(float(misclosure @ weighted - right @ solved), 0.0) if dof else 0.0
+    low, high = chi2_bounds(dof, summary.confidence) if dof else (0.0, 0.0)
+    moved = np.flatnonzero(model.observed.any(axis=1))
+    shifts = np.where(model.observed, model.position(state - estimate.state), np.nan)[moved]
+    ratio, passes = (math.sqrt(chi2 / dof), low <= chi2 <= high) if dof else (None, None)
+    return Preview(name, dof, chi2, ratio, passes, Shifts(model.stations.name[moved], *shifts.T))

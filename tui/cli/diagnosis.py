@@ -1,0 +1,84 @@
+"""Commands that look into the data and into a run."""
+
+from typing import Annotated
+
+import typer
+
+from tui.cli import options, output
+from tui.cli.options import AsJson, Assignments, Full, Inputs, ProjectPath, RunNumber, VariantName, opened
+
+commands = typer.Typer()
+
+
+@commands.command("check", help="Check the data before adjusting: repeats, closures and names.")
+@commands.command("reduce", help="Print the distance reductions and their error budget.")
+def tables_of_data(
+    context: typer.Context,
+    inputs: Inputs,
+    variant: VariantName = "default",
+    assignments: Assignments = None,
+    full: Full = False,
+    as_json: AsJson = False,
+    encoding: options.EncodingOption = "",
+    angles: options.AnglesOption = None,
+    axes: options.AxesOption = None,
+    decimal: options.DecimalOption = None,
+    columns: options.ColumnsOption = "",
+    conflicts: options.ConflictsOption = None,
+    repeats: options.RepeatsOption = None,
+) -> None:
+    from adjust import check, reduce
+
+    is_check = context.info_name == "check"
+    settings, project = options.settings(assignments), options.project_among(inputs, variant)
+    loaded = options.loaded(context, inputs, project, variant)
+    found = (check if is_check else reduce)(loaded.network, loaded.settings.updated(settings))
+    found = found._replace(warnings=(*loaded.warnings, *found.warnings))
+    output.show_sheets(
+        found, project, as_json, full=full or not is_check, when_sound="Nothing passes its limit." * is_check
+    )
+
+
+@commands.command()
+def diagnose(path: ProjectPath, number: RunNumber, full: Full = False, as_json: AsJson = False) -> None:
+    """Print a run's suspects, reliability, control and relative precision."""
+    from adjust.diagnosis.after import diagnosis
+
+    project = opened(path)
+    output.show_sheets(diagnosis(project.analysis(number)), project, as_json, full=full)
+
+
+@commands.command()
+def preview(
+    path: ProjectPath,
+    number: RunNumber,
+    observation: Annotated[int, typer.Argument(metavar="ID", help="An observation's id.")],
+    as_json: AsJson = False,
+) -> None:
+    """Say what excluding an observation would do to a run."""
+    from adjust.diagnosis.preview import without
+    from tui.report import verdict
+    from tui.report.as_json import preview as preview_json
+
+    found = without(opened(path).analysis(number), observation)
+    if as_json:
+        output.print_json(preview_json(found))
+    else:
+        output.say(verdict.preview(found))
+
+
+@commands.command()
+def between(
+    path: ProjectPath,
+    number: RunNumber,
+    start: Annotated[str, typer.Argument(metavar="FROM")],
+    ends: Annotated[list[str], typer.Argument(metavar="TO...")],
+    as_json: AsJson = False,
+) -> None:
+    """Print distance, azimuth and height difference, with their precision."""
+    from adjust.diagnosis import relative
+    from adjust.sheets import Sheets
+
+    project = opened(path)
+    table = relative.between(project.analysis(number), [(start, end) for end in ends])
+    output.show_sheets(Sheets({table.key: table}, ()), project, as_json, full=True)

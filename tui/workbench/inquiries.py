@@ -1,0 +1,148 @@
+"""Questions about the data and the run that is shown: checks, reductions, diagnosis and previews."""
+
+import asyncio
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from textual.app import App, ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.screen import ModalScreen
+
+from adjust import Network, Settings, TrigpointError
+from adjust.sheets import Sheets
+from store import ProjectError
+from store.runs import Run
+from tui.report import sheets, verdict
+from tui.report.grid import Report
+from tui.workbench.dialogs.form import Field, Form, Values
+from tui.workbench.host import Host
+from tui.workbench.jobs import in_background
+from tui.workbench.widgets.report import ReportView
+from tui.workbench.widgets.text import toned
+
+if TYPE_CHECKING:
+    from adjust.analysis import Analysis
+
+_PAUSE = 0.08  # seconds for which the cursor must rest before a preview starts
+_MOST_UNASKED = 20_000  # observations; a larger run is factorised for previews only after a diagnosis
+
+
+class Inquiries:
+    """Keeps the shown run's factorised equations, so that each further question is quick."""
+
+    def __init__(self, app: Callable[[], App[Any]], host: Host) -> None:
+        self._app, self._host = app, host
+        self._kept: Analysis | None = None
+
+    def _run(self) -> Run:
+        if self._host.session.run is None:
+            raise ProjectError("That needs a run. Press r to adjust first.")
+        return self._host.session.run
+
+    def _analysis(self, run: Run) -> "Analysis":
+        kept = self._kept
+        if kept is None or kept.result is not run.result:
+            kept = self._kept = self._host.session.patient_project.analysis(run)
+        return kept
+
+    def _show(self, title: str, work: Callable[[], Sheets], when_sound: str = "") -> None:
+        def show(found: Sheets) -> None:
+            self._host.say("")
+            self._app().push_screen(
+                Tables(title, sheets.report(found, self._host.session.display, when_sound), self._host)
+            )
+
+        self._host.start(title, lambda job: work(), show)
+
+    def of_data(
+        self, title: str, tables: Callable[[Network, Settings], Sheets], when_sound: str = ""
+    ) -> None:
+        """Show tables of the present data, by the variant in use."""
+        project, settings = self._host.session.patient_project, self._host.session.settings
+        self._show(title, lambda: tables(project.contents().network(), settings), when_sound)
+
+    def diagnose(self) -> None:
+        """Show the run's diagnosis."""
+        run = self._run()
+
+        def work() -> Sheets:
+            from adjust.diagnosis.after import diagnosis
+
+            return diagnosis(self._analysis(run))
+
+        self._show(f"Diagnosis of run {run.number}", work)
+
+    def between(self, start: str = "", end: str = "", *_: str) -> None:
+        """Ask for two stations, and show the line between them."""
+        run = self._run()
+
+        def work(values: Values) -> Sheets:
+            from adjust.diagnosis import relative
+
+            return Sheets({"": relative.between(self._analysis(run), [(values["from"], values["to"])])}, ())
+
+        names = set(run.result.stations.name)
+        fields = [
+            Field("from", "From", start, "↓ goes to the other station.", names=names),
+            Field("to", "To", end, names=names),
+        ]
+        title = f"Between two stations in run {run.number}"
+        self._app().push_screen(
+            Form(
+                title,
+                fields,
+                lambda values: self._show(title, lambda: work(values)),
+                start="to" if start else "from",
+            )
+        )
+
+    async def preview(self, number: int) -> None:
+        """Say what excluding an observation would do to the run."""
+        await asyncio.sleep(_PAUSE)
+        run, before = self._host.session.run, self._host.status
+        if not run or run.result.settings.design == "on":
+            return
+        if len(run.result.observations) > _MOST_UNASKED and not (
+            self._kept and self._kept.result is run.result
+        ):
+            return
+
+        def work() -> str:
+            from adjust.diagnosis.preview import without
+
+            try:
+                return verdict.preview(without(self._analysis(run), number))
+            except TrigpointError as error:
+                return str(error)
+
+        text = await in_background(work)
+        if self._host.status == before:  # else something more pressing was said meanwhile
+            self._host.say(f"Run {run.number}. {text}", "faint")
+
+
+class Tables(ModalScreen[None]):
+    """A report over the panes. Enter goes to a row's observation or station."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,q", "dismiss", "Close", id="tables-close")]
+
+    def __init__(self, title: str, report: Report, host: Host) -> None:
+        super().__init__()
+        self._title, self._report, self._host, self._view = title, report, host, ReportView()
+
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="dialog tall wide") as dialog:
+            dialog.border_title, dialog.border_subtitle = (
+                toned(self._title),
+                "←→ tables · Enter goes there · Esc closes",
+            )
+            yield self._view
+
+    def on_mount(self) -> None:
+        self._view.show(self._report, "There is nothing to list.")
+        self.set_focus(self._view.table)
+
+    def on_grid_view_chosen(self) -> None:
+        if record := self._host.session.record_of(self._view.table.grid, self._view.table.row):
+            self.dismiss()
+            self._host.reveal(record, switch=True)
