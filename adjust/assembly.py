@@ -54,6 +54,8 @@ def _summary(problem: Problem, solution: Solution) -> Summary:
         if fit.dof
         else None
     )
+    too_large = bounds is not None and fit.chi2 > bounds[1]
+    is_scaled = too_large if settings.variance == "if-failed" else settings.variance == "aposteriori"
     return Summary(
         observations=fit.observations,
         unknowns=fit.unknowns,
@@ -65,7 +67,7 @@ def _summary(problem: Problem, solution: Solution) -> Summary:
         chi2_lower=bounds[0] if bounds else None,
         chi2_upper=bounds[1] if bounds else None,
         confidence=settings.confidence,
-        variance="apriori" if fit.variance_factor is None else settings.variance,
+        variance="aposteriori" if is_scaled and fit.variance_factor is not None else "apriori",
         critical_w=critical_w(settings.significance),
         critical_tau=critical_tau(fit.dof, settings.significance),
         iterations=solution.iterations,

@@ -1,5 +1,6 @@
 """One station, observation or correlation, as it is entered and stored. Metres and radians."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from adjust.wording import observation_name
@@ -42,7 +43,8 @@ class Observation(NamedTuple):
     An angle at `from_station` turns clockwise from `backsight` to `to_station`. Directions that
     share station, `set` and `epoch` share an orientation. A vector is one observation for each
     `component` (north, east, height), tied by stations and `set`. A coordinate has a `component`
-    and no `to_station`. `length` is that of a levelled section.
+    and no `to_station`. `length` is that of a levelled section, and `readings` are the raw ones behind a
+    value.
     """
 
     kind: str
@@ -60,6 +62,7 @@ class Observation(NamedTuple):
     temperature: float | None = None
     humidity: float | None = None
     epoch: str = ""
+    readings: str = ""
     source: str = ""
     line: int | None = None
     id: int | None = None
@@ -68,6 +71,13 @@ class Observation(NamedTuple):
     def name(self) -> str:
         """The observation in words, such as 'distance A-B'."""
         return observation_name(self.kind, self.from_station, self.to_station, self.backsight, self.component)
+
+    def renamed(self, names: Mapping[str, str]) -> "Observation":
+        """Return it with some of its stations under other names."""
+        start, end, back = (
+            names.get(name, name) for name in (self.from_station, self.to_station, self.backsight)
+        )
+        return self._replace(from_station=start, to_station=end, backsight=back)
 
     @property
     def stations(self) -> list[str]:

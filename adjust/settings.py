@@ -61,7 +61,13 @@ class Settings:
         "exclude", "Ids of observations to leave out, such as 4,17,20-25", frozenset()
     )
     epoch: str = _other("epoch", "Only the observations imported under this name; empty for all", "")
-    variance: str = _choice("variance", "What scales the standard deviations", "aposteriori", "apriori")
+    variance: str = _choice(
+        "variance",
+        "What scales the standard deviations; if-failed is a posteriori after a failed test",
+        "aposteriori",
+        "apriori",
+        "if-failed",
+    )
     confidence: float = _number("confidence", "Confidence level of the global test", 0.95, 0.5, 0.999999)
     significance: float = _number(
         "significance", "Chance that a good observation is flagged", 0.001, 1e-9, 0.2
@@ -89,6 +95,9 @@ class Settings:
         "sd.centring_instrument", "Centring of the instrument, mm", 0.0, 0, 1e4
     )
     sd_centring_target: float = _number("sd.centring_target", "Centring of the target, mm", 0.0, 0, 1e4)
+    sd_centring_vertical: float = _number(
+        "sd.centring_vertical", "Of an instrument or target height, mm", 0.0, 0, 1e4
+    )
     curvature: str = _choice("curvature", "Earth curvature and refraction in zenith angles", "on", "off")
     conditions_rigidity: str = _choice(
         "conditions.rigidity",

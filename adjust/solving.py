@@ -11,6 +11,7 @@ from adjust.assembly import assemble
 from adjust.columns import Floats
 from adjust.diagnosis.gross import GROSS, gross_errors
 from adjust.errors import UnsolvableError
+from adjust.model.equations import SamePlaceError
 from adjust.model.selection import Selection
 from adjust.problem import Problem, prepare
 from adjust.reductions.applying import with_reductions
@@ -58,7 +59,12 @@ def _suspects(problem: Problem, errors: Floats) -> str:
 
 def _best_solution(selection: Selection, progress: Progress) -> tuple[Problem, Solution]:
     """Bad start values can stall the iteration or fold the figure, so a bad outcome gets a second try."""
-    problem = prepare(selection)
+    try:
+        problem = prepare(selection)
+    except SamePlaceError:  # an instrument writes 0, 0 for every station that it was not told
+        with suppress(UnsolvableError):
+            return _from_observations(selection, progress)
+        raise
     try:
         solution = _solve(problem, progress)
     except NoConvergenceError as error:
@@ -90,7 +96,11 @@ def _from_computed_start(
         return None
     progress("Start values from the observations")
     with suppress(UnsolvableError):
-        problem = prepare(selection, trust_start_values=False)
-        note = "The given start values were too far off, so others were computed from the observations."
-        return replace(problem, warnings=(*problem.warnings, note)), _solve(problem, progress)
+        return _from_observations(selection, progress)
     return None
+
+
+def _from_observations(selection: Selection, progress: Progress) -> tuple[Problem, Solution]:
+    problem = prepare(selection, trust_start_values=False)
+    note = "The given start values were too far off, so others were computed from the observations."
+    return replace(problem, warnings=(*problem.warnings, note)), _solve(problem, progress)

@@ -39,6 +39,7 @@ class Comparison:
     name: str  # of the second: 'run 7', or a file's
     changes: list[str]
     difference: Difference
+    questions: Questions = field(default_factory=Questions)
     alignment: Alignment | None = None
     explanation: "Explanation | None" = None
     congruence: "Congruence | None" = None
@@ -121,6 +122,7 @@ def _input(database: Database, run: Run) -> Input:
 
 
 def _aligned(pair: Comparison, questions: Questions) -> Comparison:
+    pair = replace(pair, questions=questions)
     if not (questions.align or questions.over):
         return pair
     whole = pair.difference.shifts

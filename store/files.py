@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from adjust import Network, Settings
 from store.contents import Contents
-from store.importing.merge import ImportOptions, merged, read_files
+from store.formats import read_files
+from store.importing.merge import ImportOptions, merged
 
 
 class Loaded(NamedTuple):
@@ -21,7 +22,11 @@ def load_files(files: Iterable[str | Path], options: ImportOptions | None = None
     """Read files into one network, just as an import into a new project would."""
     options = options or ImportOptions()
     merge, network = merged(Contents(), read_files(files, options), options)
-    return Loaded(network, Settings().updated(merge.whole.defaults), merge.warnings)
+    return Loaded(
+        network,
+        Settings().updated({**merge.whole.defaults, "exclude": merge.excluded}),
+        [*merge.warnings, *merge.notes],
+    )
 
 
 def is_project(path: Path) -> bool:

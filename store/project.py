@@ -14,13 +14,14 @@ from adjust.setting_lists import factor_entries, factor_list
 from adjust.wording import counted, listed
 from store import changes, comparison, reading, revisions, run_events, runs, variants, verification
 from store.comparison import Comparison, Questions
-from store.contents import Contents
+from store.contents import Contents, Source
 from store.database import migrating, tables, versioned
 from store.database.file import PATIENCE, Database
 from store.editing.edit import Edit
 from store.errors import ProjectError
+from store.formats import read_files
 from store.formats.survey import Survey
-from store.importing.merge import ImportOptions, merged, read_files
+from store.importing.merge import ImportOptions, merged
 from store.revisions import Revision
 from store.runs import Run, RunInfo
 from store.variants import DEFAULT
@@ -44,6 +45,7 @@ class Imported(NamedTuple):
     revision: Revision | None
     added: Contents
     warnings: list[str]
+    notes: list[str]
 
 
 class Project:
@@ -83,6 +85,11 @@ class Project:
             if revision is not None:
                 revisions.entry(connection, revision)
             return reading.contents(connection, revision)
+
+    def sources(self, revision: int | None = None) -> list[Source]:
+        """Return the files that had been imported by a revision, or by now."""
+        with self._database.reading() as connection:
+            return reading.sources(connection, revision)
 
     def delta(self, since: int | None) -> reading.Delta:
         """Return the stations and observations that changed after a revision, or with None all."""
@@ -131,7 +138,7 @@ class Project:
         with self._database.reading() as connection:
             base, first_id = reading.contents(connection), Edit(connection, 0).next_id()
         merge = merged(base, surveys, options, first_id)[0]
-        return Imported(None, merge.added, merge.warnings)
+        return Imported(None, merge.added, merge.warnings, merge.notes)
 
     def add(self, surveys: list[Survey], options: ImportOptions) -> Imported:
         """Add files that were already read, as one revision."""
@@ -317,7 +324,9 @@ def _import(database: Database, surveys: list[Survey], options: ImportOptions) -
             f"import {listed((source.name for source in added.sources), 3)}{epoch}: "
             f"{counted(len(added.stations), 'station')}, {counted(len(added.observations), 'observation')}",
         )
-    return Imported(edit.revision, added, merge.warnings)
+        for variant in edit.variants() if merge.excluded else ():
+            edit.exclude(variant, merge.excluded)
+    return Imported(edit.revision, added, merge.warnings, merge.notes)
 
 
 @contextmanager
@@ -326,7 +335,7 @@ def _editing(database: Database, summary: str = "") -> Iterator[Edit]:
         last = revisions.head(connection)
         edit = Edit(connection, last.number + 1)
         yield edit
-        edit.revision = revisions.record(connection, last, summary or edit.summary)
+        edit.revision = revisions.record(connection, last, summary or edit.in_words())
 
 
 @contextmanager

@@ -25,8 +25,13 @@ def contents(connection: Connection, revision: int | None = None) -> Contents:
             map(Correlation._make, sorted(fetch(connection, at(tables.correlations, revision))))
         ),
         defaults=dict(fetch(connection, at(tables.defaults, revision))),
-        sources=list(map(Source._make, fetch(connection, at(tables.sources, revision).order_by("since")))),
+        sources=sources(connection, revision),
     )
+
+
+def sources(connection: Connection, revision: int | None = None) -> list[Source]:
+    """Return the imported files, in order."""
+    return list(map(Source._make, fetch(connection, at(tables.sources, revision).order_by("since"))))
 
 
 class Delta(NamedTuple):

@@ -11,7 +11,7 @@ from tests.support.files import SHARED, needs_shared
 
 
 @needs_shared
-@pytest.mark.parametrize(("group", "count"), [("networks", 57), ("methods", 22)])
+@pytest.mark.parametrize(("group", "count"), [("networks", 57), ("methods", 22), ("field", 6)])
 def test_reference_cases(group, count):
     environment = os.environ | {"TRIGPOINT": shlex.join([sys.executable, "-m", "tui"])}
     done = subprocess.run(

@@ -133,7 +133,7 @@ def _observation_changes(first: Input, second: Input, results: tuple[Result, Res
         )
         size = pulls.get(number, 0.0)
         if old and new and was_in and is_in:
-            if old._replace(source="", line=None) == new._replace(source="", line=None):
+            if old[:-4] == new[:-4]:  # all but readings, source, line and id
                 continue
             place, verb = (_WEIGH, "reweighting") if old._replace(sd=new.sd) == new else (_CHANGE, "changing")
             size = (

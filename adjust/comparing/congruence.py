@@ -145,6 +145,11 @@ def congruence(inputs: tuple[Input, Input], results: tuple[Result, Result], prog
             f"The runs share {counted(len(shared), 'observation')}, so they are not independent and the "
             "test does not hold. Adjust each epoch apart, with epoch=NAME.",
         )
+    if flagged := sum(int(result.observations.flagged.sum()) for result in results):
+        warnings.append(
+            f"The runs have {counted(flagged, 'flagged observation')}. A blunder can hide a movement, or "
+            "look like one."
+        )
     scaling = "a priori" if math.isinf(form.dof) else f"a posteriori (pooled variance factor {form.unit:.3f})"
     level = f"{100 * (1 - settings.significance):g} %"
     return Congruence(

@@ -23,6 +23,10 @@ ROW_WIDTH = 6  # slots that one observation can depend on
 SHORTEST_SIGHT = 1e-6  # metres
 
 
+class SamePlaceError(UnsolvableError):
+    """An observation joins two stations that have the same position."""
+
+
 class _Batch(NamedTuple):
     """Observations that share a kind and axes."""
 
@@ -119,7 +123,7 @@ class Model:
             extent = np.abs(line[:, :HEIGHT] if batch.kind.angular else line).max(axis=1)
             for row in batch.rows[extent < SHORTEST_SIGHT]:
                 one, other = self.stations.name[[o.start[row], ends[row]]]
-                raise UnsolvableError(
+                raise SamePlaceError(
                     f"The {self.describe(row)} cannot be used: {one} and {other} have the same north and "
                     "east. If they are one mark, give them one name; if the sight is vertical, enter it as "
                     "a height difference; otherwise correct their coordinates."

@@ -32,7 +32,7 @@ class Weights:
         """Return each observation's a priori standard deviation."""
         o, settings = self._model.observations, self._model.selection.settings
         default = self._defaults
-        if settings.sd_centring_instrument or settings.sd_centring_target:
+        if settings.sd_centring_instrument or settings.sd_centring_target or settings.sd_centring_vertical:
             default = np.sqrt(default**2 + _centring_variance(o, position, settings))
         sd = (
             np.where(np.isnan(o.sd), default, o.sd)
@@ -86,14 +86,14 @@ def _centring_variance(o: Observations, position: Floats, settings: Settings) ->
         plan_square(o.back, o.end),
     )
     rise = (position[o.end, 2] + o.target_height - position[o.start, 2] - o.instrument_height) ** 2
-    both = instrument + target
+    both, heights = instrument + target, 2 * (settings.sd_centring_vertical * MM) ** 2
     by_kind = {
         kinds.DIRECTION: both / ahead,
         kinds.AZIMUTH: both / ahead,
         kinds.ANGLE: target * (1 / ahead + 1 / back) + instrument * across / (ahead * back),
-        kinds.ZENITH: both * rise / (ahead + rise) ** 2,
+        kinds.ZENITH: (both * rise + heights * ahead) / (ahead + rise) ** 2,
         kinds.DISTANCE: np.full(len(o), both),
-        kinds.SLOPE_DISTANCE: both * ahead / (ahead + rise),
-        kinds.VECTOR: np.where(o.axis < 2, both, 0.0),
+        kinds.SLOPE_DISTANCE: (both * ahead + heights * rise) / (ahead + rise),
+        kinds.VECTOR: np.where(o.axis < 2, both, heights),
     }
     return np.select([o.kind == kind for kind in by_kind], list(by_kind.values()))

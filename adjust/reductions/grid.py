@@ -31,7 +31,7 @@ class Grid:
                 f"crs {code} ({crs.name}) is not a grid with north and east. Give a projected system's code."
             )
         self.name, self._geod, self._area = f"{code} ({crs.name})", geod, crs.area_of_use
-        self._metres = crs.axis_info[0].unit_conversion_factor
+        self._crs, self._metres = crs, crs.axis_info[0].unit_conversion_factor
         self._degrees = geodetic.axis_info[0].unit_conversion_factor / DEGREE
         self._latitude_first = geodetic.axis_info[0].direction == "north"
         meridian = crs.prime_meridian
@@ -46,6 +46,13 @@ class Grid:
         angles = self._projection.transform(own[0].tolist(), own[1].tolist(), direction="INVERSE")
         first, second = np.array(angles, float) * self._degrees
         return (second, first) if self._latitude_first else (first, second)
+
+    def on_wgs84(self, position: Floats) -> Floats:
+        """Return longitude and latitude for a map, to the metre or so that a change of datum allows."""
+        from pyproj import Transformer
+
+        own = [(sign * position[:, axis] / self._metres).tolist() for axis, sign in self._axes]
+        return np.column_stack(Transformer.from_crs(self._crs, "OGC:CRS84").transform(own[0], own[1]))
 
     def _projected(self, longitude: Floats, latitude: Floats) -> Floats:
         first, second = (

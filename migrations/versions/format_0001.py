@@ -21,7 +21,7 @@ _VERSIONED = {
         "int: id",
         "text: kind from_station to_station; real?: value sd; text: backsight set component;"
         "real?: length instrument_height target_height pressure temperature humidity;"
-        "text: epoch source; int?: line",
+        "text: epoch readings source; int?: line",
     ),
     "correlations": ("int: first second", "real: coefficient"),
     "sources": ("text: digest epoch", "text: name format; int: stations observations"),

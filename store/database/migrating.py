@@ -18,7 +18,7 @@ from store.errors import ProjectError
 @contextmanager
 def created(path: Path) -> Iterator[Database]:
     """Yield a new, empty project. It gets its name only if the block succeeds."""
-    with _beside(path) as draft:
+    with beside(path) as draft:
         draft.touch()
         database = Database(draft, path.name)
         with database.writing() as connection:
@@ -51,7 +51,7 @@ def bring_up_to_date(database: Database) -> None:
 
 
 def _back_up(database: Database, backup: Path) -> None:
-    with _beside(backup) as draft:
+    with beside(backup) as draft:
         with closing(sqlite3.connect(database.path)) as original, closing(sqlite3.connect(draft)) as copy:
             original.backup(copy)
         shutil.copymode(database.path, draft)
@@ -63,7 +63,7 @@ def _format(connection: Connection) -> str:
 
 
 @contextmanager
-def _beside(path: Path) -> Iterator[Path]:
+def beside(path: Path) -> Iterator[Path]:
     """Yield a name for a file that is still being written, and clear it away afterwards."""
     draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.part")
     try:

@@ -78,7 +78,7 @@ observations = _versioned(
     *_columns(Double, "value sd"),
     *_texts("backsight set component"),
     *_columns(Double, "length instrument_height target_height pressure temperature humidity"),
-    *_texts("epoch source"),
+    *_texts("epoch readings source"),
     Column("line", Integer),
 )
 correlations = _versioned(

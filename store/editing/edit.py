@@ -1,6 +1,6 @@
 """Changes to a project. All that is done with one Edit becomes one revision."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from sqlalchemy import func, select
 
@@ -44,7 +44,7 @@ class Edit(SettingEdits):
             )
         self._close(tables.stations, [(name,) for name in renamed])
         self._put(tables.stations, [new for _, new in pairs], Station._fields)
-        self._put_observations([_renamed(o, renamed) for o in self._observations_of(renamed)])
+        self._put_observations([o.renamed(renamed) for o in self._observations_of(renamed)])
         self._rename_in_settings(renamed)
         self._note(pairs, f"change {named((old.name for old, _ in pairs), 3)}: {_what_changed(pairs)}")
 
@@ -53,7 +53,7 @@ class Edit(SettingEdits):
         self._require_as_read([other, into])
         if other.name == into.name:
             raise DataError("A station cannot be merged with itself. Name another.")
-        moved = [_renamed(o, {other.name: into.name}) for o in self._observations_of([other.name])]
+        moved = [o.renamed({other.name: into.name}) for o in self._observations_of([other.name])]
         for o in moved:
             if len(set(o.stations)) < len(o.stations):
                 raise DataError(
@@ -118,7 +118,7 @@ class Edit(SettingEdits):
         self._put(
             tables.sources, list({source[:2]: source for source in added.sources}.values()), Source._fields
         )
-        self._steps[:] = [summary]
+        self.summary = summary
 
     def _observations_of(self, names: Iterable[str]) -> list[Observation]:
         ends = ["from_station", "to_station", "backsight"]
@@ -149,11 +149,6 @@ class Edit(SettingEdits):
         self._close(tables.observations, [(number,) for number in ids])
         self._close(tables.correlations, self._matching(tables.correlations, pair, pair, ids))
         self._close(tables.exclusions, self._matching(tables.exclusions, (), ["observation"], ids))
-
-
-def _renamed(o: Observation, names: Mapping[str, str]) -> Observation:
-    start, end, back = (names.get(name, name) for name in (o.from_station, o.to_station, o.backsight))
-    return o._replace(from_station=start, to_station=end, backsight=back)
 
 
 def _what_changed(

@@ -19,6 +19,10 @@ DISPLAY_CHOICES = {"angles": ("degrees", "gon"), "axes": ("ne", "en")}
 class SettingEdits(Writer):
     """The part of an Edit that leaves measurements alone."""
 
+    def variants(self) -> list[str]:
+        """Return the variants' names."""
+        return list(variants.variants(self._connection))
+
     def exclude(self, variant: str, ids: Iterable[int], *, excluded: bool = True) -> None:
         """Leave observations out of a variant, or take them back in."""
         present = Settings().updated(variants.stated_by(self._connection, variant)).exclude

@@ -24,13 +24,13 @@ class Writer:
 
     def __init__(self, connection: Connection, number: int) -> None:
         self._connection, self._number = connection, number
+        self.summary = ""
         self._steps: list[str] = []
         self.revision: Revision | None = None
 
-    @property
-    def summary(self) -> str:
-        """What was done, in words."""
-        return sentence(listed(self._steps, 3))
+    def in_words(self) -> str:
+        """Return the `summary` if one was given, or else what was done."""
+        return sentence(self.summary or listed(self._steps, 3))
 
     def contents(self) -> Contents:
         """Return the data as they are at this point of the edit."""

@@ -1,39 +1,75 @@
 """Readers of users' files: a module a format, each recognised by its content."""
 
 import hashlib
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from adjust import DataError
-from store.formats import gama, table
+from store.formats import gama, starnet, table, workbook
+from store.formats.instruments import gsi, m5, rw5, sdr
+from store.formats.starnet import project_file
 from store.formats.survey import ReadOptions, Survey
-from store.formats.text import decoded, read_bytes
+from store.formats.text import decoded, read_bytes, require_short_lines
 
-_FORMATS = ((gama.recognises, gama.read), (table.recognises, table.read))
+# Each module has `recognises` and `read`. Those whose marks are the surest come first.
+_FORMATS = (gama, project_file, m5, sdr, gsi, rw5, starnet, table)
+
+
+def read_files(paths: Iterable[str | Path], options: ReadOptions) -> list[Survey]:
+    """Read data files. A STAR*NET project among them speaks for the others. Raises DataError."""
+    contents = [(Path(path), read_bytes(Path(path))) for path in paths]
+    contents.sort(key=lambda entry: b"*STAR*NET" not in entry[1][:20])
+    for path, content in contents[:1]:
+        if b"*STAR*NET" in content[:20]:
+            options = replace(
+                options, starnet_project=project_file.options_of(decoded(content, path.name)[0])
+            )
+    return [_read(content, path.name, replace(options, folder=path.parent)) for path, content in contents]
+
+
+def read_file(path: Path, options: ReadOptions | None = None) -> Survey:
+    """Read one data file."""
+    return read_files([path], options or ReadOptions())[0]
 
 
 def read_pasted(text: str, options: ReadOptions) -> Survey:
     """Read rows that were copied from a spreadsheet."""
-    return _read(text.encode(), "pasted rows", options)
-
-
-def read_file(path: Path, options: ReadOptions | None = None) -> Survey:
-    """Read a data file. Raises DataError, which names the line and the remedy."""
-    return _read(read_bytes(path), path.name, options or ReadOptions())
+    return _read(text.encode(errors="replace"), "pasted rows", options)
 
 
 def _read(content: bytes, source: str, options: ReadOptions) -> Survey:
+    survey = (
+        workbook.read(content, source, options)
+        if workbook.recognises(content)
+        else _read_text(content, source, options)
+    )
+    survey.digest = hashlib.sha256(content + survey.digest.encode()).hexdigest()
+    if not (survey.stations or survey.observations or survey.settings):
+        survey.warnings.append(f"{source} holds no stations and no observations.")
+    survey.notes += survey.left_in_words()
+    return survey
+
+
+def _read_text(content: bytes, source: str, options: ReadOptions) -> Survey:
     text, warnings = decoded(content, source, options.encoding)
     if not text.strip():
         raise DataError(f"{source} is empty. Check that it was copied whole.")
-    for recognises, read in _FORMATS:
-        if recognises(text) or (options.columns and read is table.read):
-            survey = read(text, source, options)
-            survey.digest = hashlib.sha256(content).hexdigest()
-            survey.warnings[:0] = warnings
-            if not survey.stations and not survey.observations:
-                survey.warnings.append(f"{source} holds no stations and no observations.")
-            return survey
-    raise DataError(
-        f"{source} is neither Gama XML nor a table with a known header. A table of stations needs the "
-        "heading name; one of observations needs kind, from, to and value."
+    if not gama.recognises(text):
+        require_short_lines(text, source)
+    reader = (
+        table
+        if options.columns and not table.has_header(text)
+        else next((each for each in _FORMATS if each.recognises(text)), None)
     )
+    if reader is None:
+        raise table.unknown_header(text, source)
+    survey: Survey = reader.read(text, source, options)
+    names = [station.name for station in survey.stations] + [
+        name for o in survey.observations[:1000] for name in o.stations
+    ]
+    if reader is table or not all(
+        map(str.isascii, names)
+    ):  # in other formats such letters are mostly in comments
+        survey.warnings[:0] = warnings
+    return survey

@@ -1,5 +1,6 @@
 """Angles as people write them, to and from radians."""
 
+import math
 import re
 
 from adjust.units import DEGREE, GON
@@ -58,3 +59,11 @@ def format_dms(angle: float, decimals: int = 2, marks: str = "°'\"") -> str:
     sign = "-" if angle < 0 and steps else ""
     width = decimals + 3 if decimals else 2
     return f"{sign}{degrees}{marks[0]}{minutes:02}{marks[1]}{seconds / scale:0{width}.{decimals}f}{marks[2:]}"
+
+
+def parse_bearing(text: str, unit: str) -> float:
+    """Read a quadrant bearing such as N34-23-45.7E as an azimuth."""
+    if not (match := re.fullmatch(r"([NS])(.+)([EW])", text.strip().upper())):
+        raise ValueError(f"'{text}' is not a bearing. Write it like N34-23-45.7E")
+    angle = parse_angle(match[2], unit) * (1 if match[3] == "E" else -1)
+    return (angle if match[1] == "N" else math.pi - angle) % math.tau

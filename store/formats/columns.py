@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from adjust.kinds import ANGULAR_NAMES
 from adjust.units import ARCSECOND, GON, KM, MM
 
 STATION_COLUMNS = {
@@ -26,7 +27,7 @@ STATION_COLUMNS = {
 }
 OBSERVATION_COLUMNS = {
     "kind": "type",
-    "from": "fromstation",
+    "from": "fromstation station at",
     "to": "tostation target foresight fs",
     "backsight": "bs",
     "value": "val observed",
@@ -39,16 +40,31 @@ OBSERVATION_COLUMNS = {
     "pressure": "",
     "temperature": "temp",
     "humidity": "",
+    "epoch": "",
+    "readings": "",
+    "excluded": "",
+    "correlations": "",
 }
+# A table may have a column for each kind, in place of kind and value.
+WIDE_KINDS = {
+    "direction": "hz horizontalcircle",
+    "angle": "",
+    "azimuth": "",
+    "zenith": "zenithangle za",
+    "distance": "horizontaldistance hd",
+    "slope_distance": "slopedist",
+    "height_difference": "dh",
+}
+STATIONS, OBSERVATIONS, SETTINGS = "stations", "observations", "settings"
 
-_FOOT, _US_FOOT = 0.3048, 1200 / 3937
+ANY_FOOT = {"ft", "feet"}
+_US_FOOT = 1200 / 3937
 LENGTH_UNITS = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
     "mm": MM,
     "cm": 10 * MM,
     "km": KM,
-    "ft": _FOOT,
-    "feet": _FOOT,
+    "ift": 0.3048,
     "usft": _US_FOOT,
     "ftus": _US_FOOT,
 }
@@ -63,7 +79,7 @@ ANGLE_UNITS = {
     "ddd.mmss": "packed",
     "dms": "",
 }
-_LENGTHS, _SMALL = set(LENGTH_UNITS), set(SMALL_ANGLE_UNITS)
+_LENGTHS, _SMALL = set(LENGTH_UNITS) | ANY_FOOT, set(SMALL_ANGLE_UNITS)
 _UNITS = {
     **dict.fromkeys(("north", "east", "height", "x", "y", "geoid", "length_km"), _LENGTHS),
     **dict.fromkeys(("sd_north", "sd_east", "sd_height", "instrument_height", "target_height"), _LENGTHS),
@@ -71,6 +87,7 @@ _UNITS = {
     "eta": _SMALL,
     "sd": _LENGTHS | _SMALL,
     "value": _LENGTHS | set(ANGLE_UNITS),
+    **{kind: set(ANGLE_UNITS) if kind in ANGULAR_NAMES else _LENGTHS for kind in WIDE_KINDS},
     "pressure": {"hpa", "mbar", "mb"},
     "temperature": {"°c", "c", "degc"},
     "humidity": {"%"},
@@ -87,16 +104,21 @@ def _spellings(columns: dict[str, str]) -> dict[str, str]:
     return {squeezed(word): name for name, others in columns.items() for word in (name, *others.split())}
 
 
-_OF_STATIONS, _OF_OBSERVATIONS = _spellings(STATION_COLUMNS), _spellings(OBSERVATION_COLUMNS)
+_OF_STATIONS, _OF_OBSERVATIONS = _spellings(STATION_COLUMNS), _spellings(OBSERVATION_COLUMNS | WIDE_KINDS)
 
 
 class Header(NamedTuple):
     """A header row: the known name of each column, or '', and the units that it gives."""
 
-    of_observations: bool
+    of: str
     names: list[str]
     units: dict[str, list[str]]
     headings: list[str]
+
+    def with_units(self, cells: list[str]) -> "Header":
+        """Return the header with the units of a row beneath it."""
+        stated = {name: [_bare(cell)] for name, cell in zip(self.names, cells, strict=False) if cell}
+        return self._replace(units=self.units | stated)
 
     def check(self) -> None:
         """Raise ValueError if a column is doubled, or is in a unit that it cannot have."""
@@ -105,28 +127,49 @@ class Header(NamedTuple):
                 raise ValueError(f"two columns hold the {name}. Remove or rename one")
             if name in _UNITS and not _UNITS[name].issuperset(self.units[name]):
                 raise ValueError(f"the unit in the heading '{heading}' is not known. Convert that column")
-            if heading and squeezed(heading) == "length":
+            if squeezed(heading) == "length" and not self.units[name]:
                 raise ValueError(f"the heading '{heading}' gives no unit. Write length_km or length (m)")
+        if "sd" in self.names and len(WIDE_KINDS.keys() & set(self.names)) > 1:
+            raise ValueError(
+                "the column sd could belong to several kinds, or be slope distances. Rename or remove it"
+            )
+        if "kind" in self.names and WIDE_KINDS.keys() & set(self.names):
+            raise ValueError(
+                "there is both a column kind and one for a single kind. Head the values with value"
+            )
 
 
 def header_of(cells: list[str]) -> Header | None:
     """Return the header that a row is, if it is one."""
-    for of_observations, spellings in ((True, _OF_OBSERVATIONS), (False, _OF_STATIONS)):
-        parts = [_name_and_units(cell, spellings) for cell in cells]
-        names = [name for name, _ in parts]
-        if of_observations:
-            is_header = {"kind", "from", "to"} <= set(names)
-        else:
-            alone = sum(map(bool, cells)) == 1 and "name" in map(squeezed, cells)
-            is_header = alone or ("name" in names and len(set(names) - {""}) > 1)
-            is_header &= not {"from", "to"} <= set(map(squeezed, cells))
-            if is_header and names.count("name") > 1:  # a running number beside the name
-                names = [
-                    "" if squeezed(cell) == "id" else name for name, cell in zip(names, cells, strict=True)
-                ]
-        if is_header:
-            return Header(of_observations, names, dict(parts), cells)
-    return None
+    if [squeezed(cell) for cell in cells if cell] == ["setting", "value"]:
+        return Header(SETTINGS, [squeezed(cell) for cell in cells], {"setting": [], "value": []}, cells)
+    parts = [_name_and_units(cell, _OF_OBSERVATIONS) for cell in cells]
+    names = [name for name, _ in parts]
+    if {"from", "to"} <= set(names):
+        return Header(OBSERVATIONS, names, dict(parts), cells) if {"kind", *WIDE_KINDS} & set(names) else None
+    parts = [_name_and_units(cell, _OF_STATIONS) for cell in cells]
+    names = [name for name, _ in parts]
+    if names.count("name") > 1:  # a running number beside the name
+        names = ["" if squeezed(cell) == "id" else name for name, cell in zip(names, cells, strict=True)]
+    names = ["" if name == "description" and name in names[:k] else name for k, name in enumerate(names)]
+    alone = sum(map(bool, cells)) == 1 and "name" in map(squeezed, cells)
+    is_header = alone or ("name" in names and len(set(names) - {""}) > 1)
+    return Header(STATIONS, names, dict(parts), cells) if is_header else None
+
+
+def lacking(cells: list[str]) -> list[str]:
+    """Return the columns that a row lacks to be a header of observations, if it is nearly one."""
+    missing = {"kind", "from", "to", "value"} - {_name_and_units(cell, _OF_OBSERVATIONS)[0] for cell in cells}
+    return sorted(missing) if len(missing) < 3 else []
+
+
+def _bare(unit: str) -> str:
+    return unit.strip("()[] ").lower()
+
+
+def is_unit(cell: str) -> bool:
+    """Say whether a cell names a unit, as in a second header row."""
+    return any(_bare(cell) in units for units in _UNITS.values())
 
 
 def _name_and_units(heading: str, spellings: dict[str, str]) -> tuple[str, list[str]]:

@@ -1,7 +1,7 @@
 """Stations and observations from cells of text, whether a file or a form holds them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from adjust import Observation, Station
 from adjust.kinds import ANGULAR_NAMES, CODES
@@ -9,11 +9,12 @@ from adjust.records import AXES, LETTERS
 from adjust.units import ARCSECOND, KM, MM
 from adjust.wording import listed
 from store.formats.angles import parse_angle
-from store.formats.columns import ANGLE_UNITS, LENGTH_UNITS, SMALL_ANGLE_UNITS, squeezed
+from store.formats.columns import ANGLE_UNITS, ANY_FOOT, LENGTH_UNITS, SMALL_ANGLE_UNITS, squeezed
 from store.formats.numbers import parse_number
 
 Cells = Mapping[str, str]
 
+FORMULA_STARTS = "=+-@#"
 PLANNED = "?"  # in place of a value
 
 _KINDS = {squeezed(kind): kind for kind in CODES} | {
@@ -33,6 +34,11 @@ class Notation:
     grouping: bool = False
     angles: str = ""
     units: Mapping[str, list[str]] = field(default_factory=dict)  # by column, where a heading gives any
+    foot: float = 1.0  # metres in a 'ft'
+
+    def for_column(self, kind: str) -> "Notation":
+        """Return the notation for a value that stands in its kind's own column."""
+        return replace(self, units={**self.units, "value": self.units[kind]})
 
     def station(self, cells: Cells, source: str = "", line: int | None = None) -> Station:
         """Return the station that a row of the station columns describes."""
@@ -94,6 +100,7 @@ class Notation:
             temperature=self._number(cells, "temperature"),
             humidity=self._number(cells, "humidity"),
             epoch=_label(cells, "epoch"),
+            readings=cells.get("readings", ""),
             source=source,
             line=line,
             id=number,
@@ -114,7 +121,9 @@ class Notation:
         return number * next((known[unit] for unit in self.units.get(column, ()) if unit in known), usual)
 
     def _length(self, cells: Cells, column: str, usual: float) -> float | None:
-        return self._scaled(cells, column, usual, LENGTH_UNITS)
+        if self.foot == 1:
+            return self._scaled(cells, column, usual, LENGTH_UNITS)
+        return self._scaled(cells, column, usual, LENGTH_UNITS | dict.fromkeys(ANY_FOOT, self.foot))
 
     def _small_angle(self, cells: Cells, column: str) -> float | None:
         return self._scaled(cells, column, ARCSECOND, SMALL_ANGLE_UNITS)
@@ -132,3 +141,8 @@ def _letters(cells: Cells, column: str, position: list[float | None]) -> str:
 
 def _label(cells: Cells, column: str) -> str:
     return "" if (text := cells.get(column, "")) == "-" else text
+
+
+def unquoted(cell: str) -> str:
+    """Drop the apostrophe by which a spreadsheet is told that a cell is text, not a formula."""
+    return cell[1:] if cell[:1] == "'" and cell[1:].lstrip("'")[:1] in tuple(FORMULA_STARTS) else cell

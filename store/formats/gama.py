@@ -20,7 +20,7 @@ from store.formats.xml import Attributes
 CC = GON / 1e4
 
 _SIGHT = {"from", "to", "val", "stdev", "from_dh", "to_dh", "extern"}
-_SIGHTS = {
+SIGHTS = {
     "direction": ("direction", "direction-stdev"),
     "angle": ("angle", "angle-stdev"),
     "azimuth": ("azimuth", "azimuth-stdev"),
@@ -36,11 +36,11 @@ _GRAMMAR: dict[str, tuple[tuple[str, ...], set[str] | None]] = {
     "network": (("gama-local",), {"axes-xy", "angles", "epoch"}),
     "description": (("network",), None),
     "parameters": (("network",), None),
-    "points-observations": (("network",), {default for _, default in _SIGHTS.values()}),
+    "points-observations": (("network",), {default for _, default in SIGHTS.values()}),
     "point": (("points-observations", "coordinates"), {"id", "x", "y", "z", "fix", "adj", "extern"}),
     **dict.fromkeys(_GROUPS, (("points-observations",), {"extern"})),
     "obs": (("points-observations",), {"from", "from_dh", "orientation", "extern"}),
-    **dict.fromkeys(_SIGHTS, (("obs",), _SIGHT)),
+    **dict.fromkeys(SIGHTS, (("obs",), _SIGHT)),
     "angle": (("obs",), {"from", "bs", "fs", "val", "stdev", "from_dh", "bs_dh", "fs_dh", "extern"}),
     "dh": (("height-differences", "obs"), {"from", "to", "val", "stdev", "dist", "extern"}),
     "vec": (("vectors",), {"from", "to", "dx", "dy", "dz", "from_dh", "to_dh", "extern"}),
@@ -93,7 +93,7 @@ class _Reader:
     def opened(self, tag: str, attributes: Attributes, line: int) -> None:
         self._check_grammar(tag, attributes)
         self.line = line
-        if tag in _SIGHTS:
+        if tag in SIGHTS:
             self._sight(tag, attributes)
         elif tag in _GROUPS:
             self.group = _Group(attributes)
@@ -184,7 +184,7 @@ class _Reader:
         return str(self.sets[stations])
 
     def _sight(self, tag: str, attributes: Attributes) -> None:
-        kind, default = _SIGHTS[tag]
+        kind, default = SIGHTS[tag]
         own = self.group.attributes | attributes
         start, label = _name(own, "from"), ""
         if default == "distance-stdev":

@@ -3,7 +3,14 @@
 import re
 
 from adjust.kinds import CODES
-from store.formats.columns import OBSERVATION_COLUMNS, STATION_COLUMNS, Header, squeezed
+from store.formats.columns import (
+    OBSERVATION_COLUMNS,
+    OBSERVATIONS,
+    STATION_COLUMNS,
+    STATIONS,
+    Header,
+    squeezed,
+)
 from store.formats.survey import QuestionError
 
 _NUMBER = re.compile(r"[-+−]?[0-9][0-9.,]*")
@@ -27,7 +34,10 @@ def stated_header(columns: str) -> tuple[Header, dict[str, str]]:
             "from,to,value,kind=distance"
         )
     return Header(
-        of_observations, names, {name: [] for name in names}, [name or "-" for name in names]
+        OBSERVATIONS if of_observations else STATIONS,
+        names,
+        {name: [] for name in names},
+        [name or "-" for name in names],
     ), constants
 
 
@@ -37,7 +47,7 @@ def layouts(rows: list[list[str]]) -> dict[str, str]:
 
     def holds(column: int, pattern: re.Pattern[str]) -> bool:
         cells = [row[column] for row in rows if column < len(row) and row[column]]
-        return bool(cells) and all(map(pattern.fullmatch, cells))
+        return len(cells) > len(rows) * (column < 3) / 2 and all(map(pattern.fullmatch, cells))
 
     def filled(names: list[str], *rest: str) -> str:
         return ",".join([*names, *rest, *"-" * width][:width])

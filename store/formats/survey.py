@@ -1,8 +1,16 @@
 """What a reader makes of a file, and what it may need to be told first."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from itertools import groupby
+from pathlib import Path
 
 from adjust import Correlation, DataError, Observation, Station
+from adjust.wording import listed
+
+FEET = {"metres": 1.0, "international": 0.3048, "us": 1200 / 3937}
+AXES_CHOICES = {"ne": "X, or the first, is north", "en": "it is east"}
+TURNING_POINT = "turning point"  # the description of a station whose name is only the level's counting
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,27 +22,85 @@ class ReadOptions:
     axes: str = ""  # where X and Y point: ne or en
     decimal: str = ""  # point or comma
     columns: str = ""  # of a table with no header, such as name,east,north
+    station: str = ""  # of sightings that come before any set-up
+    unit: str = ""  # of length: metres, or international or us feet
+    dimension: str = ""  # of STAR*NET data: 2d or 3d
+    # These two come from the files themselves.
+    folder: Path | None = None
+    starnet_project: Mapping[str, str] = field(default_factory=dict)
 
 
 class QuestionError(DataError):
-    """The import needs an answer: one of the `choices` for the `option`."""
+    """The import needs an answer for the `option`: one of the `choices`, or with none any text."""
 
     def __init__(self, cause: str, option: str, choices: dict[str, str]) -> None:
         remedies = "; ".join(f"--{option} {choice} ({meaning})" for choice, meaning in choices.items())
-        super().__init__(f"{cause} Say which: {remedies}.")
+        super().__init__(f"{cause} Say which: {remedies or f'--{option} NAME'}.")
         self.cause, self.option, self.choices = cause, option, choices
 
 
 @dataclass
 class Survey:
-    """The content of one file. Observations are numbered from 1, and `settings` are those it states."""
+    """The content of one file. Observations are numbered from 1, and `settings` are those it states.
+
+    `warnings` may bear on a result; `notes` only report on the reading.
+    """
 
     source: str
     format: str
     stations: list[Station] = field(default_factory=list)
     observations: list[Observation] = field(default_factory=list)
     correlations: list[Correlation] = field(default_factory=list)
+    excluded: list[int] = field(default_factory=list)
     settings: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    left: dict[str, list[int]] = field(default_factory=dict)  # lines that were not read, by reason
     digest: str = ""
     angles: str = ""  # "gon" if its surveyor works in gon
+
+    def add(self, observation: Observation) -> Observation:
+        """Append an observation under the next number, and return it."""
+        self.observations.append(
+            observation._replace(source=observation.source or self.source, id=len(self.observations) + 1)
+        )
+        return self.observations[-1]
+
+    def leave(self, line: int, reason: str) -> None:
+        """Note a line that is not read."""
+        self.left.setdefault(reason, []).append(line)
+
+    def left_in_words(self) -> list[str]:
+        """Return a sentence for each reason, with its lines."""
+        found = []
+        for reason, lines in self.left.items():
+            runs = [
+                [line for _, line in run]
+                for _, run in groupby(enumerate(lines), key=lambda pair: pair[1] - pair[0])
+            ]
+            spans = (f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+            found.append(f"{self.source}: not read: {reason} (line {listed(spans, 40)}).")
+        return found
+
+
+def each_line(text: str, source: str, read: Callable[[int, str], None]) -> None:
+    """Pass each line that is not blank to a reader, and raise its ValueError as a DataError at that line."""
+    for line, content in enumerate(text.split("\n"), 1):
+        try:
+            if content.strip():
+                read(line, content)
+        except ValueError as error:
+            raise DataError(f"{source}, line {line}: {error}.") from None
+
+
+def foot(options: ReadOptions, source: str, line: int) -> float:
+    """Return the foot of a file that says only 'feet'.
+
+    The two differ by 2 ppm, which is metres on a state grid.
+    """
+    if options.unit not in ("international", "us"):
+        choices = {"international": "0.3048 m", "us": "the US survey foot"}
+        raise QuestionError(
+            f"{source}, line {line}: the file is in feet, and does not say which.", "unit", choices
+        )
+    return FEET[options.unit]

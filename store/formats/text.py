@@ -9,6 +9,7 @@ from adjust import DataError
 from adjust.wording import listed
 
 LARGEST_FILE = 1 << 30  # bytes; a 100,000-station network in Gama XML is about a twentieth
+LONGEST_LINE = 100_000  # characters, outside XML
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -41,7 +42,7 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             if path.stat().st_size > LARGEST_FILE:
                 raise DataError(f"{path} is larger than 1 GB, which is the limit. Split it.")
-            return file.read(LARGEST_FILE)
+            return file.read() if path.is_file() else file.read(LARGEST_FILE)  # a pipe has no size
     except FileNotFoundError:
         raise DataError(f"There is no file {path}. Check its name and folder.") from None
     except OSError as error:
@@ -67,7 +68,7 @@ def decoded(content: bytes, source: str, encoding: str = "") -> tuple[str, list[
                     "If that is misspelt, name the code page with --encoding."
                 )
     if _BINARY.search(text, 0, 4096):
-        raise DataError(f"{source} is not a text file. Save or export it as CSV or Gama XML.")
+        raise DataError(f"{source} is not a text file. Export it as text, or save it as CSV or XLSX.")
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.replace("\ufeff", ""))
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0"), warnings
@@ -119,5 +120,15 @@ def _is_odd(word: str, *, latin: bool) -> bool:
     plain = sum(letter.isascii() for letter in word)
     if not latin:
         return 0 < plain < len(word)
-    # A grave è within a capitalised word, twice over, is far likelier a Central European č.
-    return (len(word) > 2 and not plain) or (word.startswith("È") and len(word) > 1) or "èa" in word
+    # An è before a vowel, or a capital one before a small letter, is far likelier a Central European č.
+    return (len(word) > 2 and not plain) or bool(re.search("È[a-z]|è[aiou]", word))
+
+
+def require_short_lines(text: str, source: str) -> None:
+    """Raise DataError for a line that no survey record needs."""
+    if found := re.search(f"^.{{{LONGEST_LINE + 1}}}", text, re.MULTILINE):
+        line = text.count("\n", 0, found.start()) + 1
+        raise DataError(
+            f"{source}, line {line} has over {LONGEST_LINE:,} characters, which is the limit. Check that it "
+            "is the right file."
+        )

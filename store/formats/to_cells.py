@@ -5,7 +5,7 @@ from adjust.kinds import ANGULAR_NAMES
 from adjust.records import AXES
 from adjust.units import ARCSECOND, GON, KM, MM
 from store.formats.angles import format_dms
-from store.formats.from_cells import PLANNED
+from store.formats.from_cells import FORMULA_STARTS, PLANNED
 
 
 def number_text(value: float | None, unit: float = 1.0) -> str:
@@ -57,4 +57,10 @@ def observation_cells(o: Observation, angles: str = "degrees") -> dict[str, str]
         "length_km": number_text(o.length, KM),
         **{name: number_text(getattr(o, name)) for name in plain},
         "epoch": o.epoch,
+        "readings": o.readings,
     }
+
+
+def quoted(text: str) -> str:
+    """Return users' text so that a spreadsheet takes it for text; `unquoted` gives it back."""
+    return f"'{text}" if text.lstrip("'")[:1] in tuple(FORMULA_STARTS) else text

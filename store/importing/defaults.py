@@ -38,8 +38,15 @@ def adopt_settings(
             f"{survey.source} is meant for curvature={stated['curvature']}, but earlier zenith angles use "
             f"curvature={present['curvature']}, which stays and applies to all."
         )
-    if not refused_kinds:
-        return survey.observations, warnings
+    if kept := [key for key in refused if key not in _WEIGHTED_KINDS and key != "curvature"]:
+        warnings.append(
+            f"{survey.source} has another {listed(kept)} than earlier observations rely on; the project's "
+            "stays."
+        )
+    if not refused_kinds or not survey.observations:
+        return survey.observations, warnings + [
+            f"The project's {listed(refused)} stay, as earlier observations rely on them."
+        ] * bool(refused_kinds)
     keys = listed(key for key in refused if key in _WEIGHTED_KINDS)
     warnings.append(
         f"{survey.source} has its own {keys}, so its observations carry their standard deviations."
@@ -48,8 +55,10 @@ def adopt_settings(
 
 
 def _relied_on(key: str, observations: Sequence[Observation]) -> bool:
-    if key == "curvature":
+    if key in ("curvature", "reduce.refraction", "reduce.radius"):
         return any(o.kind == "zenith" for o in observations)
+    if key.startswith("sd.centring"):
+        return any(o.sd is None and o.kind != "height_difference" for o in observations)
     kinds = _WEIGHTED_KINDS.get(key, ())
     return bool(kinds) and any(o.sd is None and o.kind in kinds for o in observations)
 

@@ -1,17 +1,14 @@
 """What a project would hold with some files added. Nothing is stored here."""
 
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from operator import attrgetter
-from pathlib import Path
 
 from adjust import Correlation, Network, Observation, Station
 from adjust.wording import counted, located, named
 from store.contents import Contents, Source
-from store.formats import read_file
-from store.formats.survey import QuestionError, ReadOptions, Survey
+from store.formats.survey import TURNING_POINT, QuestionError, ReadOptions, Survey
 from store.importing.defaults import adopt_settings
 from store.importing.stations import combined
 
@@ -36,12 +33,9 @@ class Merge:
     whole: Contents
     next_id: int
     added: Contents = field(default_factory=Contents)
+    excluded: list[int] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-
-
-def read_files(paths: Iterable[str | Path], options: ImportOptions) -> list[Survey]:
-    """Read every file; the first that is wrong raises DataError."""
-    return [read_file(Path(path), options) for path in paths]
+    notes: list[str] = field(default_factory=list)
 
 
 def merged(
@@ -75,15 +69,19 @@ def _add(merge: Merge, base: Contents, survey: Survey, options: ImportOptions) -
         )
         return
     merge.warnings += survey.warnings
+    merge.notes += survey.notes
     observations, warnings = adopt_settings(survey, whole.defaults, base.observations, whole.observations)
     merge.warnings += warnings
     observations = _without_repeats(merge, survey.source, observations, options)
+    survey, observations = _with_own_turning_points(merge, survey, observations)
     ids = {o.id: number for number, o in enumerate(observations, merge.next_id)}
     merge.next_id += len(observations)
+    merge.excluded += [ids[number] for number in survey.excluded if number in ids]
     labels = fresh_set_labels(whole.observations, observations, epoch)
     if epoch or labels or any(old != new for old, new in ids.items()):
         observations = [
-            o._replace(id=ids[o.id], epoch=epoch, set=labels.get(set_key(o), o.set)) for o in observations
+            o._replace(id=ids[o.id], epoch=epoch or o.epoch, set=labels.get(set_key(o), o.set))
+            for o in observations
         ]
     correlations = [
         Correlation(ids[a], ids[b], r) for a, b, r in survey.correlations if a in ids and b in ids
@@ -95,7 +93,7 @@ def _add(merge: Merge, base: Contents, survey: Survey, options: ImportOptions) -
         for name in (o.from_station, o.to_station, o.backsight):
             if name not in whole.stations and name:
                 whole.stations[name] = Station(name, source=o.source, line=o.line)
-    if not observations and known == whole.stations:
+    if not observations and known == whole.stations and (survey.stations or survey.observations or twin):
         if survey.stations and not survey.observations:
             merge.warnings.append(
                 f"{survey.source} is already imported: it says nothing new of its stations."
@@ -108,6 +106,33 @@ def _add(merge: Merge, base: Contents, survey: Survey, options: ImportOptions) -
         contents.observations += observations
         contents.correlations += correlations
         contents.sources.append(source)
+
+
+def _with_own_turning_points(
+    merge: Merge, survey: Survey, observations: list[Observation]
+) -> tuple[Survey, list[Observation]]:
+    """Turning point 5 of one day's levelling is not that of another's."""
+    known = merge.whole.stations
+    again = [
+        s.name
+        for s in survey.stations
+        if s.description == TURNING_POINT
+        and known.get(s.name, s).description == TURNING_POINT
+        and s.name in known
+    ]
+    if not again or not observations:
+        return survey, observations
+    taken = known.keys() | {station.name for station in survey.stations}
+    names = {}
+    for name in again:
+        names[name] = next(new for k in count(2) if (new := f"{name.partition('~')[0]}~{k}") not in taken)
+        taken.add(names[name])
+    merge.warnings.append(
+        f"{survey.source}: kept apart from another file's turning points, as NAME~2 and so on: "
+        f"{named(again)}."
+    )
+    stations = [station._replace(name=names.get(station.name, station.name)) for station in survey.stations]
+    return replace(survey, stations=stations), [o.renamed(names) for o in observations]
 
 
 def _add_stations(merge: Merge, base: Contents, survey: Survey, conflicts: str) -> None:

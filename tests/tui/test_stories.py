@@ -9,6 +9,7 @@ from pytest import approx
 
 from adjust import adjust
 from store import Project, examples, import_files
+from tests.support import samples
 from tests.support.driving import story, workbench
 from tests.support.files import OBSERVATIONS, STATIONS, example
 from tui.workbench import commands, places
@@ -283,3 +284,15 @@ async def test_the_dam_is_checked_diagnosed_and_tested_for_movement(tmp_path, wr
             await user.keys(*keys)
             assert expected in await user.sees()
     assert project.settings("autumn").exclude == {76}
+
+
+@story
+async def test_from_an_instrument_file_to_a_signed_report(tmp_path, write):
+    write("day.gsi", samples.gsi_levels([*samples.SET_UPS, ("BM2", "Čuk", 1.2503, 1.0, 20.0)]))
+    project = Project.create(tmp_path / "job.trig")
+    async with workbench(project) as user:
+        await user.keys("i", "day", ENTER, ENTER, "1G", "e")
+        await user.field("height")
+        await user.keys("100", DOWN, "h", ENTER, "r", "E", ENTER)
+    assert project.run(1).result.station("Čuk")["height"] == 100
+    assert "Leica GSI" in (tmp_path / "job-run-1.html").read_text(encoding="utf-8")

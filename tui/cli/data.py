@@ -12,32 +12,33 @@ commands = typer.Typer()
 
 
 @commands.command("import")
+@options.reads_files
 def import_(
-    context: typer.Context,
     path: ProjectPath,
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Data files.", readable=False)],
     epoch: Annotated[str, typer.Option(metavar="NAME", help="A name for this campaign.")] = "",
     as_json: AsJson = False,
-    encoding: options.EncodingOption = "",
-    angles: options.AnglesOption = None,
-    axes: options.AxesOption = None,
-    decimal: options.DecimalOption = None,
-    columns: options.ColumnsOption = "",
-    conflicts: options.ConflictsOption = None,
-    repeats: options.RepeatsOption = None,
+    **reading: str,
 ) -> None:
     """Add files as one revision, creating the project if needed."""
     from store import import_files
 
     with output.progress("Importing"):
-        revision, added, warnings = import_files(path, files, options.import_options(context))
+        revision, added, warnings, notes = import_files(
+            path, files, options.import_options(reading | {"epoch": epoch})
+        )
     if as_json:
         counts = {"stations": len(added.stations), "observations": len(added.observations)}
-        output.print_json({"revision": revision and revision.number, **counts, "warnings": warnings})
-    else:
-        output.say(
-            f"Revision {revision.number}: {revision.summary}" if revision else "Nothing was added.", warnings
+        output.print_json(
+            {"revision": revision and revision.number, **counts, "warnings": warnings, "notes": notes}
         )
+    else:
+        read = (
+            f"{s.name}: {s.format}, {s.stations:,} stations and {s.observations:,} observations."
+            for s in added.sources
+        )
+        done = f"Revision {revision.number}: {revision.summary}" if revision else "Nothing was added."
+        output.say("\n".join([done, *read, *notes]), warnings)
 
 
 @commands.command()

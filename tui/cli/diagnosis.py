@@ -12,6 +12,7 @@ commands = typer.Typer()
 
 @commands.command("check", help="Check the data before adjusting: repeats, closures and names.")
 @commands.command("reduce", help="Print the distance reductions and their error budget.")
+@options.reads_files
 def tables_of_data(
     context: typer.Context,
     inputs: Inputs,
@@ -19,19 +20,13 @@ def tables_of_data(
     assignments: Assignments = None,
     full: Full = False,
     as_json: AsJson = False,
-    encoding: options.EncodingOption = "",
-    angles: options.AnglesOption = None,
-    axes: options.AxesOption = None,
-    decimal: options.DecimalOption = None,
-    columns: options.ColumnsOption = "",
-    conflicts: options.ConflictsOption = None,
-    repeats: options.RepeatsOption = None,
+    **reading: str,
 ) -> None:
     from adjust import check, reduce
 
     is_check = context.info_name == "check"
     settings, project = options.settings(assignments), options.project_among(inputs, variant)
-    loaded = options.loaded(context, inputs, project, variant)
+    loaded = options.loaded(reading, inputs, project, variant)
     found = (check if is_check else reduce)(loaded.network, loaded.settings.updated(settings))
     found = found._replace(warnings=(*loaded.warnings, *found.warnings))
     output.show_sheets(

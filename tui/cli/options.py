@@ -1,20 +1,16 @@
 """Arguments and options that several commands share."""
 
-from enum import StrEnum
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 if TYPE_CHECKING:
     from store import ImportOptions, Project
+    from store.comparison import Questions
     from store.files import Loaded
-
-Angles = StrEnum("Angles", "gon degrees packed")
-Axes = StrEnum("Axes", "ne en")
-Decimal = StrEnum("Decimal", "point comma")
-Conflicts = StrEnum("Conflicts", "keep replace")
-Repeats = StrEnum("Repeats", "skip add")
 
 ProjectPath = Annotated[Path, typer.Argument(metavar="PROJECT", help="A .trig file.", readable=False)]
 Inputs = Annotated[
@@ -22,27 +18,52 @@ Inputs = Annotated[
 ]
 Full = Annotated[bool, typer.Option("--full", help="Print every row.")]
 RunNumber = Annotated[int, typer.Argument(metavar="RUN", help="A run's number.")]
+Align = Annotated[bool, typer.Option("--align", help="Remove shift, rotation and scale.")]
+Over = Annotated[str, typer.Option("--over", metavar="STATIONS", help="Align on these only, such as A,B,C.")]
+Explain = Annotated[bool, typer.Option("--explain", help="Split each shift among its causes.")]
+Congruence = Annotated[bool, typer.Option("--congruence", help="Test two epochs for movement.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 Assignments = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="May be repeated.")]
 VariantName = Annotated[str, typer.Option("--variant", metavar="NAME", help="One of the project's variants.")]
 
-EncodingOption = Annotated[
-    str, typer.Option("--encoding", metavar="NAME", help="Of a file that is not UTF-8.")
-]
-AnglesOption = Annotated[
-    Angles | None, typer.Option("--angles", help="The unit of angles that are bare numbers.")
-]
-AxesOption = Annotated[Axes | None, typer.Option("--axes", help="Whether X is north (ne) or east (en).")]
-DecimalOption = Annotated[
-    Decimal | None, typer.Option("--decimal", help="The decimal mark, where it is unclear.")
-]
-ColumnsOption = Annotated[str, typer.Option("--columns", metavar="NAMES", help="Of a table with no header.")]
-ConflictsOption = Annotated[
-    Conflicts | None, typer.Option("--conflicts", help="For a known station that a file gives other values.")
-]
-RepeatsOption = Annotated[
-    Repeats | None, typer.Option("--repeats", help="For observations that are there already.")
-]
+# What a file may leave open: each option's choices, or else what stands for its value, and its help.
+_READING: dict[str, tuple[str, str]] = {
+    "encoding": ("NAME", "Of a file that is not UTF-8."),
+    "angles": ("gon degrees packed", "The unit of angles that are bare numbers."),
+    "axes": ("ne en", "Whether X, or the first coordinate, is north or east."),
+    "unit": ("metres international us", "The unit of length, or which foot."),
+    "decimal": ("point comma", "The decimal mark, where it is unclear."),
+    "columns": ("NAMES", "Of a table with no header, such as name,east,north."),
+    "station": ("NAME", "Of sightings that come before any set-up."),
+    "dimension": ("2d 3d", "Of STAR*NET data."),
+    "conflicts": ("keep replace", "For a known station that a file gives other values."),
+    "repeats": ("skip add", "For observations that are there already."),
+}
+
+
+def reads_files(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options for reading files, in place of its `**reading`."""
+    signature = inspect.signature(command)
+    parameters = list(signature.parameters.values())[:-1]
+    for name, (choices, text) in _READING.items():
+        option = typer.Option(
+            f"--{name}", metavar=choices.replace(" ", "|"), help=text, callback=_one_of(choices)
+        )
+        annotation: Any = Annotated[str, option]
+        parameters.append(
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default="", annotation=annotation)
+        )
+    vars(command)["__signature__"] = signature.replace(parameters=parameters)
+    return command
+
+
+def _one_of(choices: str) -> Callable[[str], str]:
+    def checked(value: str) -> str:
+        if value and not choices.isupper() and value.lower() not in choices.split():
+            raise typer.BadParameter(f"Use one of {choices.replace(' ', ', ')}.")
+        return value if choices.isupper() else value.lower()
+
+    return checked
 
 
 def assigned(assignments: list[str] | None) -> dict[str, str]:
@@ -56,15 +77,11 @@ def assigned(assignments: list[str] | None) -> dict[str, str]:
     return values
 
 
-def import_options(context: typer.Context) -> "ImportOptions":
+def import_options(reading: dict[str, Any]) -> "ImportOptions":
     """Return the options for reading files that a command was given."""
-    from dataclasses import fields
-
     from store import ImportOptions
 
-    return ImportOptions(
-        **{field.name: str(context.params.get(field.name) or "") for field in fields(ImportOptions)}
-    )
+    return ImportOptions(**reading)
 
 
 def opened(path: Path) -> "Project":
@@ -95,10 +112,18 @@ def project_among(inputs: list[Path], variant: str, label: str = "") -> "Project
     return opened(inputs[0])
 
 
-def loaded(context: typer.Context, inputs: list[Path], project: "Project | None", variant: str) -> "Loaded":
+def loaded(reading: dict[str, Any], inputs: list[Path], project: "Project | None", variant: str) -> "Loaded":
     """Return the network and settings of a project, or else of the data files."""
     from store.files import Loaded, load_files
 
     if project:
         return Loaded(project.contents().network(), project.settings(variant), [])
-    return load_files(inputs, import_options(context))
+    return load_files(inputs, import_options(reading))
+
+
+def questions(align: bool, over: str, explain: bool, congruence: bool) -> "Questions":
+    """Return what a comparison was asked."""
+    from adjust.setting_lists import station_entries
+    from store.comparison import Questions
+
+    return Questions(align=align, over=station_entries(over), explain=explain, congruence=congruence)

@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -18,21 +19,15 @@ commands = typer.Typer()
 
 
 @commands.command()
+@options.reads_files
 def adjust(
-    context: typer.Context,
     inputs: Inputs,
     variant: VariantName = "default",
     assignments: Assignments = None,
     label: Annotated[str, typer.Option(metavar="TEXT", help="A few words to know the run by.")] = "",
     full: Full = False,
     as_json: AsJson = False,
-    encoding: options.EncodingOption = "",
-    angles: options.AnglesOption = None,
-    axes: options.AxesOption = None,
-    decimal: options.DecimalOption = None,
-    columns: options.ColumnsOption = "",
-    conflicts: options.ConflictsOption = None,
-    repeats: options.RepeatsOption = None,
+    **reading: str,
 ) -> None:
     """Adjust a project and store the run, or adjust data files."""
     from adjust import adjust as adjust_network
@@ -48,7 +43,7 @@ def adjust(
             run = project.adjust(variant, settings, label=label, progress=stage)
             result, info = run.result, run.info
         else:
-            loaded = load_files(inputs, options.import_options(context))
+            loaded = load_files(inputs, options.import_options(reading))
             result = adjust_network(loaded.network, loaded.settings.updated(settings), progress=stage)
             result = replace(result, warnings=(*loaded.warnings, *result.warnings))
     _print_run(result, info, project, full=full, as_json=as_json)
@@ -99,27 +94,21 @@ def show(path: ProjectPath, number: RunNumber, as_json: AsJson = False) -> None:
 
 
 @commands.command()
+@options.reads_files
 def compare(
-    context: typer.Context,
     path: ProjectPath,
     sides: Annotated[
         list[str], typer.Argument(metavar="RUN RUN...", help="Runs; after the first, also coordinate files.")
     ],
-    align: Annotated[bool, typer.Option("--align", help="Remove shift, rotation and scale.")] = False,
-    over: Annotated[str, typer.Option(metavar="STATIONS", help="Align on these only, such as A,B,C.")] = "",
-    explain: Annotated[bool, typer.Option("--explain", help="Split each shift among its causes.")] = False,
-    congruence: Annotated[bool, typer.Option("--congruence", help="Test two epochs for movement.")] = False,
+    align: options.Align = False,
+    over: options.Over = "",
+    explain: options.Explain = False,
+    congruence: options.Congruence = False,
     full: Full = False,
     as_json: AsJson = False,
-    encoding: options.EncodingOption = "",
-    axes: options.AxesOption = None,
-    decimal: options.DecimalOption = None,
-    columns: options.ColumnsOption = "",
+    **reading: str,
 ) -> None:
     """Compare runs, or coordinate lists, with a first run."""
-    from adjust.setting_lists import station_entries
-    from store.comparison import Questions
-
     files = [side for side in sides if not side.isdecimal()]
     if len(sides) < 2 or sides[0] in files or (files and (explain or congruence)):
         raise typer.BadParameter(
@@ -127,11 +116,11 @@ def compare(
         )
     first, *others = (int(side) for side in sides if side not in files)
     project = opened(path)
-    questions = Questions(align=align, over=station_entries(over), explain=explain, congruence=congruence)
+    questions = options.questions(align, over, explain, congruence)
     with output.progress("Comparing") as stage:
         comparisons = project.compare(first, *others, questions=questions, progress=stage) if others else []
         comparisons += [
-            project.compare_with_file(first, file, questions, options.import_options(context))
+            project.compare_with_file(first, file, questions, options.import_options(reading))
             for file in files
         ]
     if as_json:
@@ -143,6 +132,29 @@ def compare(
     from tui.report.display import Display
 
     output.show(comparison.report(comparisons, Display.of(project.preferences())), full=full)
+
+
+@commands.command()
+def export(
+    path: ProjectPath,
+    out: Annotated[
+        Path,
+        typer.Argument(metavar="OUT", help=".html .txt .csv .xlsx .dxf .geojson or .gkf", readable=False),
+    ],
+    numbers: Annotated[
+        list[int] | None, typer.Option("--run", metavar="RUN", help="Repeat it for a comparison.")
+    ] = None,
+    align: options.Align = False,
+    over: options.Over = "",
+    explain: options.Explain = False,
+    congruence: options.Congruence = False,
+) -> None:
+    """Write a report, tables, a drawing or the network, as OUT's ending says."""
+    from tui.export import export as write
+
+    with output.progress("Writing"):
+        write(opened(path), out, numbers or (), options.questions(align, over, explain, congruence))
+    output.say(f"Wrote {out}")
 
 
 @commands.command()

@@ -7,12 +7,11 @@ import numpy as np
 from rich.cells import cell_len
 
 from tui.plot.canvas import Canvas
-from tui.plot.scene import Points, Scene, round_number
+from tui.plot.scene import RIM, Points, Scene, round_number
 from tui.report.display import length_label
 
 _MOST_LINES = 6000  # more than this in view are only a smudge
 _MOST_ELLIPSES = 400
-_RIM = np.linspace(0, 2 * np.pi, 25)
 
 
 @dataclass(frozen=True)
@@ -68,8 +67,7 @@ def draw(scene: Scene, view: View, pointed: Sequence[str], width: int, height: i
         factor = room / np.abs(scene.major[rows]).max()
         rim = (
             at[rows, None]
-            + np.conj(scene.major[rows, None] * np.cos(_RIM) + scene.minor[rows, None] * np.sin(_RIM))
-            * factor
+            + np.conj(scene.major[rows, None] * RIM.real + scene.minor[rows, None] * RIM.imag) * factor
         )
         canvas.lines(rim[:, :-1].ravel(), rim[:, 1:].ravel(), "ellipse")
         legend.append(f"ellipse {_bar(factor, max(room / 2, 4))}")

@@ -14,6 +14,8 @@ from adjust.comparing.difference import Shifts
 
 Points = NDArray[np.complex128]
 
+RIM = np.exp(1j * np.linspace(0, 2 * np.pi, 25))  # around the unit circle, and back to its start
+
 
 @dataclass(frozen=True, eq=False)
 class Scene:

@@ -49,7 +49,7 @@ def run(result: Result, info: "RunInfo | None") -> Json:
         **(run_info(info) if info else {"run": None}),
         "summary": asdict(result.summary),
         "settings": result.settings.as_text(),
-        "stations": _stations(result),
+        "stations": stations(result),
         "observations": _observations(result),
         "orientations": records(sets.columns() | {"value": sets.value / DEGREE, "sd": sets.sd / ARCSECOND}),
         "conditions": [],
@@ -58,7 +58,8 @@ def run(result: Result, info: "RunInfo | None") -> Json:
     }
 
 
-def _stations(result: Result) -> list[Json]:
+def stations(result: Result) -> list[Json]:
+    """Return a run's stations."""
     columns: dict[str, Any] = result.stations.columns()
     shapes = records(
         {key: columns.pop(key) / unit for key, unit in (("major", 1), ("minor", 1), ("azimuth", DEGREE))}

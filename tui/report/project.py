@@ -76,6 +76,7 @@ def observations(
         _number("°C", "temperature", lambda temperature: fixed(temperature, 1), 7),
         _number("%", "humidity", lambda humidity: fixed(humidity, 0), 7),
         _text("epoch", "epoch", 6),
+        _text("readings", "readings", 10),
         _SOURCE,
     ]
     return Grid("Observations", columns, rows, tone=lambda o: "faint" if o.id in excluded else "")

@@ -39,7 +39,7 @@ def remember(key: str, items: list[str]) -> None:
 
 def recent_projects() -> list[Path]:
     """Return the projects that were opened last and are still there."""
-    return [Path(name) for name in remembered("recent") if os.path.isfile(name)]  # noqa: PTH113  (never raises)
+    return [Path(name) for name in remembered("recent") if os.path.isfile(name)]
 
 
 def note_opened(path: Path) -> None:

@@ -19,6 +19,7 @@ from tui.report import verdict
 from tui.report.project import stated_in_words
 from tui.workbench import commands
 from tui.workbench.dialogs import importing
+from tui.workbench.dialogs.exporting import Export
 from tui.workbench.dialogs.help import Notice, help_text
 from tui.workbench.dialogs.menu import Menu
 from tui.workbench.dialogs.settings import display_form
@@ -52,6 +53,7 @@ class ProjectScreen(Frame):
         Binding("u", "undo", "Undo", tooltip="Undo the latest change", id="undo"),
         Binding("U", "redo", "Redo", show=False, id="redo"),
         Binding("i", "import", "Import files", show=False, id="import"),
+        Binding("E", "export", "Export a report, tables or a drawing", show=False, id="export"),
         Binding("C", "check", "Check the data: repeats, closures and names", show=False, id="check"),
         Binding(
             "I", "diagnose", "Inspect the run: suspects, control, reliability", show=False, id="diagnose"
@@ -248,6 +250,11 @@ class ProjectScreen(Frame):
 
     def action_import(self) -> None:
         importing.pick_files(self.app, self)
+
+    def action_export(self) -> None:
+        self.app.push_screen(
+            Export(self, self.comparison.comparisons, comparison_first=self.pane is self.comparison)
+        )
 
     def on_paste(self, event: events.Paste) -> None:
         if event.text.strip():

@@ -97,9 +97,9 @@ class FilePicker(ModalScreen[None]):
         self._list.move(int(len(rows) > 1 and rows[0].path == folder.parent and not part))
 
     def _entry(self, path: Path) -> _Entry | None:
-        if os.path.isdir(path):  # noqa: PTH112  (this one never raises)
+        if os.path.isdir(path):
             return _Entry(path, f"{path.name}{os.sep}", "")
-        is_offered = os.path.isfile(path) and self._wanted(path)  # noqa: PTH113
+        is_offered = os.path.isfile(path) and self._wanted(path)
         return _Entry(path, path.name, f"{path.stat().st_size / 1000:,.1f}") if is_offered else None
 
     def action_step(self, rows: int) -> None:

@@ -12,9 +12,8 @@ from textual.screen import ModalScreen
 
 from adjust.wording import counted
 from store import ImportOptions
-from store.formats import read_pasted
+from store.formats import read_files, read_pasted
 from store.formats.survey import QuestionError, Survey
-from store.importing.merge import read_files
 from store.project import Imported
 from tui.report import project
 from tui.report.display import Display
@@ -133,7 +132,7 @@ def _report(found: Imported, options: ImportOptions, display: Display) -> Report
         *(Line(f"{s.name}: {s.format}") for s in added.sources),
     ]
     lines += [Line(f"New defaults: {project.stated_in_words(added.defaults)}")] if added.defaults else []
-    lines += [Line(warning, "warning") for warning in found.warnings]
+    lines += [Line(warning, "warning") for warning in found.warnings] + list(map(Line, found.notes))
     grids = [
         project.observations(added.observations, display, ()),
         project.stations(list(added.stations.values()), display),

@@ -144,7 +144,7 @@ class EditObservations(_ObservationForm):
                 if key not in ("kind", "value", "component") and (not kinds or self._kinds <= set(kinds))
             }
         super().__init__(host, title, cells, start, list(differing))
-        self._observations = observations
+        self._observations, self._raw = observations, first.readings * (len(observations) == 1)
 
     def _amended(self, observation: Observation, changes: Values) -> Observation:
         return amended_observation(observation, changes, notation(self._display))
@@ -166,7 +166,7 @@ class EditObservations(_ObservationForm):
         self._label_units({values["kind"]} if "kind" in values else self._kinds)
         amended = self._amended(self._observations[0], self._edits())
         Network((), [amended._replace(source="")])
-        return self._remark(amended)
+        return self._remark(amended) + f"Read as {self._raw}" * bool(self._raw)
 
     def save(self, values: Values) -> None:
         changes = self._edits()

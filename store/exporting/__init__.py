@@ -1,0 +1,1 @@
+"""Writers of the whole network, and the careful saving of any file."""

@@ -1,0 +1,64 @@
+"""The whole network in our own columns, which an import reads back to the same adjustment."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from adjust import Observation, Settings
+from adjust.model.overrides import sd_factors
+from adjust.model.weights import default_sd
+from adjust.setting_lists import factor_entries, factor_list, id_range
+from adjust.wording import natural_key
+from store.contents import Contents
+from store.formats.to_cells import observation_cells, station_cells
+
+Table = list[list[str]]  # with its header
+
+
+def tables(contents: Contents, settings: Settings, angles: str) -> dict[str, Table]:
+    """Return the settings, stations and observations, without columns that hold nothing."""
+    observations, settings = _without_ids(contents, settings)
+    usual = Settings().as_text()
+    stated = [
+        {"setting": key, "value": text}
+        for key, text in settings.as_text().items()
+        if text != usual[key] and key != "exclude"
+    ]
+    stations = [station_cells(contents.stations[name]) for name in sorted(contents.stations, key=natural_key)]
+    rows = {
+        o.id: observation_cells(o, angles)
+        | {"excluded": "yes" * (o.id in settings.exclude), "correlations": ""}
+        for o in observations
+    }
+    number = {key: count for count, key in enumerate(rows, 1)}
+    for first, second, coefficient in contents.correlations:
+        rows[first]["correlations"] = (
+            f"{rows[first]['correlations']} {number[second]}:{coefficient:.15g}".lstrip()
+        )
+    found = {"Settings": stated, "Stations": stations, "Observations": list(rows.values())}
+    return {title: _table(cells) for title, cells in found.items() if cells}
+
+
+def _table(rows: list[dict[str, str]]) -> Table:
+    keys = [key for key in rows[0] if key in ("north", "east", "to") or any(row[key] for row in rows)]
+    return [keys, *([row[key] for key in keys] for row in rows)]
+
+
+def _without_ids(contents: Contents, settings: Settings) -> tuple[list[Observation], Settings]:
+    """Ids and file names mean nothing in another project, so factors for them go into the standard
+    deviations.
+    """
+    factors = factor_entries(settings.reweight)
+    local = {group: factor for group, factor in factors.items() if id_range(group) or group.startswith("@")}
+    if not local:
+        return contents.observations, settings
+    o = contents.network().observations
+    scale = sd_factors(o, replace(settings, reweight=factor_list(local)))[0]
+    sds = np.where(np.isnan(o.sd), default_sd(o, settings), o.sd) * scale
+    weighted = [
+        old if factor == 1 else old._replace(sd=sd)
+        for old, factor, sd in zip(contents.observations, scale.tolist(), sds.tolist(), strict=True)
+    ]
+    return weighted, replace(
+        settings, reweight=factor_list({g: f for g, f in factors.items() if g not in local})
+    )

@@ -1,0 +1,1 @@
+"""Instruments' own files, and the field books that turn their readings into observations."""

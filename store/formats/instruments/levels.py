@@ -1,0 +1,215 @@
+"""A level's field book: staff readings become sections with lengths."""
+
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import NamedTuple
+
+from adjust import Observation, Station
+from adjust.units import MM
+from adjust.wording import listed
+from store.formats.instruments.turning_points import END, SIDE, START, TURN, Visit, station_names
+from store.formats.survey import TURNING_POINT, Survey
+from store.formats.to_cells import number_text
+
+BACK, FORE, INTERMEDIATE = "B", "F", "Z"
+
+_ROUNDING = 0.00021  # metres; the instrument computes with more digits than it records
+
+
+class Reading(NamedTuple):
+    """One staff reading, in metres."""
+
+    role: str
+    name: str
+    value: float
+    length: float | None
+    line: int
+
+
+class _Section(NamedTuple):
+    start: int  # visits
+    end: int
+    rise: float
+    length: float | None
+    readings: list[Reading]
+
+
+@dataclass
+class _Line:
+    """A line of levels so far. `at` is the visit that the next back reading should be on."""
+
+    twice: bool = False  # whether each staff is read twice, as in BFFB
+    at: int | None = None
+    height: float | None = None  # by the instrument
+    open: list[Reading] = field(default_factory=list)
+    last_back: tuple[int, list[Reading]] | None = None
+    last_rise: float | None = None
+
+
+class Levels:
+    """Takes lines and readings in the order of the file, and fills a survey at the end."""
+
+    def __init__(self, survey: Survey) -> None:
+        self._survey, self._lines = survey, {"": _Line()}
+        self._line = self._lines[""]
+        self._visits: list[Visit] = []
+        self._sections: list[_Section] = []
+        self._heights: dict[int, float] = {}
+        self._disagreeing: list[str] = []
+
+    def start_line(self, number: str, *, twice: bool) -> None:
+        """Open a line."""
+        self._close()
+        self._line = self._lines[number] = _Line(twice)
+
+    def continue_line(self, number: str) -> None:
+        """Take up a line again, which need not be the latest."""
+        self._close()
+        self._line = self._lines.setdefault(number, _Line())
+
+    def reading(self, reading: Reading) -> None:
+        """Add a reading. It closes the set-up before it, if that has all of its own."""
+        line = self._line
+        if reading.role == INTERMEDIATE:
+            self._intermediate(reading)
+            return
+        same = [other for other in line.open if other.role == reading.role]
+        if same and (len(same) > line.twice or same[0].name != reading.name):
+            self._close()
+        line.open.append(reading)
+        if reading.role == BACK:
+            backs = [other for other in line.open if other.role == BACK]
+            line.last_back = (
+                self._standing_on(reading) if len(backs) == 1 else (line.last_back or (0, []))[0],
+                backs,
+            )
+
+    def height(self, value: float, file_line: int) -> None:
+        """Note the instrument's own height of the start or of the last fore point, and check ours by it."""
+        line = self._line
+        self._close()
+        gap = 0 if line.height is None or line.last_rise is None else value - line.height - line.last_rise
+        if abs(gap) > _ROUNDING:
+            self._disagreeing.append(f"line {file_line} ({gap / MM:+.1f} mm)")
+        line.height, line.last_rise = value, None
+
+    def _standing_on(self, back: Reading) -> int:
+        line = self._line
+        if line.at is None or self._visits[line.at].name != back.name:
+            if line.at is not None:
+                self._survey.warnings.append(
+                    f"{self._survey.source}, line {back.line}: the back reading is on {back.name}, but the "
+                    f"line had reached {self._visits[line.at].name}. It is broken there; check for missing "
+                    "records."
+                )
+            line.at = self._visit(back, START)
+            if line.height:  # zero is what an instrument starts from when it is told nothing
+                self._heights[line.at] = line.height
+        elif self._visits[line.at].role == END:
+            self._visits[line.at] = self._visits[line.at]._replace(role=TURN)
+        return line.at
+
+    def _visit(self, reading: Reading, role: str) -> int:
+        self._visits.append(Visit(reading.name, role, reading.line))
+        return len(self._visits) - 1
+
+    def _intermediate(self, reading: Reading) -> None:
+        if self._line.last_back is None:
+            self._survey.leave(reading.line, "an intermediate sight with no back reading before it")
+        else:
+            self._add(self._line.last_back[0], self._visit(reading, SIDE), self._line.last_back[1], [reading])
+
+    def _close(self) -> None:
+        line = self._line
+        readings, line.open = line.open, []
+        backs, fores = ([reading for reading in readings if reading.role == role] for role in (BACK, FORE))
+        if backs and fores and line.last_back:
+            line.at = self._visit(fores[0], END)
+            if line.last_rise is not None and line.height is not None:
+                line.height += line.last_rise
+            line.last_rise = self._add(line.last_back[0], line.at, backs, fores)
+        elif fores or (backs and not (self._sections and self._sections[-1].readings[0] in backs)):
+            self._survey.leave(readings[0].line, "a set-up that lacks its back or fore reading")
+            line.height = None
+
+    def _add(self, start: int, end: int, backs: list[Reading], fores: list[Reading]) -> float:
+        rise = fmean(reading.value for reading in backs) - fmean(reading.value for reading in fores)
+        lengths = [[reading.length for reading in side if reading.length] for side in (backs, fores)]
+        self._sections.append(
+            _Section(start, end, rise, sum(map(fmean, lengths)) if all(lengths) else None, [*backs, *fores])
+        )
+        return rise
+
+    def finish(self) -> None:
+        """Write the sections. A turning point without a name is no station, so its two set-ups are one
+        section.
+        """
+        self._close()
+        survey = self._survey
+        names, notes = station_names(self._visits, [section[:3] for section in self._sections])
+        sides = {section.start for section in self._sections if self._visits[section.end].role == SIDE}
+        waiting: dict[int, _Section] = {}
+        for section in self._sections:
+            if before := waiting.pop(section.start, None):
+                length = before.length + section.length if before.length and section.length else None
+                section = _Section(
+                    before.start,
+                    section.end,
+                    before.rise + section.rise,
+                    length,
+                    before.readings + section.readings,
+                )
+            end = self._visits[section.end]
+            if end.role == TURN and end.is_nameless and section.end not in sides:
+                waiting[section.end] = section
+            else:
+                self._write(section, names)
+        used = {name for o in survey.observations for name in o.stations}
+        first_height = {names[visit]: height for visit, height in list(self._heights.items())[:1]}
+        firsts = {names[number]: visit for number, visit in reversed(list(enumerate(self._visits)))}
+        marks = {
+            names[number]
+            for number, visit in enumerate(self._visits)
+            if visit.role != TURN or not visit.is_numbered
+        }
+        survey.stations += [
+            Station(
+                name,
+                height=first_height.get(name),
+                description=TURNING_POINT * (name not in marks),
+                source=survey.source,
+                line=visit.line,
+            )
+            for name, visit in firsts.items()
+            if name in used
+        ]
+        survey.warnings += [f"{survey.source}: {note}" for note in notes]
+        if self._disagreeing:
+            survey.warnings.append(
+                f"{survey.source}: the instrument's height does not follow from the readings at "
+                f"{listed(self._disagreeing, 4)}. The readings are used; check for missing or edited "
+                "records."
+            )
+
+    def _write(self, section: _Section, names: list[str]) -> None:
+        line = (
+            section.readings[0].line
+            if section.readings[-1].role != INTERMEDIATE
+            else section.readings[-1].line
+        )
+        if names[section.start] == names[section.end]:
+            self._survey.leave(line, "a section that ends where it starts")
+            return
+        readings = "; ".join(f"{reading.role} {number_text(reading.value)}" for reading in section.readings)
+        rise, length = round(section.rise, 9), section.length and round(section.length, 6)
+        self._survey.add(
+            Observation(
+                "height_difference",
+                names[section.start],
+                names[section.end],
+                rise,
+                length=length,
+                readings=readings,
+                line=line,
+            )
+        )

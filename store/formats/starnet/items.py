@@ -1,0 +1,98 @@
+"""The items of one STAR*NET record: values, then their standard errors, then heights and a description."""
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from adjust.units import ARCSECOND, GON
+from store.formats.angles import parse_angle, parse_bearing
+from store.formats.numbers import parse_number
+from store.formats.starnet.dialect import Dialect
+
+FIXED, FREE, DEFAULT, NOT_MEASURED = "!", "*", "&", "?"
+
+_HEIGHTS = re.compile(r"([-+0-9.]+)/([-+0-9.]+)")
+
+
+class Value(NamedTuple):
+    """A value in metres or radians, None if it was not measured; and its standard error, or the symbol
+    for it.
+    """
+
+    value: float | None
+    error: float | str
+
+
+@dataclass
+class Items:
+    """A record cut into its parts."""
+
+    code: str
+    words: list[str]
+    heights: tuple[str, str] | None
+    description: str
+
+    @classmethod
+    def of(cls, text: str) -> "Items":
+        """Cut a line that has no comment left."""
+        body, _, description = text.replace('"', "'").partition("'")
+        code, *rest = body.replace(",", " ").split() or [""]
+        words = [
+            part
+            for k, word in enumerate(rest)
+            for part in (list(word) if k and not word.strip("!*&") else [word])
+        ]
+        heights = _HEIGHTS.fullmatch(words[-1]) if len(words) > 1 else None
+        return cls(
+            code.upper(),
+            words[:-1] if heights else words,
+            (heights[1], heights[2]) if heights else None,
+            description.strip(),
+        )
+
+    def stations(self, count: int, dialect: Dialect) -> list[str]:
+        """Take the names off the front. Three come back in the order at, from, to."""
+        names = (
+            self.words.pop(0).split(dialect.separator)
+            if self.words and count > 1
+            else [self.words.pop(0)]
+            if self.words
+            else []
+        )
+        if len(names) != count or not all(names):
+            raise ValueError(
+                f"{self.code} needs {count} station name{'s' * (count > 1)}, joined by '{dialect.separator}'"
+            )
+        return [names[1], names[0], names[2]] if count == 3 and dialect.from_first else names
+
+    def values(self, layout: str, dialect: Dialect, unless_said: str = DEFAULT) -> list[Value]:
+        """Read the rest by a layout of a for an angle, b for a bearing and l for a length."""
+        count = len(layout)
+        if len(self.words) not in (count, 2 * count):
+            raise ValueError(
+                f"{self.code} takes {count} value{'s' * (count > 1)} here, then a standard error for each "
+                f"or for none; it has {len(self.words)} items. Check them, and .2D or .3D"
+            )
+        errors = self.words[count:] or [unless_said] * count
+        return [
+            Value(None if word == NOT_MEASURED else value(word, kind, dialect), _error(error, kind, dialect))
+            for kind, word, error in zip(layout, self.words, errors, strict=False)
+        ]
+
+
+def value(word: str, kind: str, dialect: Dialect) -> float:
+    """Read one length, angle or bearing."""
+    if kind == "l":
+        return parse_number(word) * (dialect.unit or 1) * dialect.multiplier
+    unit = "gon" if dialect.gon else "packed"
+    return parse_bearing(word, unit) if kind == "b" and word[:1].upper() in "NS" else parse_angle(word, unit)
+
+
+def _error(word: str, kind: str, dialect: Dialect) -> float | str:
+    if word in (FIXED, FREE, DEFAULT):
+        return word
+    return (
+        value(word, kind, dialect)
+        if kind == "l"
+        else parse_number(word) * (GON / 1000 if dialect.gon else ARCSECOND)
+    )

@@ -1,0 +1,134 @@
+"""One small set-up and one small line of levels, written in each format."""
+
+# From S1, 1.6 m high, in both faces: target, its height, direction and zenith in gon, and distance.
+SHOTS = [
+    ("Čuk", 1.3, 10.0000, 99.0000, 100.002),
+    ("20", 1.5, 110.0000, 102.0000, 50.000),
+    ("20", 1.5, 310.0020, 298.0010, 50.002),
+    ("Čuk", 1.3, 210.0010, 301.0020, 100.000),
+]
+MEANS = [
+    ("direction", "Čuk", 10.0005, None),
+    ("zenith", "Čuk", 98.9990, 1.3),
+    ("slope_distance", "Čuk", 100.001, 1.3),
+    ("direction", "20", 110.0010, None),
+    ("zenith", "20", 101.9995, 1.5),
+    ("slope_distance", "20", 50.001, 1.5),
+]
+# From, to, back and fore readings, and the length of each sight.
+SET_UPS = [("Čuk", "1", 1.5, 1.2, 20.0), ("1", "BM2", 0.9, 1.45, 25.0)]
+
+
+def packed(gon):
+    minutes, seconds = divmod(round(gon * 0.9 * 3600, 2), 60)
+    return f"{int(minutes // 60)}.{int(minutes % 60):02}{round(seconds * 100):04}"
+
+
+def gsi(width):
+    def block(*words):
+        cells = (f"{head}+{data if isinstance(data, str) else round(data):0>{width}}" for head, data in words)
+        return "*" * (width == 16) + " ".join(cells) + " \n"
+
+    return block
+
+
+def gsi_total_station(width=16):
+    block = gsi(width)
+    return block(("410001", "21"), ("42....", "S1"), ("43....", 1600)) + "".join(
+        block(
+            ("110002", name),
+            ("21.322", hz * 1e5),
+            ("22.322", v * 1e5),
+            ("31..00", sd * 1e3),
+            ("87..10", th * 1e3),
+        )
+        for name, th, hz, v, sd in SHOTS
+    )
+
+
+def gsi_levels(set_ups=SET_UPS):
+    block, height = gsi(8), 0
+    text = block(("410001", "?......1")) + block(("110002", set_ups[0][0]), ("83..58", 0))
+    for start, end, back, fore, sight in set_ups:
+        height += back - fore
+        text += block(("110003", start), ("32...8", sight * 1e5), ("331.28", back * 1e5))
+        text += block(("110004", end), ("32...8", sight * 1e5), ("332.28", fore * 1e5))
+        text += block(("110005", end), ("83..28", abs(height) * 1e5)).replace(
+            "83..28+", "83..28-" if height < 0 else "83..28+"
+        )
+    return text
+
+
+def m5(kind, information, *cells):
+    values = [f"{label:<2} {value:>14} {unit:<4}" for label, value, unit in cells] + [" " * 22] * (
+        3 - len(cells)
+    )
+    return f"For M5|Adr     1|{kind:<3} {information:<27}|{'|'.join(values)}| \n"
+
+
+def m5_total_station():
+    text = m5("PI1", "S S1", ("Y", "0.000", "m"), ("X", "0.000", "m")) + m5(
+        "TI", "INPUT", ("ih", "1.600", "m")
+    )
+    for name, th, hz, v, sd in SHOTS:
+        text += m5("TI", "INPUT", ("th", th, "m")) + m5(
+            "PI1", name, ("SD", sd, "m"), ("Hz", packed(hz), "DMS"), ("V1", packed(v), "DMS")
+        )
+    return text
+
+
+def m5_levels():
+    text = m5("TO", "Start-Line         BF     1") + m5("KD1", "     Čuk", ("Z", "0.0", "m"))
+    for start, end, back, fore, sight in SET_UPS:
+        text += m5("KD1", f"{start:>8}", ("Rb", back, "m"), ("HD", sight, "m"))
+        text += m5("KD1", f"{end:>8}#####", ("Rf", 0.1, "m"), ("HD", sight, "m"))
+        text += m5("KD1", f"{end:>8}", ("Rf", fore, "m"), ("HD", sight, "m"))
+    return text
+
+
+def sdr(version=33):
+    name, number = (16, 16) if version == 33 else (4, 10)
+    text = (
+        f"00NMSDR{version} V04-04.02     01-Jan-26 00:00 "
+        f"211111\n02TP{'S1':>{name}}{'':{3 * number}}{1.6:<{number}}\n"
+    )
+    for target, th, hz, v, sd in SHOTS:
+        text += f"03NM{th}\n09F{1 + (v > 200)}"
+        text += f"{'S1':>{name}}{target:>{name}}{sd:<{number}}{v:<{number}}{hz:<{number}}\n"
+    return text
+
+
+def rw5():
+    def feet(metres):
+        return f"{metres * 3937 / 1200:.7f}"
+
+    text = "JB,NMJOB\nMO,AD0,UN2,SF1.0,EC0,EO0.0,AU0\nOC,OPS1,N 0.0,E 0.0,EL0.0\nBK,OPS1,BPČuk,BS,BC9.0000\n"
+    for (name, th, hz, v, sd), kind in zip(SHOTS, ("BD", "FD", "FR", "BR"), strict=True):
+        text += f"LS,HI{feet(1.6)},HR{feet(th)}\n"
+        text += f"{kind},OPS1,FP{name},AR{packed(hz)},ZE{packed(v)},SD{feet(sd)},--peg, bent\n"
+    return text
+
+
+STARNET = """# A closed traverse
+.UNITS METERS
+.ORDER NE ATFROMTO
+.2D
+C Čuk 1000 2000 ! ! 'pillar
+B Čuk-2 N90-00-00E !
+TB 4
+T Čuk 270-00-02 100.002
+T 2 270-00-00 50.001
+T 3 269-59-57 99.999
+T 4 270-00-03 50.000
+TE Čuk
+"""
+
+TOTAL_STATIONS = {
+    "gsi8": gsi_total_station(8),
+    "gsi16": gsi_total_station(),
+    "m5": m5_total_station(),
+    "sdr33": sdr(),
+    "sdr20": sdr(20),
+    "rw5": rw5(),
+}
+LEVELS = {"gsi": gsi_levels(), "m5": m5_levels()}

@@ -1,0 +1,37 @@
+"""Exports: the format follows the file's ending. Each writer loads its library only when it is used."""
+
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from pathlib import Path
+
+from adjust.wording import listed
+from store import Project, ProjectError
+from store.comparison import Questions
+from store.exporting.saving import require_target, save
+from tui.export.subject import Subject
+
+# Each ending's module and function, and what it holds.
+FORMATS = {
+    ".html": ("page", "html", "A report to print and sign"),
+    ".txt": ("page", "text", "The same as plain text"),
+    ".csv": ("sheets", "csv_file", "A run's coordinates; with no run, the whole network"),
+    ".xlsx": ("sheets", "workbook", "All of a run's tables; with no run, the whole network"),
+    ".dxf": ("maps", "dxf", "Stations, lines and ellipses for CAD"),
+    ".geojson": ("maps", "geojson", "Stations and lines for GIS; needs the setting crs"),
+    ".gkf": ("sheets", "gama", "The network for GNU Gama"),
+}
+_ALSO = {".htm": ".html", ".xml": ".gkf"}
+
+
+def export(
+    project: Project, path: Path, runs: Sequence[int] = (), questions: Questions | None = None
+) -> None:
+    """Write one run, a comparison of several, or the network."""
+    subject = Subject(project, runs, questions or Questions())
+    require_target(path, [source.digest for source in project.sources()])
+    ending = _ALSO.get(path.suffix.lower(), path.suffix.lower())
+    if ending not in FORMATS:
+        raise ProjectError(f"The ending of '{path.name}' names no format. Use {listed(FORMATS, last='or')}.")
+    module, function, _ = FORMATS[ending]
+    write: Callable[[Subject], bytes] = getattr(import_module(f"tui.export.{module}"), function)
+    save(path, write(subject))

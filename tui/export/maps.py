@@ -1,0 +1,116 @@
+"""Exports for CAD and GIS."""
+
+import io
+import json
+
+import numpy as np
+
+from store import ProjectError
+from tui.export.subject import Subject
+from tui.plot.scene import Scene, round_number
+from tui.report import as_json
+
+_LAYERS = {
+    "STATIONS": 7,
+    "FIXED": 1,
+    "NAMES": 7,
+    "LINES": 8,
+    "FLAGGED": 1,
+    "ELLIPSES": 5,
+    "SHIFTS": 3,
+}  # with their colours
+
+
+def _plan(subject: Subject) -> Scene:
+    if subject.scene.is_schematic or not subject.scene.names:
+        raise ProjectError("This run has no plan coordinates to draw. Export it as .csv or .html instead.")
+    return subject.scene
+
+
+def dxf(subject: Subject) -> bytes:
+    """Return a drawing in metres, with X east.
+
+    Ellipses and shifts are enlarged by a factor that it states.
+    """
+    from ezdxf.filemanagement import new
+    from ezdxf.units import M
+
+    scene, stations = _plan(subject), subject.runs[-1].result.stations
+    drawing = new("R2010", units=M)
+    for layer, colour in _LAYERS.items():
+        drawing.layers.add(layer, color=colour)
+    space, letter = drawing.modelspace(), scene.usual_line / 25
+    drawing.header["$PDMODE"], drawing.header["$PDSIZE"] = 34, letter / 2
+    heights = dict(zip(stations.name, np.nan_to_num(stations.height).tolist(), strict=True))
+    points = [
+        (p.real, p.imag, heights[name]) for name, p in zip(scene.names, scene.points.tolist(), strict=True)
+    ]
+
+    def write(text: str, x: float, y: float, z: float, layer: str) -> None:
+        # In DXF, %% and ^ introduce special characters.
+        plain = text.replace("^", "^ ").replace("%", "%%%") if "%%" in text or "^" in text else text
+        space.add_text(plain, height=letter, dxfattribs={"layer": layer, "insert": (x, y, z)})
+
+    for name, (x, y, z), is_fixed in zip(scene.names, points, scene.fixed.tolist(), strict=True):
+        space.add_point((x, y, z), dxfattribs={"layer": "FIXED" if is_fixed else "STATIONS"})
+        write(name, x + letter / 2, y + letter / 2, z, "NAMES")
+    for (one, other), is_flagged in zip(scene.lines.tolist(), scene.flagged.tolist(), strict=True):
+        space.add_line(points[one], points[other], dxfattribs={"layer": "FLAGGED" if is_flagged else "LINES"})
+    for row, (layer, vectors) in enumerate((("ELLIPSES", scene.major), ("SHIFTS", scene.shifts)), 2):
+        if (largest := np.abs(vectors).max()) > 1e-7:
+            factor = round_number(scene.usual_line / 4 / largest)
+            write(
+                f"{layer.capitalize()} are {factor:g} times their size",
+                scene.points.real.min(),
+                scene.points.imag.min() - 2 * row * letter,
+                0,
+                layer,
+            )
+            for k in np.flatnonzero(np.abs(vectors) > 1e-7).tolist():
+                (x, y, z), arm = points[k], complex(vectors[k]) * factor
+                if layer == "SHIFTS":
+                    space.add_line((x, y, z), (x + arm.real, y + arm.imag, z), dxfattribs={"layer": layer})
+                else:
+                    ratio = float(np.clip(abs(scene.minor[k] / vectors[k]), 1e-4, 1))
+                    space.add_ellipse((x, y, z), (arm.real, arm.imag, 0), ratio, dxfattribs={"layer": layer})
+    middle = scene.points.mean()
+    drawing.set_modelspace_vport(
+        1.3 * max(np.ptp(scene.points.real), np.ptp(scene.points.imag), 1), (middle.real, middle.imag)
+    )
+    drawing.write(text := io.StringIO())
+    return text.getvalue().encode()
+
+
+def geojson(subject: Subject) -> bytes:
+    """Return stations and lines in WGS 84, with the exact grid coordinates among the stations' properties."""
+    from adjust.reductions.grid import Grid
+
+    scene, result = _plan(subject), subject.runs[-1].result
+    if not (crs := result.settings.crs or subject.project.settings(None).crs):
+        raise ProjectError(
+            "GeoJSON needs the grid of the coordinates. Set crs to its EPSG code in the project's defaults."
+        )
+    grid, plan = Grid(crs), np.column_stack([scene.points.imag, scene.points.real])
+    if grid.outside(plan).any():
+        raise ProjectError(
+            f"The coordinates lie outside {grid.name}. Check the EPSG code, and that north and east are not "
+            "swapped."
+        )
+    places = grid.on_wgs84(plan).round(9).tolist()
+    properties = {row["name"]: row | {"crs": crs} for row in as_json.stations(result)}
+    shapes = [("Point", place, properties[name]) for name, place in zip(scene.names, places, strict=True)]
+    shapes += [
+        (
+            "LineString",
+            [places[a], places[b]],
+            {"from": scene.names[a], "to": scene.names[b], "flagged": is_flagged},
+        )
+        for (a, b), is_flagged in zip(scene.lines.tolist(), scene.flagged.tolist(), strict=True)
+    ]
+    features = [
+        {"type": "Feature", "geometry": {"type": kind, "coordinates": at}, "properties": facts}
+        for kind, at, facts in shapes
+    ]
+    return json.dumps(
+        {"type": "FeatureCollection", "features": features}, ensure_ascii=False, allow_nan=False
+    ).encode()

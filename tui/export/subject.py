@@ -1,0 +1,69 @@
+"""What an export is of: a project, and none, one or several of its runs."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from adjust import Settings
+from store import Project, ProjectError
+from store.comparison import Comparison, Questions
+from store.contents import Contents
+from store.runs import Run
+from tui.plot import scene
+from tui.plot.scene import Scene
+from tui.report import comparison, run
+from tui.report.display import Display
+from tui.report.grid import Report
+
+
+class Subject:
+    """Reads from the project only what a writer asks for."""
+
+    def __init__(self, project: Project, numbers: Sequence[int], questions: Questions) -> None:
+        self.project, self.numbers, self._questions = project, numbers, questions
+        self.display = Display.of(project.preferences())
+
+    @cached_property
+    def comparisons(self) -> list[Comparison]:
+        """Each further run against the first."""
+        return self.project.compare(*self.numbers, questions=self._questions) if len(self.numbers) > 1 else []
+
+    @cached_property
+    def runs(self) -> list[Run]:
+        """The runs that were named, or else the latest."""
+        if self.comparisons:
+            return [self.comparisons[0].first, *(pair.second for pair in self.comparisons if pair.second)]
+        if numbers := self.numbers or [info.number for info in self.project.runs()[-1:]]:
+            return [self.project.run(numbers[0])]
+        raise ProjectError("That format needs a run, and there is none yet. Adjust first.")
+
+    @cached_property
+    def contents(self) -> Contents:
+        """The data behind the last run that was named, or else the present ones."""
+        return self.project.contents(self.runs[-1].info.revision if self.numbers else None)
+
+    @property
+    def settings(self) -> Settings:
+        """The settings of the last run that was named, or else the default variant's."""
+        return self.runs[-1].result.settings if self.numbers else self.project.settings()
+
+    @cached_property
+    def report(self) -> Report:
+        """The run in full, or the comparison."""
+        if self.comparisons:
+            return comparison.report(self.comparisons, self.display)
+        return run.full(self.runs[0].result, self.runs[0].info, self.display)
+
+    @cached_property
+    def scene(self) -> Scene:
+        """The last run's network, with its shifts if it is compared."""
+        drawn = scene.of_result(self.runs[-1].result)
+        return drawn.with_shifts(self.comparisons[-1].shifts_to_show) if self.comparisons else drawn
+
+    @property
+    def title(self) -> str:
+        """The heading of a report."""
+        numbers = ", ".join(str(each.number) for each in self.runs)
+        return (
+            f"{self.project.path.stem}: {'comparison of runs' if self.comparisons else 'adjustment, run'} "
+            f"{numbers}"
+        )

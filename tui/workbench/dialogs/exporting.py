@@ -1,0 +1,81 @@
+"""Exporting from inside: the run that is shown, the comparison, or the network."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from store import ProjectError
+from store.comparison import Comparison, Questions
+from tui.export import FORMATS, export
+from tui.workbench.dialogs.form import Field, Form, Values
+from tui.workbench.host import Host
+
+
+class Export(Form):
+    """Asks what to write, in which format, and where."""
+
+    def __init__(self, host: Host, comparisons: Sequence[Comparison], *, comparison_first: bool) -> None:
+        session = host.session
+        self._host = host
+        self._subjects: dict[str, list[int]] = (
+            {f"run {session.run.number}": [session.run.number]} if session.run else {}
+        )
+        self._questions = Questions()
+        if comparisons and comparisons[0].second:
+            pair = comparisons[0]
+            self._subjects["comparison"] = [
+                pair.first.number,
+                *(each.second.number for each in comparisons if each.second),
+            ]
+            self._questions = pair.questions
+        self._subjects["network"] = []
+        first = "comparison" if comparison_first else ""
+        fields = [
+            Field(
+                "format",
+                "Format",
+                "html" if session.run else "csv",
+                "Type its first letter, or use ← and →.",
+                [e[1:] for e in FORMATS],
+            ),
+            Field(
+                "what",
+                "Of",
+                first,
+                "The network is the present data, with the default variant's settings.",
+                list(self._subjects),
+            ),
+            Field("name", "Name", help="Leave it empty for the project's name and what is written."),
+            Field("folder", "Folder", str(session.folder)),
+        ]
+        super().__init__("Export", fields)
+
+    def _path(self, values: Values) -> Path:
+        name = values["name"] or f"{self._host.session.project.path.stem}-{values['what'].replace(' ', '-')}"
+        try:
+            return (
+                Path(values["folder"]).expanduser()
+                / f"{name.removesuffix('.' + values['format'])}.{values['format']}"
+            )
+        except RuntimeError:
+            raise ProjectError("That home folder is not known. Write the folder out.") from None
+
+    def check(self, values: Values) -> str:
+        path = self._path(values)
+        return f"{FORMATS[path.suffix][2]}. {'Replaces' if os.path.exists(path) else 'Writes'} {path.name}."
+
+    def save(self, values: Values) -> None:
+        path, runs, project = (
+            self._path(values),
+            self._subjects[values["what"]],
+            self._host.session.patient_project,
+        )
+        if not os.path.isdir(path.parent):
+            raise ProjectError(f"There is no folder {path.parent}.")
+        self._host.session.folder = path.parent
+        self._host.start(
+            "Exporting",
+            lambda job: export(project, path, runs, self._questions),
+            lambda _: self._host.say(f"Wrote {path}", "good"),
+        )
+        self.close()
