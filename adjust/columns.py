@@ -1,7 +1,8 @@
 """Immutable tables whose columns are numpy arrays."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
@@ -30,10 +31,14 @@ class Columns:
 
     def take(self, rows: Ints | Bools | slice) -> Self:
         """Return a table of the chosen rows."""
+        if not isinstance(rows, slice) and rows.dtype == bool and rows.all():
+            return self
         return type(self)(**{name: column[rows] for name, column in self.columns().items()})
 
     def followed_by(self, other: Self) -> Self:
         """Return a table of these rows and then the other's."""
+        if not len(other):
+            return self
         more = other.columns()
         return type(self)(**{name: np.concatenate([own, more[name]]) for name, own in self.columns().items()})
 
@@ -63,3 +68,9 @@ def grouped(labels: Ints) -> Iterator[tuple[int, Ints]]:
         order = np.argsort(labels, kind="stable")
         for rows in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
             yield int(labels[rows[0]]), rows
+
+
+def transposed(records: Sequence[tuple[Any, ...]], names: Sequence[str]) -> dict[str, list[Any]]:
+    """Return records by column. Slicing one flat list is several times faster than any loop."""
+    flat = list(chain.from_iterable(records))
+    return {name: flat[column :: len(names)] for column, name in enumerate(names)}

@@ -1,13 +1,14 @@
 """A survey network, held as columns of arrays."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
 from adjust import kinds, validation
-from adjust.columns import Bools, Columns, Floats, Ints, Texts
+from adjust.columns import Bools, Columns, Floats, Ints, Texts, transposed
 from adjust.records import AXES, LETTERS, Correlation, Observation, Station
 from adjust.wording import located, observation_name
 
@@ -104,7 +105,7 @@ class Network:
         correlations: Iterable[Correlation] = (),
     ) -> None:
         station_list, observation_list = list(stations), list(observations)
-        raw = _transposed(observation_list, Observation._fields)
+        raw = transposed(observation_list, Observation._fields)
         named = dict.fromkeys([*raw["from_station"], *raw["to_station"], *raw["backsight"]])
         declared = {"", *(station.name for station in station_list)}
         station_list += [Station(name) for name in named if name not in declared]
@@ -112,7 +113,7 @@ class Network:
 
         self.stations = _station_columns(station_list)
         self.observations = _observation_columns(raw, index)
-        first, second, coefficient = _transposed(list(correlations), Correlation._fields).values()
+        first, second, coefficient = transposed(list(correlations), Correlation._fields).values()
         self.correlations = Correlations(
             np.array(first, np.intp), np.array(second, np.intp), _floats(coefficient)
         )
@@ -121,18 +122,15 @@ class Network:
         validation.check_correlations(self.correlations, self.observations, observation_list)
 
 
-def _transposed(records: Sequence[tuple[Any, ...]], names: Sequence[str]) -> dict[str, list[Any]]:
-    return {name: [record[column] for record in records] for column, name in enumerate(names)}
-
-
-def _floats(values: list[Any]) -> Floats:
-    if values.count(None) == len(values):  # most optional columns are empty, and None converts slowly
-        return np.full(len(values), np.nan)
-    return np.array(values, dtype=float)
+def _floats(values: list[Any], blank: float | None = None) -> Floats:
+    if values.count(None) == len(values):  # most optional columns are empty, and then take no memory
+        return np.broadcast_to(np.nan if blank is None else blank, len(values))
+    array = np.array(values, dtype=float)
+    return array if blank is None else np.nan_to_num(array, nan=blank, posinf=np.inf, neginf=-np.inf)
 
 
 def _station_columns(records: list[Station]) -> Stations:
-    raw = _transposed(records, Station._fields)
+    raw = transposed(records, Station._fields)
 
     def marks(field: str) -> Bools:
         return np.array([[letter in text for text in raw[field]] for letter in LETTERS], bool).T
@@ -150,9 +148,9 @@ def _station_columns(records: list[Station]) -> Stations:
 
 def _observation_columns(raw: dict[str, list[Any]], index: dict[str, int]) -> Observations:
     def coded(field: str, codes: dict[str, int]) -> Ints:
-        return np.array([codes.get(text, NONE) for text in raw[field]], np.intp)
+        return np.fromiter(map(codes.get, raw[field], repeat(NONE)), np.intp)
 
-    ids = _floats(raw["id"])
+    ids = _floats(raw["id"]).copy()
     unnumbered = np.isnan(ids)
     ids[unnumbered] = np.max(ids[~unnumbered], initial=0) + 1 + np.arange(unnumbered.sum())
     return Observations(
@@ -166,8 +164,8 @@ def _observation_columns(raw: dict[str, list[Any]], index: dict[str, int]) -> Ob
         sd=_floats(raw["sd"]),
         set=np.array(raw["set"], object),
         length=_floats(raw["length"]),
-        instrument_height=np.nan_to_num(_floats(raw["instrument_height"])),
-        target_height=np.nan_to_num(_floats(raw["target_height"])),
+        instrument_height=_floats(raw["instrument_height"], 0.0),
+        target_height=_floats(raw["target_height"], 0.0),
         pressure=_floats(raw["pressure"]),
         temperature=_floats(raw["temperature"]),
         humidity=_floats(raw["humidity"]),

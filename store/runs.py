@@ -2,14 +2,13 @@
 
 import json
 from dataclasses import asdict, dataclass, fields
-from itertools import count
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from sqlalchemy import Boolean, Connection, Double, Integer, Table, select
+from sqlalchemy import Boolean, Connection, Double, Integer, Select, Table, select
 
 from adjust import Result, Settings
-from adjust.columns import Columns
+from adjust.columns import Columns, transposed
 from adjust.result import ObservationResults, OrientationResults, StationResults, Summary
 from adjust.sheets import Heading, Sheet
 from store import revisions, run_events
@@ -65,22 +64,15 @@ def save(connection: Connection, result: Result, revision: int, variant: str, la
     number: int = connection.execute(tables.runs.insert().values(values)).lastrowid
 
     def put(table: Table, columns: dict[str, Any]) -> None:
-        insert(connection, table, ["position", *columns], zip(count(), *columns.values()), run=number)
+        insert(
+            connection, table, {"position": range(len(next(iter(columns.values())))), **columns}, run=number
+        )
 
     settings = result.settings.as_text()
-    put(tables.run_settings, {"key": settings.keys(), "value": settings.values()})
+    put(tables.run_settings, {"key": list(settings), "value": list(settings.values())})
     put(tables.run_warnings, {"text": result.warnings})
-    sheets = [
-        (k, s.key, s.title, s.note, json.dumps(s.columns), json.dumps(s.rows))
-        for k, s in enumerate(result.sheets)
-    ]
-    insert(
-        connection,
-        tables.run_sheets,
-        ["position", "key", "title", "note", "columns", "rows"],
-        sheets,
-        run=number,
-    )
+    sheets = [(s.key, s.title, s.note, json.dumps(s.columns), json.dumps(s.rows)) for s in result.sheets]
+    put(tables.run_sheets, transposed(sheets, ["key", "title", "note", "columns", "rows"]))
     for table, part in (
         (tables.run_stations, result.stations),
         (tables.run_observations, result.observations),
@@ -172,15 +164,17 @@ def load(connection: Connection, number: int) -> Run:
     return Run(about, result)
 
 
+def _query(table: Table, number: int) -> Select[Any]:
+    return select(*table.columns[2:]).where(table.c.run == number).order_by(table.c.position)
+
+
 def _rows(connection: Connection, table: Table, number: int) -> list[Row]:
-    return fetch(
-        connection, select(*table.columns[2:]).where(table.c.run == number).order_by(table.c.position)
-    )
+    return fetch(connection, _query(table, number))
 
 
 def _columns(connection: Connection, table: Table, number: int, kind: type[AnyColumns]) -> AnyColumns:
     columns = list(table.columns)[2:]
-    cells = np.array(_rows(connection, table, number), object).reshape(-1, len(columns))
-    return kind(
-        **{c.name: cells[:, k].astype(_DTYPES.get(type(c.type), object)) for k, c in enumerate(columns)}
-    )
+    layout = np.dtype([(column.name, _DTYPES.get(type(column.type), object)) for column in columns])
+    with connection.execute(_query(table, number)) as result:
+        rows = np.fromiter(result.cursor, layout)  # type: ignore[call-overload]  # NULL becomes NaN
+    return kind(**{column.name: rows[column.name] for column in columns})

@@ -145,7 +145,8 @@ def congruence(inputs: tuple[Input, Input], results: tuple[Result, Result], prog
             f"The runs share {counted(len(shared), 'observation')}, so they are not independent and the "
             "test does not hold. Adjust each epoch apart, with epoch=NAME.",
         )
-    if flagged := sum(int(result.observations.flagged.sum()) for result in results):
+    # Those of the free epochs: control that moved flags good observations in a tied run.
+    if flagged := sum(int(epoch.result.observations.flagged.sum()) for epoch in epochs):
         warnings.append(
             f"The runs have {counted(flagged, 'flagged observation')}. A blunder can hide a movement, or "
             "look like one."

@@ -116,9 +116,14 @@ def _in_face_one(observations: Observations, correlations: Correlations) -> tupl
 
 def set_numbers(observations: Observations, rows: Ints, *stations: Ints) -> Ints:
     """Number the sets of these rows, in order of appearance: same stations, set and epoch."""
-    keys = zip(*(c[rows].tolist() for c in (*stations, observations.set, observations.epoch)), strict=True)
+    columns = [column[rows] for column in (*stations, observations.set, observations.epoch)]
+    # A set's rows mostly follow each other, so only the first of each stretch is looked up.
+    opens = np.ones(len(rows), bool)
+    opens[1:] = np.any([column[1:] != column[:-1] for column in columns], axis=0)
+    keys = zip(*(column[opens].tolist() for column in columns), strict=True)
     numbers: dict[tuple[object, ...], int] = {}
-    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.intp)
+    firsts = np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.intp)
+    return np.repeat(firsts, np.diff(np.flatnonzero(opens), append=len(rows)))
 
 
 def _whole_vectors(observations: Observations, excluded: Bools) -> Bools:

@@ -1,6 +1,7 @@
 """Rows that hold between two revisions: any past state is a query, and nothing is overwritten."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Select, Table, and_, literal, or_, select, tuple_, union
@@ -32,14 +33,23 @@ def fetch(connection: Connection, query: Select[Any]) -> list[Row]:
     return rows
 
 
-def insert(
-    connection: Connection, table: Table, names: Sequence[str], rows: Iterable[Row], **same: int
-) -> None:
-    """Insert many rows, all with the `same` values in some further columns."""
-    columns = ", ".join(f'"{name}"' for name in (*names, *same))
-    values = ", ".join([*"?" * len(names), *(f"{number:d}" for number in same.values())])
-    if batch := list(rows):
-        connection.exec_driver_sql(f"INSERT INTO {table.name} ({columns}) VALUES ({values})", batch)
+def insert(connection: Connection, table: Table, columns: Mapping[str, Sequence[Any]], **same: int) -> None:
+    """Insert many rows, given by column, all with the `same` values in some further ones.
+
+    A column that is empty throughout is written into the statement, since binding it costs as much as any
+    other.
+    """
+    count = len(next(iter(columns.values())))
+    literals = {name: f"{number:d}" for name, number in same.items()}
+    for name, values in list(columns.items())[1:] if count else ():
+        if values[0] in (None, "") and values.count(values[0]) == count:
+            literals[name] = "NULL" if values[0] is None else "''"
+    bound = {name: values for name, values in columns.items() if name not in literals}
+    names = ", ".join(f'"{name}"' for name in (*bound, *literals))
+    places = ", ".join([*"?" * len(bound), *literals.values()])
+    rows: Any = zip(*bound.values(), strict=True)  # sqlite3 takes an iterator, though DBAPI asks for a list
+    with closing(connection.connection.cursor()) as cursor:
+        cursor.executemany(f"INSERT INTO {table.name} ({names}) VALUES ({places})", rows)
 
 
 def close(connection: Connection, table: Table, keys: Iterable[Row], revision: int) -> None:

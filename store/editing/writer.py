@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import Connection, Table, or_
 
 from adjust import Observation, Station
+from adjust.columns import transposed
 from adjust.wording import counted, listed, sentence
 from store import reading
 from store.contents import Contents
@@ -41,7 +42,7 @@ class Writer:
             self._steps.append(step)
 
     def _insert(self, table: Table, rows: Sequence[Row], names: Sequence[str]) -> None:
-        versioned.insert(self._connection, table, names, rows, since=self._number)
+        versioned.insert(self._connection, table, transposed(rows, names), since=self._number)
 
     def _close(self, table: Table, keys: Sequence[Row]) -> None:
         versioned.close(self._connection, table, keys, self._number)

@@ -2,9 +2,9 @@
 
 import math
 import re
+import sys
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from adjust import Correlation, Observation, SettingError, Settings
 from adjust.records import AXES, HEIGHT
@@ -60,12 +60,10 @@ def read(text: str, source: str, options: ReadOptions) -> Survey:
     return reader.finished()
 
 
-class _Member(NamedTuple):
-    """An observation of a group: the unit of its standard deviation, negative if it was mirrored."""
-
-    row: int
-    unit: float
-    default: str = ""  # the attribute that weights it, if it has no stdev
+# An observation of a group: its row; the unit of its standard deviation, negative if it was mirrored;
+# and the attribute that weights it, if it has no stdev.
+_Member = tuple[int, float, str]
+_NO_HEIGHTS = None, None
 
 
 @dataclass
@@ -85,13 +83,22 @@ class _Reader:
         self.sense = 1
         self.sigma_apr = 10.0
         self.defaults: dict[str, list[float]] = {}
+        # Whether a default, in a unit, is what the settings say.
+        self.fits: dict[tuple[str, float], bool] = {}
         self.group = _Group({})
         self.matrix_shape = (0, 0)
         self.sets = Counter[tuple[str, ...]]()
         self.unweighted: set[str] = set()
 
     def opened(self, tag: str, attributes: Attributes, line: int) -> None:
-        self._check_grammar(tag, attributes)
+        parents, known = _GRAMMAR.get(tag, ((), None))
+        if (
+            self.path[-1] not in parents
+            or known is None
+            or not known.issuperset(attributes)
+            or self.group.has_covariance
+        ):
+            self._check_grammar(tag, attributes)
         self.line = line
         if tag in SIGHTS:
             self._sight(tag, attributes)
@@ -106,6 +113,7 @@ class _Reader:
         elif tag == "cov-mat":
             self.matrix_shape = int(_number(attributes, "dim")), int(_number(attributes, "band"))
         elif tag == "points-observations":
+            self.fits = {}
             self.defaults = {
                 key: _default_terms(key, text) for key, text in attributes.items() if text.strip()
             }
@@ -120,10 +128,10 @@ class _Reader:
                 raise ValueError("angles must be left-handed or right-handed")
         self.path.append(tag)
 
-    def closed(self, tag: str, text: str) -> None:
-        self.path.pop()
+    def closed(self, text: list[str]) -> None:
+        tag = self.path.pop()
         if tag == "cov-mat":
-            self._covariance([parse_number(word) for word in text.split()])
+            self._covariance([parse_number(word) for word in "".join(text).split()])
         elif tag in _GROUPS and not self.group.has_covariance:
             self._default_weights()
 
@@ -173,7 +181,7 @@ class _Reader:
         self.survey.settings |= {key: checked[key] for key in settings}
 
     def _add(self, unit: float, default: str, observation: Observation) -> None:
-        self.group.members.append(_Member(len(self.survey.observations), unit, default))
+        self.group.members.append((len(self.survey.observations), unit, default))
         self.survey.observations.append(observation)
 
     def _where(self) -> tuple[str, int, int]:
@@ -184,35 +192,46 @@ class _Reader:
         return str(self.sets[stations])
 
     def _sight(self, tag: str, attributes: Attributes) -> None:
+        """Nine in ten elements of a large file come here, so it calls little and names no fields."""
         kind, default = SIGHTS[tag]
-        own = self.group.attributes | attributes
-        start, label = _name(own, "from"), ""
+        group, survey = self.group, self.survey
+        own = group.attributes | attributes
+        start, label, back = _name(own, "from"), "", ""
         if default == "distance-stdev":
-            value, unit, sense = _number(own, "val"), MM, 1
+            value, unit = _number(own, "val"), MM
         else:
             value, unit = _angle(own)
-            self.survey.angles = "gon" if unit == CC else "degrees"
-            sense = 1 if kind == "zenith" else self.sense
-            value = value if sense > 0 else -value % math.tau
-        if kind == "direction" and not (label := self.group.direction_sets.get(start, "")):
-            label = self.group.direction_sets[start] = self._next_set(start)
-        sd = _optional(own, "stdev")
-        source, line, number = self._where()
-        observation = Observation(
+            survey.angles = "gon" if unit == CC else "degrees"
+            if self.sense < 0 and kind != "zenith":
+                value, unit = -value % math.tau, -unit
+            if kind == "angle":
+                back = _name(own, "bs")
+            elif kind == "direction" and not (label := group.direction_sets.get(start, "")):
+                label = group.direction_sets[start] = self._next_set(start)
+        sd = _optional(own, "stdev") if "stdev" in own else None
+        hi, ht = (
+            (_optional(own, "from_dh"), _optional(own, "to_dh"))
+            if "from_dh" in own or "to_dh" in own
+            else _NO_HEIGHTS
+        )
+        row = len(survey.observations)
+        group.members.append((row, unit, default if sd is None else ""))
+        what = (
             kind,
             start,
-            _name(own, "fs" if kind == "angle" else "to"),
+            _name(own, "fs" if back else "to"),
             value,
-            None if sd is None else sd * unit,
-            _name(own, "bs") if kind == "angle" else "",
+            sd and sd * abs(unit),
+            back,
             label,
-            instrument_height=_optional(own, "from_dh"),
-            target_height=_optional(own, "to_dh"),
-            source=source,
-            line=line,
-            id=number,
+            "",
+            None,
+            hi,
+            ht,
         )
-        self._add(sense * unit, default if sd is None else "", observation)
+        survey.observations.append(
+            Observation._make((*what, None, None, None, "", "", survey.source, self.line, row + 1))
+        )
 
     def _height_difference(self, attributes: Attributes) -> None:
         own = self.group.attributes | attributes
@@ -268,13 +287,13 @@ class _Reader:
                 "<cov-mat> has a variance that is zero or negative. Give every value its variance"
             )
         roots = [
-            math.copysign(math.sqrt(row[0]), member.unit) for row, member in zip(rows, members, strict=True)
+            math.copysign(math.sqrt(row[0]), member[1]) for row, member in zip(rows, members, strict=True)
         ]
         observations = self.survey.observations
         for i, (member, row) in enumerate(zip(members, rows, strict=True)):
-            observations[member.row] = observations[member.row]._replace(sd=roots[i] * member.unit)
+            observations[member[0]] = observations[member[0]]._replace(sd=roots[i] * member[1])
             self.survey.correlations += [
-                Correlation(member.row + 1, members[j].row + 1, covariance / roots[i] / roots[j])
+                Correlation(member[0] + 1, members[j][0] + 1, covariance / roots[i] / roots[j])
                 for j, covariance in enumerate(row[1:], i + 1)
                 if covariance
             ]
@@ -283,9 +302,11 @@ class _Reader:
     def _default_weights(self) -> None:
         """The file's defaults become settings; where a setting cannot say it, the observation does."""
         observations = self.survey.observations
-        fits: dict[tuple[str, float], bool] = {}
+        fits = self.fits
         for row, unit, default in self.group.members:
             if not default:
+                continue
+            if fits.get((default, unit)):
                 continue
             observation = observations[row]
             if default not in self.defaults:
@@ -322,7 +343,7 @@ def _default_terms(key: str, text: str) -> list[float]:
 
 def _name(attributes: Attributes, key: str) -> str:
     if name := attributes.get(key, "").strip():
-        return name
+        return sys.intern(name)  # one string for each station, not for each sight
     raise ValueError(f"'{key}' is missing. Name the station")
 
 
@@ -340,6 +361,6 @@ def _optional(attributes: Attributes, key: str, default: float | None = None) ->
 def _angle(attributes: Attributes) -> tuple[float, float]:
     """Return an angle and the unit of its standard deviation, which follows its notation."""
     text = attributes.get("val", "").strip()
-    if text.count("-", 1) == 2:
+    if "-" in text and text.count("-", 1) == 2:
         return parse_angle(text), ARCSECOND
     return _number(attributes, "val") * GON, CC

@@ -1,6 +1,7 @@
 """The points of a gama-local file, whose declarations add up, in any of its eight axis systems."""
 
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 from adjust import Observation, Station
 from adjust.kinds import CODES, KINDS
@@ -50,9 +51,16 @@ class Points:
     def stations(self, observations: list[Observation]) -> list[Station]:
         """Return the stations. As in Gama, an observed component that is neither fix nor adj is ignored."""
         observed: list[set[str]] = [set(), set(), set()]
-        for o in observations:
-            for axis in KINDS[CODES[o.kind]].axes or [AXES.index(o.component)]:
-                observed[axis].update((o.from_station, o.to_station, o.backsight))
+        kinds = {(o.kind, o.component) for o in observations}
+        for kind, component in kinds:
+            own = [o for o in observations if o.kind == kind and o.component == component]
+            names = {
+                *map(attrgetter("from_station"), own),
+                *map(attrgetter("to_station"), own),
+                *map(attrgetter("backsight"), own),
+            }
+            for axis in KINDS[CODES[kind]].axes or [AXES.index(component)]:
+                observed[axis] |= names
         stations = []
         for name, point in self._points.items():
             idle = {axis for axis in range(3) if name in observed[axis]} - point.fixed - point.adjusted
@@ -67,4 +75,4 @@ class Points:
 
 
 def _letters(axes: set[int]) -> str:
-    return "".join(LETTERS[axis] for axis in sorted(axes))
+    return "".join(LETTERS[axis] for axis in sorted(axes)) if axes else ""

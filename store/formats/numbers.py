@@ -21,6 +21,11 @@ def parse_number(text: str, decimal: str = "", *, grouping: bool = False) -> flo
 
     The other mark is read as grouping thousands only where the text, or `grouping`, shows that it does.
     """
+    try:  # most numbers are plain, and Python reads those fastest
+        if decimal != "," and text.isascii() and "_" not in text and math.isfinite(number := float(text)):
+            return number
+    except ValueError:
+        pass
     clean = text.strip()
     if decimal == "," or not _PLAIN.fullmatch(clean):
         clean = _plain(clean.translate(_MINUS), decimal, grouping)

@@ -6,8 +6,6 @@ from typing import NoReturn
 
 from adjust import DataError
 
-DEEPEST = 32
-
 Attributes = dict[str, str]
 
 
@@ -15,35 +13,27 @@ def walk(
     text: str,
     source: str,
     opened: Callable[[str, Attributes, int], None],
-    closed: Callable[[str, str], None],
+    closed: Callable[[list[str]], None],
 ) -> None:
-    """Report each element as it opens (tag, attributes, line) and closes (tag, its text).
+    """Report each element as it opens (tag, attributes, line) and closes (its text, in pieces).
 
     A ValueError from either is raised as a DataError at that line. Nothing is fetched or expanded.
+    `opened` is to refuse elements that do not belong, which also bounds their nesting.
     """
     parser = ParserCreate()
     parser.buffer_text = True
     body = text.lstrip()
     skipped = text.count("\n", 0, len(text) - len(body))
     pieces: list[str] = []
-    depth = 0
 
     def start(tag: str, attributes: Attributes) -> None:
-        nonlocal depth
-        if (depth := depth + 1) > DEEPEST:
-            raise ValueError(f"elements are nested more than {DEEPEST} deep, which no survey needs")
         pieces.clear()
-        opened(tag.rpartition(":")[2], attributes, parser.CurrentLineNumber + skipped)
-
-    def end(tag: str) -> None:
-        nonlocal depth
-        depth -= 1
-        closed(tag.rpartition(":")[2], "".join(pieces))
+        opened(tag.rpartition(":")[2] if ":" in tag else tag, attributes, parser.CurrentLineNumber + skipped)
 
     def refuse(*_: object) -> NoReturn:
         raise ValueError("the file defines or uses XML entities of its own. Write their text out")
 
-    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.StartElementHandler, parser.EndElementHandler = start, lambda tag: closed(pieces)
     parser.CharacterDataHandler = pieces.append
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse
     try:

@@ -1,6 +1,7 @@
 """What a project would hold with some files added. Nothing is stored here."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import count
 from operator import attrgetter
@@ -74,13 +75,16 @@ def _add(merge: Merge, base: Contents, survey: Survey, options: ImportOptions) -
     merge.warnings += warnings
     observations = _without_repeats(merge, survey.source, observations, options)
     survey, observations = _with_own_turning_points(merge, survey, observations)
-    ids = {o.id: number for number, o in enumerate(observations, merge.next_id)}
+    is_renumbered = merge.next_id > 1 or len(observations) < len(survey.observations)
+    ids: Mapping[int | None, int] = {}
+    if is_renumbered or survey.correlations or survey.excluded:
+        ids = {o.id: number for number, o in enumerate(observations, merge.next_id)}
     merge.next_id += len(observations)
     merge.excluded += [ids[number] for number in survey.excluded if number in ids]
     labels = fresh_set_labels(whole.observations, observations, epoch)
-    if epoch or labels or any(old != new for old, new in ids.items()):
+    if epoch or labels or is_renumbered:
         observations = [
-            o._replace(id=ids[o.id], epoch=epoch or o.epoch, set=labels.get(set_key(o), o.set))
+            o._replace(id=ids.get(o.id, o.id), epoch=epoch or o.epoch, set=labels.get(set_key(o), o.set))
             for o in observations
         ]
     correlations = [
@@ -89,10 +93,12 @@ def _add(merge: Merge, base: Contents, survey: Survey, options: ImportOptions) -
 
     known = dict(whole.stations)
     _add_stations(merge, base, survey, options.conflicts)
-    for o in observations:
-        for name in (o.from_station, o.to_station, o.backsight):
-            if name not in whole.stations and name:
-                whole.stations[name] = Station(name, source=o.source, line=o.line)
+    for end in map(attrgetter, ("from_station", "to_station", "backsight")):
+        if unknown := set(map(end, observations)) - whole.stations.keys() - {""}:
+            firsts = {name: o for o in reversed(observations) if (name := end(o)) in unknown}
+            whole.stations |= {
+                name: Station(name, source=o.source, line=o.line) for name, o in firsts.items()
+            }
     if not observations and known == whole.stations and (survey.stations or survey.observations or twin):
         if survey.stations and not survey.observations:
             merge.warnings.append(

@@ -1,6 +1,5 @@
 """What the commands print."""
 
-import json
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -18,7 +17,13 @@ _TOP_ROWS = 15
 
 def print_json(value: object) -> None:
     """Print a value as the only thing on standard output."""
-    print(json.dumps(value, allow_nan=False, check_circular=False))
+    import orjson  # several times faster than json, which matters for a million residuals
+
+    sys.stdout.flush()
+    sys.stdout.buffer.write(
+        orjson.dumps(value, option=orjson.OPT_APPEND_NEWLINE | orjson.OPT_SERIALIZE_NUMPY)
+    )
+    sys.stdout.buffer.flush()
 
 
 def show(report: "Report", *, fit: bool = False, full: bool = True) -> None:

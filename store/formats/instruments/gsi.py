@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from typing import NamedTuple
 
 from adjust.units import DEGREE, GON, MM
@@ -77,6 +78,7 @@ class _Reader:
         self.rounds, self.levels = Rounds(survey, options), Levels(survey)
         self.words: dict[int, _Word] = {}
         self.line = 0
+        self.moves = Counter[str]()
         self.method = ""  # of the open line of levels
         self.after_side_sight = False
         self.implied: tuple[float, float, float] | None = None  # the station, by the last shot's coordinates
@@ -165,6 +167,7 @@ class _Reader:
         rounds.instrument_height = self.length(88) if 88 in words else rounds.instrument_height
         shot = Shot(name, self.line, self.angle(21), self.angle(22), self.length(31), self.length(32))
         if is_shot := any(value is not None for value in shot[2:]):
+            self._notice_a_move(shot)
             rounds.shot(shot)
         if 33 in words and shot.zenith is None:
             self.survey.leave(
@@ -172,7 +175,6 @@ class _Reader:
             )
         if words.keys() & {81, 82, 83}:
             rounds.point(name, self.length(82), self.length(81), self.length(83), self.line)
-            self._notice_a_move(shot)
         elif not (is_set_up or is_shot or words.keys() & {87, 88}):
             self.survey.leave(self.line, "blocks without measurements")
 
@@ -195,10 +197,18 @@ class _Reader:
             east - flat * math.sin(shot.direction),
             height - rise + lift,
         )
-        if self.implied and (gap := math.dist(here, self.implied)) > _MOVED + 1e-4 * shot.slope_distance:
+        before, self.implied = self.implied, here
+        limit, where = _MOVED + 1e-4 * shot.slope_distance, f"{self.survey.source}, line {self.line}"
+        if before and (gap := math.dist(here[:2], before[:2])) > limit:
+            self.moves[named := self.rounds.station.partition("~")[0]] += 1
+            self.rounds.set_up(name := f"{named}~{self.moves[named] + 1}")
+            self.rounds.point(name, *here, self.line)
             self.survey.warnings.append(
-                f"{self.survey.source}, line {self.line}: by its coordinates the instrument stands "
-                f"{gap:.3f} m from where it did, but no set-up is recorded. The shots are still taken as "
-                f"from {self.rounds.station}; if it moved, split the file there."
+                f"{where}: by its coordinates the instrument has moved {gap:.3f} m, but no set-up is "
+                f"recorded. The shots from here on are taken as from {name}; rename or merge that station."
             )
-        self.implied = here
+        elif before and abs(here[2] - before[2]) > limit:
+            self.survey.warnings.append(
+                f"{where}: the instrument's heights change by {here[2] - before[2]:+.3f} m with no record "
+                "of why. Check them."
+            )

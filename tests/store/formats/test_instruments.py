@@ -1,5 +1,6 @@
 import math
 import re
+from collections import Counter
 
 import pytest
 from pytest import approx
@@ -195,10 +196,15 @@ def test_real_shots_give_the_instruments_own_coordinates(name):
     shots = {
         (o.kind, o.to_station): o for o in survey.observations if o.from_station in at and o.to_station in at
     }
+    sightings = Counter(o.to_station for o in survey.observations if o.kind == "slope_distance")
     gaps = []
     for (kind, target), o in shots.items():
-        if kind == "slope_distance" and o.line < 620:  # after that, one instrument was changed unrecorded
-            rise = o.value * math.cos(shots["zenith", target].value) + o.instrument_height - o.target_height
+        if kind == "slope_distance" and sightings[target] == 1:  # so its coordinates come from this shot
+            rise = (
+                o.value * math.cos(shots["zenith", target].value)
+                + (o.instrument_height or 0)
+                - o.target_height
+            )
             gaps.append(abs(at[o.from_station].height + rise - at[target].height))
     assert len(gaps) > 15 and max(gaps) < 0.002
-    assert any("line 625: by its coordinates" in warning for warning in survey.warnings) == ("ertola" in name)
+    assert any("line 494: by its coordinates" in warning for warning in survey.warnings) == ("ertola" in name)
