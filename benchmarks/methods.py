@@ -4,10 +4,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks import networks
-from benchmarks.timing import TRIGPOINT, measure
+from benchmarks.timing import TRIGPOINT, compile_as_installed, measure
 
 
 def main() -> None:
+    compile_as_installed()
     with TemporaryDirectory() as folder:
         for kind, count in (("trilateration", 324), ("level", 2025)):
             path = networks.write(kind, count, Path(folder, "network.gkf"))

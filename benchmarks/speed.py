@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks import networks
-from benchmarks.timing import TRIGPOINT, Cost, measure
+from benchmarks.timing import TRIGPOINT, Cost, compile_as_installed, measure
 
 REFERENCE = Path(__file__).parents[2] / "shared" / "reference"
 
@@ -67,6 +67,7 @@ def scaling(folder: Path) -> None:
 
 
 def main() -> None:
+    compile_as_installed()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "parts", nargs="*", default=["start", "10000", "100000", "scaling"], help="start, scaling, or a size"

@@ -1,13 +1,21 @@
 """Whole-process time and memory. Needs a Unix."""
 
+import compileall
 import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
 
 TRIGPOINT = (sys.executable, "-m", "tui")
+
+
+def compile_as_installed() -> None:
+    """An installer compiles the source once. A checkout that may not do so would compile it at each start."""
+    for package in ("adjust", "store", "migrations", "tui"):
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
 
 
 class Cost(NamedTuple):

@@ -14,7 +14,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmarks import networks
-from benchmarks.timing import TRIGPOINT, measure
+from benchmarks.timing import TRIGPOINT, compile_as_installed, measure
 
 _ESCAPES = re.compile(r"\x1b\[[0-9;?<>]*[a-zA-Z]")
 
@@ -46,6 +46,7 @@ class Terminal:
 
 
 def main() -> None:
+    compile_as_installed()
     with TemporaryDirectory() as folder:
         project = Path(folder, "large.trig")
         measure(
