@@ -51,6 +51,9 @@ class Database:
         try:
             with self.reading() as connection:
                 ours = connection.exec_driver_sql("PRAGMA application_id").scalar() == APPLICATION_ID
+                # SQLite would read the missing end of a last page as zeros.
+                if self.path.stat().st_size % connection.exec_driver_sql("PRAGMA page_size").scalar_one():
+                    raise ProjectError(f"{self.name} {_DAMAGED}.")
         except ProjectError:
             if self.path.is_file() and _is_unreadable_or_sqlite(self.path):
                 raise

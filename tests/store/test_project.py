@@ -8,11 +8,13 @@ from pytest import approx
 
 import migrations
 from adjust import DataError, Observation, SettingError, Station
-from store import Project, ProjectError
+from benchmarks import networks
+from store import Project, ProjectError, import_files
 from store.database import tables
 from store.database.file import Database
 from store.errors import StaleError
-from tui.report.as_json import run as as_json
+from tui.report.as_json import run as run_json
+from tui.report.project import events
 
 
 def lengthen(project, number, by):
@@ -83,14 +85,18 @@ def test_renaming_and_deleting_stations_carry_into_observations(project):
 
 
 def test_run_exclude_run_include_run(project):
+    def as_json(result):
+        whole = run_json(result, None)
+        return whole | {"observations": list(whole["observations"])}
+
     runs = [project.adjust()]
     for excluded in (True, False):
         with project.edit() as edit:
             edit.exclude("default", [3], excluded=excluded)
         runs.append(project.adjust())
-    first, second, third = (as_json(project.run(run.number).result, None) for run in runs)
+    first, second, third = (as_json(project.run(run.number).result) for run in runs)
     assert first == third != second
-    assert first == as_json(runs[0].result, None)
+    assert first == as_json(runs[0].result)
 
 
 def test_a_variant_changes_settings_and_never_measurements(project):
@@ -176,3 +182,24 @@ def test_the_migrations_and_the_tables_agree(project):
     assert migrations.formats()[0] == tables.FORMAT
     with Database(project.path).reading() as connection:
         assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
+
+
+def test_an_edit_adds_to_the_file_in_proportion_and_deleting_a_run_takes_away(tmp_path):
+    import_files(path := tmp_path / "large.trig", [networks.write("plane", 400, tmp_path / "large.gkf")])
+    project, sizes = Project(path), [path.stat().st_size]
+    old = project.contents().observations[0]
+    for _ in range(50):
+        with project.edit() as edit:
+            edit.change_observations([(old, old := old._replace(value=old.value + 0.001))])
+        project.undo()
+        project.redo()
+    sizes.append(path.stat().st_size)
+    assert (sizes[1] - sizes[0]) / 150 < 500 < sizes[0] / 1000
+    project.adjust(label="trial")
+    assert path.stat().st_size > sizes[1] + 400_000
+    project.delete_runs(1)
+    assert path.stat().st_size < sizes[1] + 20_000
+    assert (project.runs(), project.verify(), project.adjust().number) == ([], [], 2)
+    assert any("Delete" in event.text for event in events(project))
+    with pytest.raises(ProjectError, match=r"Run 1 was deleted\. Restore revision 151"):
+        project.run(1)

@@ -1,5 +1,7 @@
 """Small data files, and the reference cases beside the checkout."""
 
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -39,3 +41,13 @@ def example(name, **settings):
     folder = ROOT / "store" / "examples" / name
     network = load_files([folder / "stations.csv", folder / "observations.csv"]).network
     return network, Settings().updated({key.replace("__", "."): value for key, value in settings.items()})
+
+
+def rows_of(path):
+    """Every table of a project but its times, read without Trigpoint."""
+    with closing(sqlite3.connect(path)) as connection:
+        found = {}
+        for (table,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall():
+            names = [f'"{c[1]}"' for c in connection.execute(f"PRAGMA table_info({table})") if c[1] != "time"]
+            found[table] = connection.execute(f"SELECT {', '.join(names)} FROM {table}").fetchall()
+        return found

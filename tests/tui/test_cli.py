@@ -127,3 +127,10 @@ def test_variants_and_defaults(command, project):
     ]
     result = command("adjust", project.path, "--variant", "free", "--json")
     assert (result["summary"]["defect"], result["settings"]["sd.angle"]) == (3, "9")
+
+
+def test_json_holds_every_observation_however_many_batches_they_take(command, project, monkeypatch):
+    whole = command("adjust", project.path, "--json")
+    monkeypatch.setattr("tui.report.as_json._BATCH", 3)
+    assert command("show", project.path, 1, "--json") == whole
+    assert [o["id"] for o in whole["observations"]] == list(range(1, 9))

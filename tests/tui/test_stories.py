@@ -296,3 +296,16 @@ async def test_from_an_instrument_file_to_a_signed_report(tmp_path, write):
         await user.keys("100", DOWN, "h", ENTER, "r", "E", ENTER)
     assert project.run(1).result.station("Čuk")["height"] == 100
     assert "Leica GSI" in (tmp_path / "job-run-1.html").read_text(encoding="utf-8")
+
+
+@story
+async def test_two_workbenches_see_each_other(project):
+    async with workbench(project) as one, workbench(Project(project.path)) as other:
+        await one.keys("e", "301")
+        await other.keys("e", "302", ENTER)
+        await one.keys(ENTER)
+        assert "changed or deleted elsewhere" in await one.sees()
+        assert project.contents().observations[0].value == 302
+        await one.keys(ESCAPE, DOWN, "x")
+        await other.pilot.pause(1.5)
+        assert "revision 3" in await other.sees() and "302.0" in await one.sees()

@@ -16,14 +16,29 @@ _TOP_ROWS = 15
 
 
 def print_json(value: object) -> None:
-    """Print a value as the only thing on standard output."""
+    """Print a value as the only thing on standard output. An iterator in it yields the parts of one list."""
+    sys.stdout.flush()
+    sys.stdout.buffer.writelines(_json_pieces(value))
+    sys.stdout.buffer.write(b"\n")
+    sys.stdout.buffer.flush()
+
+
+def _json_pieces(value: object) -> Iterator[bytes]:
     import orjson  # several times faster than json, which matters for a million residuals
 
-    sys.stdout.flush()
-    sys.stdout.buffer.write(
-        orjson.dumps(value, option=orjson.OPT_APPEND_NEWLINE | orjson.OPT_SERIALIZE_NUMPY)
-    )
-    sys.stdout.buffer.flush()
+    if isinstance(value, dict):
+        yield b"{"
+        for place, (key, member) in enumerate(value.items()):
+            yield b"," * bool(place) + orjson.dumps(key) + b":"
+            yield from _json_pieces(member)
+        yield b"}"
+    elif isinstance(value, Iterator):
+        yield b"["
+        for place, part in enumerate(value):
+            yield b"," * bool(place) + orjson.dumps(part)[1:-1]
+        yield b"]"
+    else:
+        yield orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
 def show(report: "Report", *, fit: bool = False, full: bool = True) -> None:

@@ -1,6 +1,6 @@
 """Results as JSON values: metres, decimal degrees, and arcseconds for an angle's residual and precision."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -20,11 +20,19 @@ if TYPE_CHECKING:
 
 Json = dict[str, Any]
 
+_BATCH = 4000
+
 
 def records(columns: Mapping[str, NDArray[Any] | list[Any]]) -> list[Json]:
     """Return columns as a list of objects, with null for NaN and for empty text."""
     values = (column if isinstance(column, list) else _nullable(column) for column in columns.values())
     return [dict(zip(columns, row, strict=True)) for row in zip(*values, strict=True)]
+
+
+def _batches(columns: Mapping[str, NDArray[Any] | list[Any]]) -> Iterator[list[Json]]:
+    """A million objects at once would take more memory than their adjustment did."""
+    for first in range(0, len(next(iter(columns.values()))), _BATCH):
+        yield records({key: column[first : first + _BATCH] for key, column in columns.items()})
 
 
 def _nullable(column: NDArray[Any]) -> list[Any]:
@@ -43,7 +51,7 @@ def run_info(info: "RunInfo") -> Json:
 
 
 def run(result: Result, info: "RunInfo | None") -> Json:
-    """Return a whole run."""
+    """Return a whole run. Its observations come in batches, which `output.print_json` joins."""
     sets = result.orientations
     return {
         **(run_info(info) if info else {"run": None}),
@@ -67,11 +75,11 @@ def stations(result: Result) -> list[Json]:
     return records(columns | {"ellipse": [None if shape["major"] is None else shape for shape in shapes]})
 
 
-def _observations(result: Result) -> list[Json]:
+def _observations(result: Result) -> Iterator[list[Json]]:
     o = result.observations
     angular = np.array([kind in ANGULAR_NAMES for kind in o.kind.tolist()], bool)
     small = np.where(angular, ARCSECOND, 1)
-    return records(
+    return _batches(
         {
             "id": [number if number > 0 else None for number in o.id.tolist()],
             "kind": o.kind,

@@ -1,0 +1,64 @@
+"""A project of each released format opens whole, and a migration never costs anything.
+
+Beside each project lies what its own release printed of it, by command. Neither is ever remade.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import migrations
+from store import Project, ProjectError
+from tests.support import future
+from tests.support.files import rows_of
+
+KEPT = Path(__file__).parent / "projects"
+
+
+def assert_still_says(now, then):
+    """Later releases may add keys, and nothing else."""
+    if isinstance(then, dict):
+        for key, value in then.items():
+            assert_still_says(now[key], value)
+    elif isinstance(then, list):
+        for pair in zip(now, then, strict=True):
+            assert_still_says(*pair)
+    else:
+        assert now == (pytest.approx(then, rel=1e-12, abs=1e-12) if isinstance(then, float) else then)
+
+
+@pytest.mark.parametrize("is_later", [False, True], ids=["now", "after another migration"])
+@pytest.mark.parametrize("released", migrations.formats())
+def test_it_opens_whole_and_can_be_worked_on(released, is_later, tmp_path, command, monkeypatch):
+    path = shutil.copy(KEPT / f"format-{released}.trig", tmp_path)
+    if is_later:
+        future.arrive(tmp_path, monkeypatch.setattr)
+    printed = json.loads((KEPT / f"format-{released}.json").read_text(encoding="utf-8"))
+    for line, then in printed.items():
+        word, *more = line.split()
+        assert_still_says(command(word, path, *more, "--json"), then)
+    assert command("verify", path, "--json") == {"ok": True, "runs": len(printed["runs"]), "faults": []}
+    command("redo", path)
+    command("adjust", path)
+    command("restore", path, 1)
+    command("verify", path)
+
+
+def test_a_migration_first_saves_a_copy(project, tmp_path, monkeypatch):
+    project.adjust()
+    before = rows_of(project.path)
+    future.arrive(tmp_path, monkeypatch.setattr)
+    Project(project.path)
+    [backup] = tmp_path.glob("job.trig.format-*.bak")
+    assert rows_of(backup) == before
+    assert rows_of(project.path)["observations"] == [(*row, "unknown") for row in before["observations"]]
+
+
+def test_a_migration_that_fails_leaves_the_file_as_it_was(project, tmp_path, monkeypatch):
+    before = project.path.read_bytes()
+    future.broken(tmp_path, monkeypatch.setattr)
+    with pytest.raises(ProjectError, match="nothing was changed"):
+        Project(project.path)
+    assert project.path.read_bytes() == before
