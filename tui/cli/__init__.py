@@ -1,5 +1,6 @@
 """The `trigpoint` command. Each command imports what it needs only when it runs, to start quickly."""
 
+import atexit
 import gc
 import io
 import os
@@ -42,6 +43,7 @@ def main(arguments: list[str] | None = None) -> None:
         os.environ.setdefault(variable, "1")
     # A network is millions of records with no cycles among them, and searching them is slow.
     gc.set_threshold(1_000_000)
+    atexit.register(gc.freeze)  # which spares the last search, on the way out
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a pipe on Windows is in a code page that lacks most names
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")

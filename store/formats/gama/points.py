@@ -1,7 +1,7 @@
 """The points of a gama-local file, whose declarations add up, in any of its eight axis systems."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
-from operator import attrgetter
 
 from adjust import Observation, Station
 from adjust.kinds import CODES, KINDS
@@ -51,16 +51,12 @@ class Points:
     def stations(self, observations: list[Observation]) -> list[Station]:
         """Return the stations. As in Gama, an observed component that is neither fix nor adj is ignored."""
         observed: list[set[str]] = [set(), set(), set()]
-        kinds = {(o.kind, o.component) for o in observations}
-        for kind, component in kinds:
-            own = [o for o in observations if o.kind == kind and o.component == component]
-            names = {
-                *map(attrgetter("from_station"), own),
-                *map(attrgetter("to_station"), own),
-                *map(attrgetter("backsight"), own),
-            }
+        by_kind = defaultdict[tuple[str, str], list[str]](list)
+        for o in observations:
+            by_kind[o.kind, o.component] += o.from_station, o.to_station, o.backsight
+        for (kind, component), names in by_kind.items():
             for axis in KINDS[CODES[kind]].axes or [AXES.index(component)]:
-                observed[axis] |= names
+                observed[axis].update(names)
         stations = []
         for name, point in self._points.items():
             idle = {axis for axis in range(3) if name in observed[axis]} - point.fixed - point.adjusted

@@ -6,16 +6,17 @@ import sys
 from collections import Counter
 from dataclasses import dataclass, field
 
-from adjust import Correlation, Observation, SettingError, Settings
+from adjust import Observation
 from adjust.records import AXES, HEIGHT
 from adjust.units import ARCSECOND, GON, KM, MM
 from adjust.wording import listed
-from store.formats import xml
 from store.formats.angles import parse_angle
-from store.formats.gama_points import Points
+from store.formats.gama import xml
+from store.formats.gama.points import Points
+from store.formats.gama.weights import Member, Weights, state_settings
+from store.formats.gama.xml import Attributes
 from store.formats.numbers import parse_number
 from store.formats.survey import ReadOptions, Survey
-from store.formats.xml import Attributes
 
 CC = GON / 1e4
 
@@ -60,16 +61,14 @@ def read(text: str, source: str, options: ReadOptions) -> Survey:
     return reader.finished()
 
 
-# An observation of a group: its row; the unit of its standard deviation, negative if it was mirrored;
-# and the attribute that weights it, if it has no stdev.
-_Member = tuple[int, float, str]
 _NO_HEIGHTS = None, None
+_UNSAID = None, None, None, "", ""  # the air, the epoch and the raw readings
 
 
 @dataclass
 class _Group:
     attributes: Attributes
-    members: list[_Member] = field(default_factory=list)
+    members: list[Member] = field(default_factory=list)
     direction_sets: dict[str, str] = field(default_factory=dict)
     has_covariance: bool = False
 
@@ -82,13 +81,10 @@ class _Reader:
         self.line = 0
         self.sense = 1
         self.sigma_apr = 10.0
-        self.defaults: dict[str, list[float]] = {}
-        # Whether a default, in a unit, is what the settings say.
-        self.fits: dict[tuple[str, float], bool] = {}
+        self.weights = Weights(self.survey)
         self.group = _Group({})
         self.matrix_shape = (0, 0)
         self.sets = Counter[tuple[str, ...]]()
-        self.unweighted: set[str] = set()
 
     def opened(self, tag: str, attributes: Attributes, line: int) -> None:
         parents, known = _GRAMMAR.get(tag, ((), None))
@@ -113,10 +109,7 @@ class _Reader:
         elif tag == "cov-mat":
             self.matrix_shape = int(_number(attributes, "dim")), int(_number(attributes, "band"))
         elif tag == "points-observations":
-            self.fits = {}
-            self.defaults = {
-                key: _default_terms(key, text) for key, text in attributes.items() if text.strip()
-            }
+            self.weights.set_defaults(attributes)
         elif tag == "parameters":
             self._parameters(attributes)
         elif tag == "network":
@@ -131,18 +124,20 @@ class _Reader:
     def closed(self, text: list[str]) -> None:
         tag = self.path.pop()
         if tag == "cov-mat":
-            self._covariance([parse_number(word) for word in "".join(text).split()])
+            values = [parse_number(word) for word in "".join(text).split()]
+            self.weights.by_covariance(self.group.members, *self.matrix_shape, values)
+            self.group.has_covariance = True
         elif tag in _GROUPS and not self.group.has_covariance:
-            self._default_weights()
+            self.weights.by_defaults(self.group.members)
 
     def finished(self) -> Survey:
         survey = self.survey
         if any(o.kind == "height_difference" and o.sd is None for o in survey.observations):
             survey.settings["sd.level_per_km"] = repr(self.sigma_apr)
-        if self.unweighted:
+        if self.weights.unweighted:
             survey.warnings.append(
                 f"{survey.source} gives no standard deviation for some observations "
-                f"({listed(sorted(self.unweighted))}), so the sd.* settings weight them."
+                f"({listed(sorted(self.weights.unweighted))}), so the sd.* settings weight them."
             )
         survey.stations = self.points.stations(survey.observations)
         return survey
@@ -171,14 +166,7 @@ class _Reader:
             raise ValueError("sigma-apr must be above zero")
         for attribute, key in (("sigma-act", "variance"), ("conf-pr", "confidence")):
             if attribute in attributes:
-                self._state({key: attributes[attribute]})
-
-    def _state(self, settings: dict[str, str]) -> None:
-        try:
-            checked = Settings().updated(settings).as_text()
-        except SettingError as error:
-            raise ValueError(str(error).removesuffix(".")) from None
-        self.survey.settings |= {key: checked[key] for key in settings}
+                state_settings(self.survey, {key: attributes[attribute]})
 
     def _add(self, unit: float, default: str, observation: Observation) -> None:
         self.group.members.append((len(self.survey.observations), unit, default))
@@ -216,21 +204,10 @@ class _Reader:
         )
         row = len(survey.observations)
         group.members.append((row, unit, default if sd is None else ""))
-        what = (
-            kind,
-            start,
-            _name(own, "fs" if back else "to"),
-            value,
-            sd and sd * abs(unit),
-            back,
-            label,
-            "",
-            None,
-            hi,
-            ht,
-        )
+        end = _name(own, "fs" if back else "to")
+        measured = kind, start, end, value, sd and sd * abs(unit), back, label, "", None, hi, ht
         survey.observations.append(
-            Observation._make((*what, None, None, None, "", "", survey.source, self.line, row + 1))
+            Observation._make((*measured, *_UNSAID, survey.source, self.line, row + 1))
         )
 
     def _height_difference(self, attributes: Attributes) -> None:
@@ -272,73 +249,6 @@ class _Reader:
         source, line, number = self._where()
         where = template._replace(source=source, line=line, id=number)
         self._add(sign * MM, "", where._replace(value=sign * value, component=AXES[axis]))
-
-    def _covariance(self, values: list[float]) -> None:
-        (size, band), members = self.matrix_shape, self.group.members
-        if size != len(members):
-            raise ValueError(f"<cov-mat> has dim {size}, but its group has {len(members)} observed values")
-        widths = [min(band + 1, size - i) for i in range(size)]
-        if band < 0 or len(values) != sum(widths):
-            raise ValueError(f"<cov-mat> with dim {size} and band {band} cannot hold {len(values)} numbers")
-        numbers = iter(values)
-        rows = [[next(numbers) for _ in range(width)] for width in widths]
-        if any(row[0] <= 0 for row in rows):
-            raise ValueError(
-                "<cov-mat> has a variance that is zero or negative. Give every value its variance"
-            )
-        roots = [
-            math.copysign(math.sqrt(row[0]), member[1]) for row, member in zip(rows, members, strict=True)
-        ]
-        observations = self.survey.observations
-        for i, (member, row) in enumerate(zip(members, rows, strict=True)):
-            observations[member[0]] = observations[member[0]]._replace(sd=roots[i] * member[1])
-            self.survey.correlations += [
-                Correlation(member[0] + 1, members[j][0] + 1, covariance / roots[i] / roots[j])
-                for j, covariance in enumerate(row[1:], i + 1)
-                if covariance
-            ]
-        self.group.has_covariance = True
-
-    def _default_weights(self) -> None:
-        """The file's defaults become settings; where a setting cannot say it, the observation does."""
-        observations = self.survey.observations
-        fits = self.fits
-        for row, unit, default in self.group.members:
-            if not default:
-                continue
-            if fits.get((default, unit)):
-                continue
-            observation = observations[row]
-            if default not in self.defaults:
-                self.unweighted.add(observation.kind.replace("_", " "))
-                continue
-            if (default, unit) not in fits:
-                fits[default, unit] = self._stated_as_setting(
-                    observation.kind, abs(unit), self.defaults[default]
-                )
-            if not fits[default, unit]:
-                constant, factor, power = self.defaults[default]
-                growth = factor * (abs(observation.value or 0) / KM) ** power if factor else 0
-                observations[row] = observation._replace(sd=(constant + growth) * abs(unit))
-
-    def _stated_as_setting(self, kind: str, unit: float, terms: list[float]) -> bool:
-        constant, factor, power = terms
-        if unit != MM:
-            wanted = {f"sd.{kind}": round(constant * unit / ARCSECOND, 12)}
-        elif power == 1 or not factor:
-            wanted = {"sd.distance": constant, "sd.distance_ppm": factor}
-        else:
-            return False
-        if not wanted.keys() & self.survey.settings.keys():
-            self._state({key: repr(value) for key, value in wanted.items()})
-        return all(float(self.survey.settings[key]) == value for key, value in wanted.items())
-
-
-def _default_terms(key: str, text: str) -> list[float]:
-    terms = [parse_number(word) for word in text.split()]
-    if len(terms) > (3 if key == "distance-stdev" else 1) or min(terms) < 0 or any(t > 9 for t in terms[2:]):
-        raise ValueError(f"{key} cannot be '{text}'. Give a standard deviation above zero")
-    return terms + [0.0, 1.0][len(terms) - 1 :]
 
 
 def _name(attributes: Attributes, key: str) -> str:
