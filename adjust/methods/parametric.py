@@ -9,10 +9,12 @@ from adjust.columns import Floats
 from adjust.datum.loose import require_rigid
 from adjust.datum.minimum_trace import MinimumTrace, datum_cofactors, minimum_trace
 from adjust.errors import UnsolvableError
+from adjust.kinds import IS_LINEAR
 from adjust.linalg.cholesky import Cholesky
 from adjust.linalg.rows import ShortRows
 from adjust.model.normals import Normals
 from adjust.model.weights import Weights
+from adjust.network import NONE
 from adjust.problem import Problem
 from adjust.solution import MOST_ITERATIONS, SETTLED, NoConvergenceError, Progress, Solution
 from adjust.wording import named
@@ -21,6 +23,7 @@ _DOUBTFUL_PIVOT = 1e-6
 _LOST_PIVOT = 1e-14
 _MOST_HALVINGS = 4
 _SAFE_STEP = 0.1  # metres
+_SAME_FIGURE = 3e-6  # a step of this share of the shortest sight changes no cofactor that is printed
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,8 @@ def iterate(problem: Problem, progress: Progress) -> Estimate:
     stochastic = Weights(model)
     normals = Normals(model, model.is_unknown & ~problem.held, stochastic.inverse_correlation)
     misclosure, design = model.linearise(state)
-    datum_step = np.zeros(len(state))
+    datum_step, largest = np.zeros(len(state)), 0.0
+    slight = _SAME_FIGURE * _shortest_sight(problem)
     for iteration in range(1, MOST_ITERATIONS + 1):
         progress(f"Iteration {iteration}")
         sd = stochastic.sd(model.position(state))
@@ -80,8 +84,10 @@ def iterate(problem: Problem, progress: Progress) -> Estimate:
         step = normals.spread(solved)
         datum = minimum_trace(model, state, design, problem.parts)
         datum_step = datum.step(problem.offset(state), step)
-        largest = np.abs(model.position(datum_step)).max()
-        if largest < SETTLED or (model.is_linear and iteration > 1):
+        previous, largest = largest, np.abs(model.position(datum_step)).max()
+        # At the rate that the steps shrink, the next would only confirm this one.
+        is_next_settled = largest < slight and largest**2 < SETTLED * previous
+        if largest < SETTLED or is_next_settled or (model.is_linear and iteration > 1):
             if factor.relative_pivots.min(initial=1) < _DOUBTFUL_PIVOT and iteration > 1:
                 require_rigid(model, state, problem.parts)
             residuals = misclosure + matrix @ solved
@@ -99,6 +105,14 @@ def iterate(problem: Problem, progress: Progress) -> Estimate:
                 break
         state = trial
     raise NoConvergenceError(_no_convergence(problem, stochastic, datum_step))
+
+
+def _shortest_sight(problem: Problem) -> float:
+    o, position = problem.model.observations, problem.model.position(problem.start)
+    sights = ~IS_LINEAR[o.kind]
+    ends = np.concatenate([o.end[sights], o.back[o.back != NONE]])
+    starts = np.concatenate([o.start[sights], o.start[o.back != NONE]])
+    return float(np.hypot(*(position[ends, :2] - position[starts, :2]).T).min(initial=np.inf))
 
 
 def _require_sound(problem: Problem, normals: Normals, factor: Cholesky) -> None:
