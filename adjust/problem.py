@@ -77,9 +77,7 @@ def prepare(selection: Selection, *, trust_start_values: bool = True) -> Problem
 
 
 def _start(model: Model, trusted: Bools) -> StartValues:
-    """Excluding a side must not make a figure ambiguous, nor move a local frame: it may still serve as
-    a sketch.
-    """
+    """An excluded side still serves as a sketch, so that no figure turns ambiguous or moves."""
     start, selection = start_values(model, trusted), model.selection
     if not selection.excluded.any() or not (start.failure or start.warnings):
         return start
@@ -91,7 +89,7 @@ def _start(model: Model, trusted: Bools) -> StartValues:
         "Only excluded observations tell which of its solutions holds for "
         f"{named(model.stations.name[undecided])}."
     )
-    return replace(sketch, warnings=sketch.warnings + [note] * bool(start.failure))
+    return replace(sketch, warnings=sketch.warnings + ([note] if start.failure else []))
 
 
 def _observed_directly(model: Model) -> Bools:

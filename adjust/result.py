@@ -110,9 +110,7 @@ class ObservationResults(Columns):
         ]
 
     def alike(self, row: int) -> Ints:
-        """Return the other rows with the very same |w|, as observations have that are only checked
-        together.
-        """
+        """Return the other rows with the very same |w|: those that are only checked together with it."""
         same = np.abs(np.abs(self.w) - abs(self.w[row])) < 1e-4 * abs(self.w[row])
         return np.flatnonzero(same & (np.arange(len(self)) != row))
 

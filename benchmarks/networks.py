@@ -33,8 +33,8 @@ def _lines(kind: str, side: int, random: np.random.Generator) -> Iterator[str]:
         values *= k in corners or kind != "no-start"
         yield f'<point id="{names[k]}"{values} {"fix" if k in corners else "adj"}="{axes}"/>'
     for k in random.permutation(len(truth)).tolist():
-        steps = [(0, 1), (1, 0), (1, 1)] + [(0, -1), (-1, 0), (-1, -1)] * (
-            kind not in ("level", "trilateration")
+        steps = [(0, 1), (1, 0), (1, 1)] + (
+            [(0, -1), (-1, 0), (-1, -1)] if kind not in ("level", "trilateration") else []
         )
         row, column = divmod(k, side)
         targets = [
@@ -52,7 +52,7 @@ def _set_up(
     kind: str, at: str, targets: dict[str, list[float]], random: np.random.Generator
 ) -> Iterator[str]:
     zero = random.uniform(0, 400)
-    yield "<vectors>" * bool(targets) if kind == "vectors" else f'<obs from="{at}">'
+    yield ("<vectors>" if targets else "") if kind == "vectors" else f'<obs from="{at}">'
     for name, (north, east, up) in targets.items():
         flat, (first, second, third) = np.hypot(north, east), random.normal(size=3).tolist()
         if kind == "vectors":

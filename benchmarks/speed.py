@@ -1,6 +1,4 @@
-"""Whole processes at 10,000 and 100,000 stations, against the bare arithmetic if that is beside the
-checkout.
-"""
+"""Whole processes at 10,000 and 100,000 stations, against the bare arithmetic if that is at hand."""
 
 import argparse
 import sys

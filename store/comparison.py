@@ -98,10 +98,8 @@ def _analysed(
     from adjust.comparing.congruence import congruence  # these load scipy
     from adjust.comparing.explanation import explained
 
-    inputs, results = (
-        (_input(database, pair.first), _input(database, pair.second)),
-        (pair.first.result, pair.second.result),
-    )
+    inputs = (_input(database, pair.first), _input(database, pair.second))
+    results = (pair.first.result, pair.second.result)
     if questions.explain:
         pair = replace(pair, explanation=explained(*inputs, results, progress))
     if questions.congruence:

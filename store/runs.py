@@ -96,10 +96,8 @@ def infos(connection: Connection, only: int | None = None) -> list[RunInfo]:
         *(runs.c[name] for name in (*RunInfo._fields[:8], *figures)), tables.revisions.c.data_revision
     )
     query = query.join_from(runs, tables.revisions).order_by(runs.c.number)
-    now, said = (
-        revisions.head(connection).data_revision,
-        {(e.run, e.kind): e.text for e in run_events.log(connection)},
-    )
+    now = revisions.head(connection).data_revision
+    said = {(e.run, e.kind): e.text for e in run_events.log(connection)}
     found = []
     for row in connection.execute(query if only is None else query.where(runs.c.number == only)):
         number, revision, time, author, variant, label, program, flagged, *summary, data_revision = row

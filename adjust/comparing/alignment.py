@@ -15,9 +15,7 @@ from adjust.wording import named
 
 @dataclass(frozen=True)
 class Alignment:
-    """How the second lay against the first: shifted at the centroid, turned clockwise, and scaled by 1
-    + `scale`.
-    """
+    """How the second lay against the first: shift at the centroid, clockwise turn, and scale less 1."""
 
     stations: int
     d_north: float | None = None

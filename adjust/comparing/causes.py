@@ -38,9 +38,7 @@ class Input:
 
 @dataclass(frozen=True)
 class Cause:
-    """One change, or a group of them: the stations, observations and settings that take the second
-    run's state.
-    """
+    """One change or a group: the stations, observations and settings that take the second run's state."""
 
     text: str
     stations: frozenset[str] = field(default_factory=frozenset)
@@ -90,15 +88,14 @@ def causes(first: Input, second: Input, results: tuple[Result, Result]) -> list[
     for key, text in after.items():
         if key != "exclude" and text != before[key]:
             words = f"the {text} datum" if key == "datum" else f"{key}={text}" if text else f"no {key}"
-            place = (
-                _WEIGH
-                if key.startswith(("sd.", "reweight"))
-                else _CONTROL
-                if key == "fix" and text
-                else _SETTING
-            )
-            found.append((place, Cause(words, settings=frozenset([key]))))
+            found.append((_place_of_setting(key, text), Cause(words, settings=frozenset([key]))))
     return [cause for _, cause in sorted(found, key=lambda entry: entry[0])]
+
+
+def _place_of_setting(key: str, text: str) -> int:
+    if key.startswith(("sd.", "reweight")):
+        return _WEIGH
+    return _CONTROL if key == "fix" and text else _SETTING
 
 
 def _grouped(changes: list[_Change], noun: str) -> list[tuple[int, Cause]]:
@@ -116,9 +113,7 @@ def _grouped(changes: list[_Change], noun: str) -> list[tuple[int, Cause]]:
 
 
 def _observation_changes(first: Input, second: Input, results: tuple[Result, Result]) -> Iterator[_Change]:
-    """An observation's size is how far it pulls: its residual, by the share of it that the stations
-    take up.
-    """
+    """An observation's size is its pull: its residual, times the share that the stations take up."""
     pulls, sds = dict[int | None, float](), dict[int | None, float]()
     for o in (result.observations for result in results):
         pull = np.nan_to_num(np.abs(o.w) * o.external_reliability, nan=0.0)
@@ -133,14 +128,12 @@ def _observation_changes(first: Input, second: Input, results: tuple[Result, Res
         )
         size = pulls.get(number, 0.0)
         if old and new and was_in and is_in:
-            if old[:-4] == new[:-4]:  # all but readings, source, line and id
+            old = old._replace(readings=new.readings, source=new.source, line=new.line)
+            if old == new:
                 continue
             place, verb = (_WEIGH, "reweighting") if old._replace(sd=new.sd) == new else (_CHANGE, "changing")
-            size = (
-                size
-                if place == _WEIGH
-                else 4 * abs((new.value or 0) - (old.value or 0)) / sds.get(number, np.inf)
-            )
+            if place == _CHANGE:
+                size = 4 * abs((new.value or 0) - (old.value or 0)) / sds.get(number, np.inf)
         elif is_in:
             place, verb = _ADD, "including" if old else "adding"
         elif was_in:
@@ -157,16 +150,14 @@ def _station_changes(first: Input, second: Input) -> Iterator[_Change]:
     """A station's size is how far it moved, or infinite if its role changed, or zero if it is no control."""
     for name in sorted(first.stations.keys() | second.stations.keys()):
         old, new = (side.stations.get(name, Station(name)) for side in (first, second))
-        if old[:-3] == new[:-3]:  # all but description, source and line
+        old = old._replace(description=new.description, source=new.source, line=new.line)
+        if old == new:
             continue
         moved = max(abs((getattr(new, axis) or 0) - (getattr(old, axis) or 0)) for axis in AXES)
         if set(new.fixed) != set(old.fixed):
-            place, verb, size = (
-                (_CONTROL, "fixing", np.inf)
-                if set(new.fixed) > set(old.fixed)
-                else (_RELEASE, "freeing", np.inf)
-            )
-        elif old[4:-3] != new[4:-3]:
+            place, verb = (_CONTROL, "fixing") if set(new.fixed) > set(old.fixed) else (_RELEASE, "freeing")
+            size = np.inf
+        elif old._replace(north=new.north, east=new.east, height=new.height) != new:
             place, verb, size = _CONTROL, "changing", np.inf
         else:
             is_control = new.fixed or new.sd_north or new.sd_east or new.sd_height

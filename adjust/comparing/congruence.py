@@ -1,6 +1,7 @@
 """The congruence test of two epochs (Pelzer), the search for the stable stations, and the displacements."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -61,20 +62,16 @@ class _Form:
     def __init__(
         self, d: Floats, weights: Floats, members: list[Ints], rank: int, unit: float, dof: float
     ) -> None:
-        self.d, self.weights, self.members, self.rank, self.unit, self.dof = (
-            d,
-            weights,
-            members,
-            rank,
-            unit,
-            dof,
-        )
+        self.d = d
+        self.weights = weights
+        self.members = members
+        self.rank = rank
+        self.unit = unit
+        self.dof = dof
         self._floor = 1e-9 * weights.diagonal().max()
 
     def against(self, stable: Bools) -> tuple[float, int, list[tuple[Floats, Floats, float, int]]]:
-        """Return the stable stations' test and its rank, and each station's displacement against the
-        stable others.
-        """
+        """Return the stable stations' test and rank, and each station's displacement against them."""
         aside = np.concatenate(
             [np.zeros(0, int), *(own for own, stays in zip(self.members, stable, strict=True) if not stays)]
         )
@@ -136,21 +133,8 @@ def congruence(inputs: tuple[Input, Input], results: tuple[Result, Result], prog
         _displacement(name, axes[own], entry, not stays, settings.significance, form.dof)
         for name, own, entry, stays in zip(names, form.members, found, stable.tolist(), strict=True)
     ]
-    used = [
-        set(o.id[~np.isnan(o.sd) & (o.id > 0)].tolist()) for o in (result.observations for result in results)
-    ]
-    if shared := used[0] & used[1]:
-        warnings.insert(
-            0,
-            f"The runs share {counted(len(shared), 'observation')}, so they are not independent and the "
-            "test does not hold. Adjust each epoch apart, with epoch=NAME.",
-        )
-    # Those of the free epochs: control that moved flags good observations in a tied run.
-    if flagged := sum(int(epoch.result.observations.flagged.sum()) for epoch in epochs):
-        warnings.append(
-            f"The runs have {counted(flagged, 'flagged observation')}. A blunder can hide a movement, or "
-            "look like one."
-        )
+    shared = len(_used_ids(results[0]) & _used_ids(results[1]))
+    warnings = [*_dependence(shared), *warnings, *_blunders(epochs)]
     scaling = "a priori" if math.isinf(form.dof) else f"a posteriori (pooled variance factor {form.unit:.3f})"
     level = f"{100 * (1 - settings.significance):g} %"
     return Congruence(
@@ -167,6 +151,28 @@ def congruence(inputs: tuple[Input, Input], results: tuple[Result, Result], prog
         ),
         warnings=warnings,
     )
+
+
+def _used_ids(result: Result) -> set[int]:
+    o = result.observations
+    return set(o.id[~np.isnan(o.sd) & (o.id > 0)].tolist())
+
+
+def _dependence(shared: int) -> Iterator[str]:
+    if shared:
+        yield (
+            f"The runs share {counted(shared, 'observation')}, so they are not independent and the "
+            "test does not hold. Adjust each epoch apart, with epoch=NAME."
+        )
+
+
+def _blunders(epochs: list[Analysis]) -> Iterator[str]:
+    """Those of the free epochs: control that moved flags good observations in a tied run."""
+    if flagged := sum(int(epoch.result.observations.flagged.sum()) for epoch in epochs):
+        yield (
+            f"The runs have {counted(flagged, 'flagged observation')}. A blunder can hide a movement, or "
+            "look like one."
+        )
 
 
 def _displacement(
@@ -223,9 +229,9 @@ def _free_epochs(
                 raise
         else:
             break
-    return epochs, ["The epochs cannot be adjusted free, so their fixed stations are taken to be stable."] * (
-        not datum
-    )
+    return epochs, [] if datum else [
+        "The epochs cannot be adjusted free, so their fixed stations are taken to be stable."
+    ]
 
 
 def _measurements(result: Result) -> int:
@@ -254,13 +260,12 @@ def _form(epochs: list[Analysis]) -> tuple[list[str], Ints, _Form]:
         d, cofactors = d + sign * epoch.estimate.state[slots], cofactors + epoch.cofactors(picks)
         motions.append(epoch.estimate.datum.motions[slots])
     left, sizes, _ = np.linalg.svd(np.hstack(motions), full_matrices=False)
-    free = left[
-        :, sizes > 1e-2 * sizes.max(initial=0)
-    ]  # the epochs' motions differ only by the displacements
+    # The epochs' motions differ only by the displacements.
+    free = left[:, sizes > 1e-2 * sizes.max(initial=0)]
     if len(axes) <= free.shape[1]:
         raise UnsolvableError(
-            f"The runs share too few stations for a congruence test{f': {named(names)}' * bool(names)}. Use "
-            "the same names in both epochs."
+            f"The runs share too few stations for a congruence test{f': {named(names)}' if names else ''}. "
+            "Use the same names in both epochs."
         )
     scale, projector = cofactors.trace() / len(axes), free @ free.T
     rest = np.eye(len(axes)) - projector

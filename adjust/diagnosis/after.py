@@ -36,9 +36,11 @@ def diagnosis(analysis: Analysis) -> Sheets:
         relative.along_lines(analysis),
     ]
     warnings = [*doubts, *misfits]
-    warnings += [
-        f"Nothing checks {counted(len(unchecked), 'observation')}: {listed(map(o.name, unchecked), 4)}."
-    ] * bool(len(unchecked))
+    warnings += (
+        [f"Nothing checks {counted(len(unchecked), 'observation')}: {listed(map(o.name, unchecked), 4)}."]
+        if len(unchecked)
+        else []
+    )
     if result.settings.method == "orders" and result.settings.orders_model != "exact":
         warnings.append("Correlations, shifts and relative precision are those of the joint adjustment.")
     return Sheets({table.key: table for table in tables}, tuple(warnings))

@@ -13,9 +13,7 @@ from adjust.statistics.distributions import critical_w
 
 
 def checks(network: Network, settings: Settings) -> Sheets:
-    """Return the tables `names`, `repeats` and `closures`, worst first, and a warning for each that
-    has faults.
-    """
+    """Return the tables `names`, `repeats` and `closures`, worst first, and warnings of their faults."""
     selection = without_planned(select(network, settings))
     require_observations(selection)
     data, limit = closures.Measured(selection), critical_w(settings.significance)

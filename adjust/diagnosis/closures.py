@@ -1,6 +1,4 @@
-"""What must agree or close whatever the coordinates are: repeats, loops, triangles and trilateration
-figures.
-"""
+"""What must close whatever the coordinates are: repeats, loops, triangles and braced figures."""
 
 import math
 from collections import defaultdict
@@ -79,13 +77,8 @@ class Measured:
                 if start > end != NONE:
                     value = -value if kinds.IS_LINEAR[kind] else value + math.pi * (kind == kinds.AZIMUTH)
                     lift = -lift
-            same = (
-                row["set"]
-                if kind == kinds.DIRECTION
-                else lift
-                if kind in (kinds.ZENITH, kinds.SLOPE_DISTANCE)
-                else None
-            )
+            # Circle readings repeat only within a set, and sights in space only at the same heights.
+            same = {kinds.DIRECTION: row["set"], kinds.ZENITH: lift, kinds.SLOPE_DISTANCE: lift}.get(kind)
             self.readings[row["epoch"], kind, row["axis"], stations, same].append(
                 Reading(value, sd, [row["id"]])
             )

@@ -33,9 +33,7 @@ def _doubt(text: str, stations: list[str], number: int | None = None) -> Doubt:
 
 
 def misspelt(selection: Selection) -> Iterator[Doubt]:
-    """Yield names that differ only as slips do, unless an observation joins them and so shows them to
-    be two.
-    """
+    """Yield names that differ only as slips do, unless an observation between them shows two marks."""
     o, names = selection.observations.take(selection.used), selection.stations.name.tolist()
     lines = {frozenset(pair) for pair in zip(o.start.tolist(), o.end.tolist(), strict=True)}
     partners = np.bincount(

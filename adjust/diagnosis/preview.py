@@ -28,9 +28,7 @@ class Preview:
 
 
 def without(analysis: Analysis, number: int) -> Preview:
-    """Take an observation out of the normal equations by Woodbury's identity, and follow the stations
-    there.
-    """
+    """Take an observation out of the normal equations (Woodbury), and see where the stations go."""
     model, problem, estimate = analysis.model, analysis.problem, analysis.estimate
     gone = np.flatnonzero(~excluding(model.selection, number).used[analysis.rows])
     if not len(gone):

@@ -62,8 +62,8 @@ def with_variance_components(solve: Solver, selection: Selection) -> Result:
     notes = [
         f"Standard deviations were multiplied by estimated factors, so the global test says nothing: {found}."
     ]
-    notes += [f"Too little redundancy to estimate: {listed(names[~estimable])}."] * (not estimable.all())
-    notes += ["The variance components did not settle; take them as rough."] * (not settled)
+    notes += [] if estimable.all() else [f"Too little redundancy to estimate: {listed(names[~estimable])}."]
+    notes += [] if settled else ["The variance components did not settle; take them as rough."]
     return replace(result, warnings=(*notes, *result.warnings), sheets=(table, *result.sheets))
 
 
@@ -93,11 +93,15 @@ def robust(solve: Solver, selection: Selection) -> Result:
         (Heading("residual", "v", OWN), o.residual[rows]),
         (Heading("weight", "weight ×", NUMBER), shares[rows]),
     ]
-    notes = [
-        f"The robust fit lowered the weight of {counted(len(rows), 'observation')}, so precision and tests "
-        "are approximate."
-    ] * bool(len(rows))
-    notes += ["The robust weights did not settle."] * (not settled)
+    notes = (
+        [
+            f"The robust fit lowered the weight of {counted(len(rows), 'observation')}, so precision and "
+            "tests are approximate."
+        ]
+        if len(rows)
+        else []
+    )
+    notes += [] if settled else ["The robust weights did not settle."]
     return replace(
         result,
         observations=replace(o, flagged=outlying, gross_error=np.where(outlying, -o.residual, np.nan)),

@@ -19,10 +19,8 @@ def with_own_control(stations: Stations, settings: Settings) -> Stations:
     if not (settings.fix or settings.unfix or settings.datum_stations):
         return stations
     given, everything = ~np.isnan(stations.position), np.ones_like(stations.fixed)
-    freed, held = (
-        _marks(stations, "unfix", settings.unfix, everything),
-        _marks(stations, "fix", settings.fix, given),
-    )
+    freed = _marks(stations, "unfix", settings.unfix, everything)
+    held = _marks(stations, "fix", settings.fix, given)
     if (lacking := np.any(held & ~given, axis=1)).any():
         raise SettingError(
             f"fix needs coordinates for {named(stations.name[lacking])}. Give them, or adopt a run's."
@@ -65,14 +63,14 @@ def members(observations: Observations, group: str) -> Bools:
 
 
 def sd_factors(observations: Observations, settings: Settings) -> tuple[Floats, list[str]]:
-    """Return what `reweight` multiplies each standard deviation by, and a warning for an entry with no
-    effect.
-    """
+    """Return each standard deviation's factor from `reweight`, and a warning for each idle entry."""
     factors, warnings = np.ones(len(observations)), []
     for group, factor in factor_entries(settings.reweight).items():
         chosen = members(observations, group)
         factors[chosen] *= factor
-        warnings += [f"The reweight setting has no effect on {group}: there is no such observation."] * (
-            not chosen.any()
+        warnings += (
+            []
+            if chosen.any()
+            else [f"The reweight setting has no effect on {group}: there is no such observation."]
         )
     return factors, warnings

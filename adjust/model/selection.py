@@ -60,10 +60,8 @@ def select(network: Network, settings: Settings) -> Selection:
             warnings.append(f"Both fixed and weighted, and so held fixed: {named(stations.name[both])}.")
         control = _control_observations(stations, weighted & ~stations.fixed)
         observations = observations.followed_by(control)
-        excluded, used = (
-            np.pad(excluded, (0, len(control))),
-            np.pad(used, (0, len(control)), constant_values=True),
-        )
+        excluded = np.pad(excluded, (0, len(control)))
+        used = np.pad(used, (0, len(control)), constant_values=True)
 
     if (ignored := used & observations.touching(stations.ignored)).any():
         used &= ~ignored

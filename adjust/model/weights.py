@@ -80,11 +80,9 @@ def _centring_variance(o: Observations, position: Floats, settings: Settings) ->
         square: Floats = np.sum((position[one, :2] - position[other, :2]) ** 2, axis=1)
         return np.maximum(square, SHORTEST_SIGHT**2)
 
-    ahead, back, across = (
-        plan_square(o.start, o.end),
-        plan_square(o.start, o.back),
-        plan_square(o.back, o.end),
-    )
+    ahead = plan_square(o.start, o.end)
+    back = plan_square(o.start, o.back)
+    across = plan_square(o.back, o.end)
     rise = (position[o.end, 2] + o.target_height - position[o.start, 2] - o.instrument_height) ** 2
     both, heights = instrument + target, 2 * (settings.sd_centring_vertical * MM) ** 2
     by_kind = {

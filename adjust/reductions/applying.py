@@ -127,7 +127,7 @@ def _assumptions(selection: Selection, lines: Lines, plan: Floats, goal: str) ->
         note = (
             "No station has a geoid undulation, so heights count as ellipsoidal. Each 6.4 m of it is 1 ppm."
         )
-        warnings += [note] * (goal != "horizontal" and not np.isnan(lines.ellipsoid).all())
+        warnings += [note] if goal != "horizontal" and not np.isnan(lines.ellipsoid).all() else []
     elif (lacking := ends & np.isnan(stations.geoid)).any():
         warnings.append(
             f"The mean geoid undulation is used for {named(stations.name[lacking])}, having none."

@@ -1,5 +1,6 @@
 """The chain of corrections from a measured distance to the ellipsoid. Numbers in brackets are the paper's."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -67,9 +68,8 @@ def reduced_lines(selection: Selection, plan: Floats, grid: Grid | None) -> Line
         zenith, sd = zenith_of(
             replace(o, value=straight), everything.take(is_zenith), sds[is_zenith], back=back
         )
-        tilt = np.nan_to_num(stations.xi[at]) * np.cos(azimuth) + np.nan_to_num(stations.eta[at]) * np.sin(
-            azimuth
-        )
+        xi, eta = np.nan_to_num(stations.xi[at]), np.nan_to_num(stations.eta[at])
+        tilt = xi * np.cos(azimuth) + eta * np.sin(azimuth)
         tilt = np.nan_to_num(tilt) * (-1 if back else 1) * (settings.reduce_deflection == "on")
         zenith = np.where(is_slope, zenith + tilt, np.nan)
         level = straight * np.sin(zenith) * (1 - (1 - k / 2) / radius * straight * np.cos(zenith))
@@ -77,26 +77,10 @@ def reduced_lines(selection: Selection, plan: Floats, grid: Grid | None) -> Line
 
     level, ahead, ahead_sd, deflection = sight(o.start, back=False)
     _, behind, behind_sd, _ = sight(o.end, back=True)
-    lift, geoid = o.target_height - o.instrument_height, _undulations(stations.geoid)
-    known = stations.position[:, HEIGHT] + geoid
-    of_height = np.where(
-        stations.fixed[:, HEIGHT],
-        0,
-        np.nan_to_num(stations.sd[:, HEIGHT], nan=settings.reduce_height_sd * MM),
-    )
-    refraction = _REFRACTION_SD * straight**2 / (2 * radius)
-    one_way = np.where(np.isnan(ahead), -behind, ahead)
-    by_route = (
-        ((ahead - behind) / 2, np.hypot(ahead_sd, behind_sd) / 2),  # (4-6)
-        (one_way, np.hypot(np.where(np.isnan(ahead), behind_sd, ahead_sd), refraction)),
-        (known[o.end] - known[o.start] + lift, np.hypot(of_height[o.start], of_height[o.end])),
-    )
-    possible = [
-        is_slope & (np.abs(rise) < straight) & (settings.reduce_heights in ("auto", name))
-        for name, (rise, _) in zip(_ROUTES, by_route, strict=True)
-    ]
-    route = np.select(possible, list(_ROUTES), "").astype(object)
-    rise, rise_sd = (np.select(possible, list(choices), np.nan) for choices in zip(*by_route, strict=True))
+    lift = o.target_height - o.instrument_height
+    known = stations.position[:, HEIGHT] + _undulations(stations.geoid)
+    sighted = (ahead, ahead_sd), (behind, behind_sd)
+    route, rise, rise_sd = _rises(selection, replace(o, value=straight), sighted, known, radius)
 
     levelled = everything.take(selection.used & (everything.kind == kinds.HEIGHT_DIFFERENCE))
     starts, ends = (np.concatenate(pair) for pair in ((o.start, levelled.start), (o.end, levelled.end)))
@@ -135,6 +119,38 @@ def reduced_lines(selection: Selection, plan: Floats, grid: Grid | None) -> Line
         rise_sd=rise_sd,
         mean_height=mean_height,
     )
+
+
+def _rises(
+    selection: Selection,
+    o: Observations,
+    sighted: Sequence[tuple[Floats, Floats]],
+    known: Floats,
+    radius: Floats,
+) -> tuple[Texts, Floats, Floats]:
+    """Return the first route that each line's data allow, its rise by that route, and the rise's sd."""
+    settings, stations = selection.settings, selection.stations
+    (ahead, ahead_sd), (behind, behind_sd) = sighted
+    straight, lift, is_slope = o.value, o.target_height - o.instrument_height, o.kind == kinds.SLOPE_DISTANCE
+    of_height = np.where(
+        stations.fixed[:, HEIGHT],
+        0,
+        np.nan_to_num(stations.sd[:, HEIGHT], nan=settings.reduce_height_sd * MM),
+    )
+    refraction = _REFRACTION_SD * straight**2 / (2 * radius)
+    one_way = np.where(np.isnan(ahead), -behind, ahead)
+    by_route = (
+        ((ahead - behind) / 2, np.hypot(ahead_sd, behind_sd) / 2),  # (4-6)
+        (one_way, np.hypot(np.where(np.isnan(ahead), behind_sd, ahead_sd), refraction)),
+        (known[o.end] - known[o.start] + lift, np.hypot(of_height[o.start], of_height[o.end])),
+    )
+    possible = [
+        is_slope & (np.abs(rise) < straight) & (settings.reduce_heights in ("auto", name))
+        for name, (rise, _) in zip(_ROUTES, by_route, strict=True)
+    ]
+    route = np.select(possible, list(_ROUTES), "").astype(object)
+    rise, rise_sd = (np.select(possible, list(choices), np.nan) for choices in zip(*by_route, strict=True))
+    return route, rise, rise_sd
 
 
 def _undulations(geoid: Floats) -> Floats:

@@ -112,9 +112,9 @@ def _budget(selection: Selection, lines: Lines, rise_error: float) -> tuple[Shee
         [lines.route == "reciprocal", lines.route == "zenith"], [rise_error / math.sqrt(2), rise_error]
     )
     known = np.maximum(lines.rise_sd, from_pairs)
-    needed = (
-        lines.sd / math.sqrt(_SHARES) * lines.measured / np.where(lines.rise == 0, np.nan, np.abs(lines.rise))
-    )  # (2-7)
+    rise = np.where(lines.rise == 0, np.nan, np.abs(lines.rise))
+    needed = lines.sd / math.sqrt(_SHARES) * lines.measured / rise  # (2-7)
+    height_needed = lines.radius * lines.sd / _SHARES / lines.measured  # (2-13)
     cost, weak = known * np.abs(lines.rise) / lines.measured, (known > needed) & selection.used[lines.index]
     columns = [
         *_ends(selection, lines.index),
@@ -123,10 +123,7 @@ def _budget(selection: Selection, lines: Lines, rise_error: float) -> tuple[Shee
         (Heading("rise_known", "known to", SMALL_LENGTH), known),
         (Heading("cost", "cost", SMALL_LENGTH, 1), cost),
         (Heading("weak", "weak"), weak),
-        (
-            Heading("height_needed", "height to m", NUMBER),
-            lines.radius * lines.sd / _SHARES / lines.measured,
-        ),  # (2-13)
+        (Heading("height_needed", "height to m", NUMBER), height_needed),
     ]
     worst = np.flatnonzero(weak)[np.argsort(-cost[weak], kind="stable")]
     warnings = [

@@ -7,9 +7,7 @@ POWER = 0.80  # with which a minimal detectable bias is found
 
 
 def critical_ratio(dof: int, significance: float, dof_of_unit: float = math.inf) -> float:
-    """Return the limit of a chi-square over its degrees of freedom, or of Fisher's F if the unit is
-    estimated.
-    """
+    """Return the limit of chi-square over its rank, or of Fisher's F if the unit is estimated."""
     from scipy import special
 
     if math.isinf(dof_of_unit):

@@ -80,7 +80,7 @@ def create(name: str, path: Path) -> Project:
     except OSError as error:
         raise ProjectError(f"The folder {path.parent} cannot be made: {error.strerror}.") from None
     folder, example = Path(__file__).parent / name, EXAMPLES[name]
-    import_files(path, [folder / "stations.csv", *[folder / "observations.csv"] * (not example.epochs)])
+    import_files(path, [folder / "stations.csv", *([] if example.epochs else [folder / "observations.csv"])])
     for epoch in example.epochs:
         import_files(path, [folder / f"{epoch}.csv"], ImportOptions(epoch=epoch))
     project = Project(path)

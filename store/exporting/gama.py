@@ -41,10 +41,8 @@ def document(network: Network, settings: Settings, description: str) -> str:
     position, datum = model.stations.position, model.stations.datum
     with suppress(UnsolvableError):  # a network that has no solution yet can be exported too
         problem = prepare(selection)
-        position, datum = (
-            problem.model.position(problem.start),
-            datum | problem.model.position(problem.carriers),
-        )
+        position = problem.model.position(problem.start)
+        datum = datum | problem.model.position(problem.carriers)
     variance = "apriori" if settings.variance == "apriori" else "aposteriori"
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
@@ -121,10 +119,8 @@ def _groups(model: Model, position: Floats) -> Iterator[str]:
             yield from (_sight(model, row, values[row], sd[row], o.start[rows[0]]) for row in rows.tolist())
         block = stochastic.correlation[rows][:, rows].tocoo() if len(rows) > 1 or tag != "obs" else None
         if block is not None and (block.nnz > len(rows) or tag in ("vectors", "coordinates")):
-            band, covariance = (
-                int(np.abs(np.subtract(*block.coords)).max()),
-                block.toarray() * np.outer(sd[rows], sd[rows]),
-            )
+            band = int(np.abs(np.subtract(*block.coords)).max())
+            covariance = block.toarray() * np.outer(sd[rows], sd[rows])
             yield f'<cov-mat dim="{len(rows)}" band="{band}">'
             yield from (
                 " ".join(f"{x:.14g}" for x in row[k : k + band + 1]) for k, row in enumerate(covariance)

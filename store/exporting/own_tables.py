@@ -27,7 +27,7 @@ def tables(contents: Contents, settings: Settings, angles: str) -> dict[str, Tab
     stations = [station_cells(contents.stations[name]) for name in sorted(contents.stations, key=natural_key)]
     rows = {
         o.id: observation_cells(o, angles)
-        | {"excluded": "yes" * (o.id in settings.exclude), "correlations": ""}
+        | {"excluded": "yes" if o.id in settings.exclude else "", "correlations": ""}
         for o in observations
     }
     number = {key: count for count, key in enumerate(rows, 1)}
@@ -45,9 +45,7 @@ def _table(rows: list[dict[str, str]]) -> Table:
 
 
 def _without_ids(contents: Contents, settings: Settings) -> tuple[list[Observation], Settings]:
-    """Ids and file names mean nothing in another project, so factors for them go into the standard
-    deviations.
-    """
+    """Ids and file names mean nothing in another project, so their factors go into each sd."""
     factors = factor_entries(settings.reweight)
     local = {group: factor for group, factor in factors.items() if id_range(group) or group.startswith("@")}
     if not local:

@@ -68,8 +68,7 @@ def _read_text(content: bytes, source: str, options: ReadOptions) -> Survey:
     names = [station.name for station in survey.stations] + [
         name for o in survey.observations[:1000] for name in o.stations
     ]
-    if reader is table or not all(
-        map(str.isascii, names)
-    ):  # in other formats such letters are mostly in comments
+    # In other formats, letters beyond ASCII are mostly in comments.
+    if reader is table or not all(map(str.isascii, names)):
         survey.warnings[:0] = warnings
     return survey

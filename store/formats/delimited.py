@@ -44,7 +44,7 @@ def top_rows(text: str, separator: str) -> list[list[str]]:
     rows = []
     with suppress(DataError):
         for _, cells in islice(rows_of(text[:_TOP_CHARACTERS], separator, ""), _TOP_ROWS):
-            rows += [cells] * (not is_comment(cells))
+            rows += [] if is_comment(cells) else [cells]
     return rows
 
 
@@ -53,9 +53,8 @@ def header_separator(text: str) -> str:
     best, most = "", 0
     for separator in _SEPARATORS:
         found = filter(None, map(header_of, top_rows(text, separator)))
-        headers = [
-            header for header in found if separator != " " or header.names.count("") < 2
-        ]  # else it is prose
+        # Blank-separated words of which several are unknown are prose.
+        headers = [header for header in found if separator != " " or header.names.count("") < 2]
         if (known := max((sum(map(bool, header.names)) for header in headers), default=0)) > most:
             best, most = separator, known
     return best

@@ -56,8 +56,8 @@ def layouts(rows: list[list[str]]) -> dict[str, str]:
         return {filled(["kind", "from", "to", "value"], "sd"): "observations"} if width > 3 else {}
     found = {}
     if holds(1, _NUMBER) and holds(2, _NUMBER):
-        more = ["height"] * holds(3, _NUMBER)
-        more += ["description"] * (not holds(3 + len(more), _NUMBER))
+        more = ["height"] if holds(3, _NUMBER) else []
+        more += [] if holds(3 + len(more), _NUMBER) else ["description"]
         found[filled(["name", "north", "east"], *more)] = "points, north first"
         found[filled(["name", "east", "north"], *more)] = "points, east first"
     elif holds(1, _NUMBER):

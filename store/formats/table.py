@@ -122,7 +122,7 @@ def _read_row(
         survey.angles = (
             "gon" if notation.angles == "gon" or named.get("value", "").endswith("g") else survey.angles
         )
-        survey.excluded += [number] * (named.get("excluded", "").lower() in ("yes", "true", "1", "x"))
+        survey.excluded += [number] if named.get("excluded", "").lower() in ("yes", "true", "1", "x") else []
         for entry in named.get("correlations", "").split():
             other, _, coefficient = entry.partition(":")
             survey.correlations.append(

@@ -39,18 +39,16 @@ def station_cells(station: Station) -> dict[str, str]:
 
 def observation_cells(o: Observation, angles: str = "degrees") -> dict[str, str]:
     """Return an observation in the columns and units of our CSV."""
-    angular = o.kind in ANGULAR_NAMES
+    angular, value = o.kind in ANGULAR_NAMES, PLANNED
+    if o.value is not None:
+        value = angle_text(o.value, angles) if angular else number_text(o.value)
     plain = ("instrument_height", "target_height", "pressure", "temperature", "humidity")
     return {
         "kind": o.kind,
         "from": o.from_station,
         "to": o.to_station,
         "backsight": o.backsight,
-        "value": PLANNED
-        if o.value is None
-        else angle_text(o.value, angles)
-        if angular
-        else number_text(o.value),
+        "value": value,
         "sd": number_text(o.sd, ARCSECOND if angular else MM),
         "set": o.set,
         "component": o.component,

@@ -95,9 +95,8 @@ def _text(sheet: Any, formulas: Any, source: str) -> str:
 
 def _cell_text(cell: Any) -> str:
     value = cell.value
-    if isinstance(
-        value, datetime.date | datetime.time | datetime.timedelta
-    ):  # perhaps 12-05-30, which no reader may take for an angle
+    # Perhaps 12-05-30, which no reader may take for an angle.
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         return f"a date or time ({value})"
     if isinstance(value, int | float) and not isinstance(value, bool):
         padded = re.fullmatch("0{2,}", cell.number_format or "") and value == int(value)

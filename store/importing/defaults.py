@@ -44,9 +44,11 @@ def adopt_settings(
             "stays."
         )
     if not refused_kinds or not survey.observations:
-        return survey.observations, warnings + [
-            f"The project's {listed(refused)} stay, as earlier observations rely on them."
-        ] * bool(refused_kinds)
+        return survey.observations, warnings + (
+            [f"The project's {listed(refused)} stay, as earlier observations rely on them."]
+            if refused_kinds
+            else []
+        )
     keys = listed(key for key in refused if key in _WEIGHTED_KINDS)
     warnings.append(
         f"{survey.source} has its own {keys}, so its observations carry their standard deviations."

@@ -148,7 +148,7 @@ def _add_stations(merge: Merge, base: Contents, survey: Survey, conflicts: str) 
             station, dropped = combined(
                 old, station, stored=station.name in base.stations, conflicts=conflicts
             )
-            differing += [station.name] * dropped
+            differing += [station.name] if dropped else []
         stations[station.name] = station
     if differing:
         outcome = {"keep": "The earlier ones stay", "replace": "They replace the earlier ones"}.get(

@@ -30,7 +30,11 @@ def tables_of_data(
     found = (check if is_check else reduce)(loaded.network, loaded.settings.updated(settings))
     found = found._replace(warnings=(*loaded.warnings, *found.warnings))
     output.show_sheets(
-        found, project, as_json, full=full or not is_check, when_sound="Nothing passes its limit." * is_check
+        found,
+        project,
+        as_json,
+        full=full or not is_check,
+        when_sound="Nothing passes its limit." if is_check else "",
     )
 
 

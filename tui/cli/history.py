@@ -23,7 +23,7 @@ def history(path: ProjectPath, as_json: AsJson = False) -> None:
     runs: dict[int, list[int]] = {event.revision: [] for event in events}
     remarks: dict[int, list[str]] = {event.revision: [] for event in events}
     for event in events:
-        remarks[event.revision] += [event.text] * event.is_remark
+        remarks[event.revision] += [event.text] if event.is_remark else []
         runs[event.revision] += [event.run] if event.run and not event.is_remark else []
     output.print_json(
         [

@@ -29,13 +29,13 @@ def _json_pieces(value: object) -> Iterator[bytes]:
     if isinstance(value, dict):
         yield b"{"
         for place, (key, member) in enumerate(value.items()):
-            yield b"," * bool(place) + orjson.dumps(key) + b":"
+            yield (b"," if place else b"") + orjson.dumps(key) + b":"
             yield from _json_pieces(member)
         yield b"}"
     elif isinstance(value, Iterator):
         yield b"["
         for place, part in enumerate(value):
-            yield b"," * bool(place) + orjson.dumps(part)[1:-1]
+            yield (b"," if place else b"") + orjson.dumps(part)[1:-1]
         yield b"]"
     else:
         yield orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)

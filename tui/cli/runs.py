@@ -33,11 +33,9 @@ def adjust(
     from adjust import adjust as adjust_network
     from store import load_files
 
-    settings, project, info = (
-        options.settings(assignments),
-        options.project_among(inputs, variant, label),
-        None,
-    )
+    settings = options.settings(assignments)
+    project = options.project_among(inputs, variant, label)
+    info = None
     with output.progress("Reading") as stage:
         if project:
             run = project.adjust(variant, settings, label=label, progress=stage)

@@ -54,7 +54,7 @@ def _record(subject: Subject) -> list[Grid]:
     return [
         Grid("Runs", of_runs, subject.runs),
         Grid("Sources", of_sources, list(sources)),
-        *settings[: len(settings) * bool(subject.comparisons)],
+        *(settings if subject.comparisons else []),
         Grid("History", history, subject.project.history()[1 : last + 1]),
     ]
 

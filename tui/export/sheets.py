@@ -61,7 +61,7 @@ def csv_file(subject: Subject) -> bytes:
     for number, (header, *rows) in enumerate(
         [_coordinates(subject)] if subject.numbers else _network(subject).values()
     ):
-        writer.writerows([[]] * bool(number) + [header])
+        writer.writerows(([[]] if number else []) + [header])
         for row in rows:
             is_figure = [
                 key == "value" and bool(_NUMBER.fullmatch(cell) or _ANGLE.fullmatch(cell))

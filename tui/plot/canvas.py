@@ -27,10 +27,8 @@ class Canvas:
         line = np.repeat(np.arange(len(counts)), counts)
         along = (np.arange(len(line)) - (np.cumsum(counts) - counts)[line]) / (counts - 1)[line]
         dots = starts[line] + along * (ends - starts)[line]
-        x, y = (
-            np.clip(dots.real.astype(int), 0, 2 * self.width - 1),
-            np.clip(dots.imag.astype(int), 0, 4 * self.height - 1),
-        )
+        x = np.clip(dots.real.astype(int), 0, 2 * self.width - 1)
+        y = np.clip(dots.imag.astype(int), 0, 4 * self.height - 1)
         fresh = np.zeros_like(self._dots)
         np.bitwise_or.at(fresh, (y // 4, x // 2), _DOT_BITS[y % 4, x % 2])
         self._dots[fresh > 0], self._tones[fresh > 0] = fresh[fresh > 0], tone

@@ -73,7 +73,7 @@ def draw(scene: Scene, view: View, pointed: Sequence[str], width: int, height: i
         legend.append(f"ellipse {_bar(factor, max(room / 2, 4))}")
     canvas.lines(starts[scene.flagged], ends[scene.flagged], "bad")
     canvas.lines(at[chosen[:1] * (len(chosen) - 1)], at[chosen[1:]], "key")
-    legend += ["▲ fixed", "● new", *["✖ flagged"] * bool(scene.flagged.any())]
+    legend += ["▲ fixed", "● new", *(["✖ flagged"] if scene.flagged.any() else [])]
     while len(legend) > 1 and cell_len("  ".join(legend)) > width - 1:
         legend.pop()
     canvas.write(0, height - 1, f" {'  '.join(legend)}".ljust(width), "faint")
@@ -100,7 +100,9 @@ def _stations(canvas: Canvas, scene: Scene, at: Points, rows: np.ndarray, chosen
     is_crowded = 8 * len(drawn) > canvas.width * canvas.height
     for row, column, line in drawn:
         symbol = "▲" if scene.fixed[row] else "·" if is_crowded and row not in chosen else "●"
-        canvas.write(column, line, symbol, "chosen" if row in chosen else "title" * bool(scene.fixed[row]))
+        canvas.write(
+            column, line, symbol, "chosen" if row in chosen else ("title" if scene.fixed[row] else "")
+        )
     for row, column, line in drawn:
         name, size = scene.names[row], cell_len(scene.names[row])
         if is_crowded and row in chosen:
@@ -116,5 +118,7 @@ def _stations(canvas: Canvas, scene: Scene, at: Points, rows: np.ndarray, chosen
             ]
             for x, y, before, after in places:
                 if canvas.is_free(x - before, y, size + before + after):
-                    canvas.write(x - before, y, f"{' ' * before}{name}{' ' * after}", "key" * (row in chosen))
+                    canvas.write(
+                        x - before, y, f"{' ' * before}{name}{' ' * after}", "key" if row in chosen else ""
+                    )
                     break

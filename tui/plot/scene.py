@@ -19,9 +19,7 @@ RIM = np.exp(1j * np.linspace(0, 2 * np.pi, 25))  # around the unit circle, and 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """Stations, the lines between them, and each station's ellipse and shift, which are zero if it has
-    none.
-    """
+    """Stations, the lines between them, and each station's ellipse and shift (zero if it has none)."""
 
     names: list[str]
     points: Points

@@ -33,7 +33,8 @@ class Plot(NamedTuple):
 def _path(figures: Points, *, closed: bool = False) -> str:
     """Return a polyline for each row."""
     return "".join(
-        "M" + " ".join(f"{p.real:.1f} {p.imag:.1f}" for p in row) + "Z" * closed for row in figures.tolist()
+        "M" + " ".join(f"{p.real:.1f} {p.imag:.1f}" for p in row) + ("Z" if closed else "")
+        for row in figures.tolist()
     )
 
 

@@ -151,13 +151,15 @@ def entered(record: Station | Observation) -> Json:
     if isinstance(record, Observation) and record.kind in ANGULAR_NAMES:
         units = {"value": DEGREE, "sd": ARCSECOND}
     return {
-        key.removesuffix("_station"): None
-        if value in (None, "")
-        else value / units[key]
-        if key in units
-        else value
+        key.removesuffix("_station"): _in_unit(value, units.get(key))
         for key, value in record._asdict().items()
     }
+
+
+def _in_unit(value: Any, unit: float | None) -> Any:
+    if value in (None, ""):
+        return None
+    return value / unit if unit else value
 
 
 def sheet_rows(sheet: Sheet) -> list[Json]:
@@ -165,11 +167,8 @@ def sheet_rows(sheet: Sheet) -> list[Json]:
     units = {ANGLE: DEGREE, ROUGH_ANGLE: DEGREE, SMALL_ANGLE: ARCSECOND}
 
     def converted(row: Json, heading: Heading) -> Any:
-        value, unit = (
-            row[heading.key],
-            units.get(row["quantity"] if heading.quantity == OWN else heading.quantity),
-        )
-        return None if value in (None, "") else value / unit if unit else value
+        quantity = row["quantity"] if heading.quantity == OWN else heading.quantity
+        return _in_unit(row[heading.key], units.get(quantity))
 
     return [{h.key: converted(row, h) for h in sheet.columns if h.key != "quantity"} for row in sheet.rows]
 

@@ -44,11 +44,11 @@ def report(comparisons: Sequence[Comparison], display: Display) -> Report:
     in_lead = len(comparisons) == 1 and len(changes) <= _MOST_IN_THE_LEAD
     lines, answers = [], []
     for pair in comparisons:
-        how = ", aligned" * bool(pair.alignment)
+        how = ", aligned" if pair.alignment else ""
         outcome = verdict.largest_shift(pair.difference.shifts)
         lines.append(Line(f"{_named(pair)} against run {pair.first.number}{how}: {outcome}.", "title"))
         lines += [*findings.lead(pair, display), *(Line(f"- {change}") for _, change in changes if in_lead)]
-        of = f" {pair.name.removeprefix('run ')}" * (len(comparisons) > 1)
+        of = f" {pair.name.removeprefix('run ')}" if len(comparisons) > 1 else ""
         answers += [replace(grid, title=grid.title + of) for grid in findings.grids(pair, display)]
     columns = [Column("in", lambda row: row[0]), Column("change", lambda row: row[1], elastic=True)]
     of_runs = [pair for pair in comparisons if pair.second]
@@ -71,7 +71,7 @@ def _changes(pair: Comparison) -> list[str]:
         (f"run {pair.first.number}", pair.difference.only_in_first),
         (pair.name, pair.difference.only_in_second),
     )
-    same = ["The data and settings are the same"] * bool(pair.second)
+    same = ["The data and settings are the same"] if pair.second else []
     return [*(pair.changes or same), *(f"Only {name} has {named(names)}" for name, names in sides if names)]
 
 
@@ -132,7 +132,8 @@ def _shifts(comparisons: Sequence[Comparison], display: Display) -> Grid:
             )
         columns += numbers(f"{of}shift mm", sizes[-1], millimetres) * in_plan
     note = (
-        f"Each minus run {comparisons[0].first.number}{', after aligning' * bool(comparisons[0].alignment)}."
+        "Each minus run "
+        f"{comparisons[0].first.number}{', after aligning' if comparisons[0].alignment else ''}."
     )
     return Grid("Shifts", columns, _largest_first(sizes), note, stations=lambda row: [names[row]])
 

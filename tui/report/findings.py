@@ -90,7 +90,7 @@ def _because(explanation: "Explanation", shares: Floats) -> str:
     slight = [k for k in order if abs(shares[k]) < _SLIGHT * total]
     slight = slight if len(slight) > 1 else []
     parts = [(shares[k], explanation.causes[k][0]) for k in order if k not in slight]
-    parts += [(shares[slight].sum(), counted(len(slight), "lesser cause"))] * bool(slight)
+    parts += [(shares[slight].sum(), counted(len(slight), "lesser cause"))] if slight else []
     return ", ".join(f"{share / unit:z.{decimals}f} from {text}" for share, text in parts)
 
 

@@ -93,7 +93,7 @@ def stated_in_words(stated: Mapping[str, str]) -> str:
 def variants(stated: Mapping[str, Mapping[str, str]], in_use: str = "") -> Grid:
     """Return the variants with what each changes."""
     columns = [
-        Column("", lambda name: "in use" * (name == in_use)),
+        Column("", lambda name: "in use" if name == in_use else ""),
         Column("variant", str, key=natural_key),
         Column("settings", lambda name: stated_in_words(stated[name]), elastic=True),
     ]

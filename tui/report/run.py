@@ -167,13 +167,9 @@ def histogram(result: Result) -> Grid:
 
     def span(row: int) -> str:
         low, high = edges[row : row + 2]
-        return (
-            f"below {high:+.1f}"
-            if row == 0
-            else f"above {low:+.1f}"
-            if math.isinf(high)
-            else f"{low:+.1f} to {high:+.1f}"
-        )
+        if row == 0:
+            return f"below {high:+.1f}"
+        return f"above {low:+.1f}" if math.isinf(high) else f"{low:+.1f} to {high:+.1f}"
 
     columns = [
         Column("w", span, True),
@@ -184,7 +180,7 @@ def histogram(result: Result) -> Grid:
     return Grid(
         "Histogram",
         columns,
-        range(len(counts) * bool(len(w))),
+        range(len(counts) if len(w) else 0),
         "│ and ▒ mark what a normal distribution gives.",
     )
 

@@ -41,9 +41,9 @@ def grid(sheet: Sheet, display: Display) -> Grid:
 
 def report(sheets: Sheets, display: Display, when_sound: str = "") -> Report:
     """Return tables that belong to no run."""
-    lines = [Line(f"Warning: {warning}", "warning") for warning in sheets.warnings] or [
-        Line(when_sound, "good")
-    ] * bool(when_sound)
+    lines = [Line(f"Warning: {warning}", "warning") for warning in sheets.warnings] or (
+        [Line(when_sound, "good")] if when_sound else []
+    )
     return Report(lines, [grid(sheet, display) for sheet in sheets.tables.values() if sheet.rows])
 
 
@@ -59,15 +59,7 @@ def _column(heading: Heading, sheet: Sheet, display: Display) -> Column:
             elastic=key in ("text", "alike"),
         )
     largest = max((abs(row[key]) for row in sheet.rows if row[key] is not None), default=0)
-    decimals = (
-        1
-        if largest >= 100 and key != "value"
-        else 5
-        if 0 < largest < 0.3
-        else 3
-        if key in ("value", "divisor", "correlate")
-        else 2
-    )
+    decimals = _decimals(key, largest)
     formats: dict[str, tuple[str, Callable[[float], str]]] = {
         COUNT: ("", "{:,}".format if key != "id" else str),
         NUMBER: ("", lambda value: fixed(value, decimals)),
@@ -100,3 +92,12 @@ def _stations(row: Row) -> list[str]:
     return (
         listed if isinstance(listed, list) else [row[key] for key in ("station", "from", "to") if key in row]
     )
+
+
+def _decimals(key: str, largest: float) -> int:
+    """Return how many decimals a column of pure numbers needs."""
+    if largest >= 100 and key != "value":
+        return 1
+    if 0 < largest < 0.3:
+        return 5
+    return 3 if key in ("value", "divisor", "correlate") else 2

@@ -20,13 +20,9 @@ def test_outcome(summary: Summary) -> str:
     """Return the global test in a word or two."""
     if summary.global_test is None or summary.chi2_upper is None:
         return "not applicable"
-    return (
-        "passed"
-        if summary.global_test
-        else "failed high"
-        if summary.chi2 > summary.chi2_upper
-        else "failed low"
-    )
+    if summary.global_test:
+        return "passed"
+    return "failed high" if summary.chi2 > summary.chi2_upper else "failed low"
 
 
 def verdict(result: Result, display: Display) -> list[Line]:

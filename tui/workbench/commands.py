@@ -34,13 +34,9 @@ def key_groups(screen: Screen[Any]) -> dict[str, Iterable[tuple[str, str]]]:
     """Return keys and their meanings, under the headings of the help."""
     groups: dict[str, list[tuple[str, str]]] = {"In this pane": [], "Everywhere": [], "In tables": []}
     for keys, text, _, node in commands(screen):
-        heading = (
-            "Everywhere"
-            if node in (screen, screen.app)
-            else "In tables"
-            if isinstance(node, GridView)
-            else "In this pane"
-        )
+        heading = "In tables" if isinstance(node, GridView) else "In this pane"
+        if node in (screen, screen.app):
+            heading = "Everywhere"
         groups[heading].append((keys, text))
     return {heading: keys for heading, keys in groups.items() if keys}
 

@@ -132,10 +132,8 @@ class Tables(ModalScreen[None]):
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog tall wide") as dialog:
-            dialog.border_title, dialog.border_subtitle = (
-                toned(self._title),
-                "←→ tables · Enter goes there · Esc closes",
-            )
+            dialog.border_title = toned(self._title)
+            dialog.border_subtitle = "←→ tables · Enter goes there · Esc closes"
             yield self._view
 
     def on_mount(self) -> None:

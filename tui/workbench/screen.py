@@ -240,10 +240,8 @@ class ProjectScreen(Frame):
 
     def show_comparison(self, comparisons: list[Comparison]) -> None:
         """Turn to a comparison."""
-        self.comparison.comparisons, self.plot.comparison = (
-            comparisons,
-            max(comparisons, key=lambda pair: pair.difference.shifts.size.max(initial=0)),
-        )
+        self.comparison.comparisons = comparisons
+        self.plot.comparison = max(comparisons, key=lambda pair: pair.difference.shifts.size.max(initial=0))
         self.runs.list.clear_marks()
         self.action_pane("compare")
         self.say("← and → turn to the other tables; 6 plots the shifts.", "faint")

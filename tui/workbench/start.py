@@ -53,7 +53,7 @@ class StartScreen(Screen[None]):
 
     def on_mount(self) -> None:
         entries = [
-            _Entry("Recent" * (not k), path.stem, str(path.parent), partial(self._open, [path]))
+            _Entry("" if k else "Recent", path.stem, str(path.parent), partial(self._open, [path]))
             for k, path in enumerate(places.recent_projects())
         ]
         entries += [
@@ -61,7 +61,7 @@ class StartScreen(Screen[None]):
             _Entry("", "open…", "A .trig file", self.action_open),
         ]
         entries += [
-            _Entry("Examples" * (not k), name, example.title, partial(self._open_example, name))
+            _Entry("" if k else "Examples", name, example.title, partial(self._open_example, name))
             for k, (name, example) in enumerate(EXAMPLES.items())
         ]
         columns = [

@@ -68,7 +68,7 @@ def _require_fit(model: Model) -> None:
     if not model.is_levelling:
         others = model.kinds_other_than(kinds.DISTANCE, kinds.COORDINATE)
         if others or model.observed[:, HEIGHT].any():
-            hint = " (reduce.to makes slope distances horizontal)" * ("slope" in others)
+            hint = " (reduce.to makes slope distances horizontal)" if "slope" in others else ""
             reason = (
                 "it takes horizontal distances alone or levelling alone, and there are "
                 f"{others or 'heights'}{hint}"

@@ -77,9 +77,9 @@ def conditions(problem: Problem, sketch: Figure, wanted: int) -> tuple[list[Cond
     fill = listed(counted(count, f"{kind.replace('_', '-')} condition") for kind, count in tally.items())
     is_tied = len(triangles.fixed & triangles.neighbours.keys()) > 1
     short = f"Figures and {form.replace('-', ' ')}" if is_tied else "Named figures"
-    return chosen.conditions, [
-        f"{short} give only {named} of the {wanted} conditions; the rest are {fill}."
-    ] * bool(tally)
+    return chosen.conditions, (
+        [f"{short} give only {named} of the {wanted} conditions; the rest are {fill}."] if tally else []
+    )
 
 
 def _closings(problem: Problem, sketch: Figure, exact: Floats) -> list[Condition]:

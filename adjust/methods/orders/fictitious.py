@@ -25,56 +25,14 @@ MOST_EQUATIONS = 6000  # observations and benchmarks together; the generalised w
 def solve(problem: Problem, staging: Staging, progress: Progress) -> Solution:
     """Adjust each lower order with its fictitious equations, and then the higher ones anew."""
     model, stochastic = problem.model, Weights(problem.model)
-    name, unknown = model.selection.settings.orders_model, model.is_unknown
+    unknown = model.is_unknown
     _require_fit(problem, staging)
     sd = stochastic.sd(model.position(problem.reference))
     covariance, weights = stochastic.covariance(sd), stochastic.matrix(sd)
     misclosure, design = model.linearise(problem.reference)
     a = design.renumbered(numbering(unknown)).to_sparse(int(unknown.sum()))
-    unit = unit_error(model) ** 2
-
-    # The equations so far, as normal equations: N x = R l.
-    first, *lower = staging.stages
-    datum = minimum_trace(model, problem.reference, design, problem.parts, first.slots)
-    sums = np.abs(datum.constraints[unknown]) > 1e-9 * np.abs(datum.constraints).max(initial=0)
-    normal, right = sums @ (sums.T / unit), np.zeros(a.shape[::-1])
-    estimate, known, cofactors = np.zeros_like(right), np.zeros(a.shape[1], bool), np.zeros_like(normal)
-    changes: dict[str, Floats] = {}
-
-    def note(title: str) -> None:
-        changes[title] = np.full(len(unknown), np.nan)
-        changes[title][unknown] = np.where(known, estimate @ -misclosure, np.nan)
-
-    def adjust_anew(chosen: Bools) -> None:
-        """(10) and (29): by all equations so far, with the other benchmarks as they are."""
-        cofactors[np.ix_(chosen, chosen)] = inverse = np.linalg.inv(normal[np.ix_(chosen, chosen)])
-        estimate[chosen] = inverse @ (right[chosen] - normal[np.ix_(chosen, ~chosen)] @ estimate[~chosen])
-
-    for stage in (first, *lower):
-        progress(f"Order {stage.order}")
-        new, rows = stage.slots[unknown], a[stage.rows].toarray()
-        extra = np.zeros((0, len(new))) if stage is first else _fictitious_equations(rows, new, known)
-        equations = np.vstack([rows, extra])
-        observed = np.zeros((len(equations), len(sd)))
-        observed[np.arange(len(rows)), stage.rows] = 1
-        spread = block_diag(covariance[stage.rows][:, stage.rows].toarray(), unit * np.eye(len(extra)))
-        weighted = np.linalg.solve(spread, equations).T
-        normal += weighted @ equations
-        right += weighted @ observed
-        if stage is first or name == "fictitious-classical":
-            adjust_anew(new)  # (22)
-        else:
-            higher, b = equations[:, known], equations[:, new]
-            general = np.linalg.solve(
-                spread + higher @ cofactors[np.ix_(known, known)] @ higher.T, b
-            ).T  # (15)
-            cofactors[np.ix_(new, new)] = inverse = np.linalg.inv(general @ b)  # (19)
-            estimate[new] = inverse @ general @ (observed - higher @ estimate[known])  # (18)
-        above, known = known, known | new
-        note(f"order {stage.order}")
-        if above.any():
-            adjust_anew(above)
-            note(f"update {stage.order}")
+    datum = minimum_trace(model, problem.reference, design, problem.parts, staging.stages[0].slots)
+    estimate, changes = _estimator(model, staging, a, covariance, misclosure, datum.constraints, progress)
 
     state = problem.reference.copy()
     state[unknown] += estimate @ -misclosure
@@ -116,15 +74,70 @@ def solve(problem: Problem, staging: Staging, progress: Progress) -> Solution:
     )
 
 
+def _estimator(
+    model: Model,
+    staging: Staging,
+    a: sparse.csr_array,
+    covariance: sparse.csr_array,
+    misclosure: Floats,
+    constraints: Floats,
+    progress: Progress,
+) -> tuple[Floats, dict[str, Floats]]:
+    """Return G after the last stage, and the heights' changes after each."""
+    name, unknown = model.selection.settings.orders_model, model.is_unknown
+    unit = unit_error(model) ** 2
+
+    # The equations so far, as normal equations: N x = R l.
+    first, *lower = staging.stages
+    sums = np.abs(constraints[unknown]) > 1e-9 * np.abs(constraints).max(initial=0)
+    normal, right = sums @ (sums.T / unit), np.zeros(a.shape[::-1])
+    estimate, known, cofactors = np.zeros_like(right), np.zeros(a.shape[1], bool), np.zeros_like(normal)
+    changes: dict[str, Floats] = {}
+
+    def note(title: str) -> None:
+        changes[title] = np.full(len(unknown), np.nan)
+        changes[title][unknown] = np.where(known, estimate @ -misclosure, np.nan)
+
+    def adjust_anew(chosen: Bools) -> None:
+        """(10) and (29): by all equations so far, with the other benchmarks as they are."""
+        cofactors[np.ix_(chosen, chosen)] = inverse = np.linalg.inv(normal[np.ix_(chosen, chosen)])
+        estimate[chosen] = inverse @ (right[chosen] - normal[np.ix_(chosen, ~chosen)] @ estimate[~chosen])
+
+    for stage in (first, *lower):
+        progress(f"Order {stage.order}")
+        new, rows = stage.slots[unknown], a[stage.rows].toarray()
+        extra = np.zeros((0, len(new))) if stage is first else _fictitious_equations(rows, new, known)
+        equations = np.vstack([rows, extra])
+        observed = np.zeros((len(equations), len(misclosure)))
+        observed[np.arange(len(rows)), stage.rows] = 1
+        spread = block_diag(covariance[stage.rows][:, stage.rows].toarray(), unit * np.eye(len(extra)))
+        weighted = np.linalg.solve(spread, equations).T
+        normal += weighted @ equations
+        right += weighted @ observed
+        if stage is first or name == "fictitious-classical":
+            adjust_anew(new)  # (22)
+        else:
+            higher, b = equations[:, known], equations[:, new]
+            inherited = higher @ cofactors[np.ix_(known, known)] @ higher.T
+            general = np.linalg.solve(spread + inherited, b).T  # (15)
+            cofactors[np.ix_(new, new)] = inverse = np.linalg.inv(general @ b)  # (19)
+            estimate[new] = inverse @ general @ (observed - higher @ estimate[known])  # (18)
+        above, known = known, known | new
+        note(f"order {stage.order}")
+        if above.any():
+            adjust_anew(above)
+            note(f"update {stage.order}")
+    return estimate, changes
+
+
 def _require_fit(problem: Problem, staging: Staging) -> None:
     model = problem.model
-    first = np.any(staging.held & ~staging.stages[0].slots)
+    is_adrift = np.any(staging.held & ~staging.stages[0].slots)
+    is_large = len(model.observations) + model.is_unknown.sum() > MOST_EQUATIONS
     reasons = {
         "its fictitious equations are for heights, and the plan is observed too": not model.is_levelling,
-        f"it is limited to {MOST_EQUATIONS:,} observations and benchmarks": len(model.observations)
-        + model.is_unknown.sum()
-        > MOST_EQUATIONS,
-        "a part of the network has neither a fixed benchmark nor one of the first order": first,
+        f"it is limited to {MOST_EQUATIONS:,} observations and benchmarks": is_large,
+        "a part of the network has neither a fixed benchmark nor one of the first order": is_adrift,
     }
     for reason, holds in reasons.items():
         if holds:

@@ -99,7 +99,7 @@ def _station_orders(model: Model) -> tuple[Floats, list[str]]:
     if len(np.unique(order[observed])) < 2:
         raise misfit("orders", f"every station is of order {highest:.0f}, so there is nothing to fit in")
     note = f"Taken as order {last:.0f}, having none: {named(model.stations.name[unstated])}."
-    return order, [note] * bool(unstated.any())
+    return order, [note] if unstated.any() else []
 
 
 def _slots_of(model: Model, rows: Bools) -> Bools:

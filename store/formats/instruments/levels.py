@@ -141,9 +141,7 @@ class Levels:
         return rise
 
     def finish(self) -> None:
-        """Write the sections. A turning point without a name is no station, so its two set-ups are one
-        section.
-        """
+        """Write the sections. An unnamed turning point is no station, so its set-ups are one section."""
         self._close()
         survey = self._survey
         names, notes = station_names(self._visits, [section[:3] for section in self._sections])

@@ -43,9 +43,8 @@ class _Reader:
 
     def record(self, line: int, text: str) -> None:
         text = text.strip()
-        if text.startswith("--") and not text.upper().startswith(
-            "--MO,"
-        ):  # some writers keep the units in a comment
+        # Some writers keep the units in a comment.
+        if text.startswith("--") and not text.upper().startswith("--MO,"):
             return
         body, _, note = text.removeprefix("--").partition(",--")
         kind, *fields = (field.strip() for field in body.split(","))

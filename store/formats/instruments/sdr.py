@@ -111,8 +111,10 @@ class _Reader:
         if kind == "13" and derivation in ("F1", "F2"):
             reason = "shots that were deleted in the field"
         elif kind == "06":
-            reason = "a scale factor, which raw distances do not carry" * (
-                self._fields(text, 0, 1)[1][0] != 1
+            reason = (
+                "a scale factor, which raw distances do not carry"
+                if self._fields(text, 0, 1)[1][0] != 1
+                else ""
             )
         elif kind in ("04", "05"):
             reason = (

@@ -68,7 +68,7 @@ def station_names(visits: list[Visit], sections: list[tuple[int, int, float]]) -
         heights.connect(start, end, rise)
     by_name: defaultdict[str, list[int]] = defaultdict(list)
     for number, visit in enumerate(visits):
-        by_name[visit.name] += [number] * (not visit.is_nameless)
+        by_name[visit.name] += [] if visit.is_nameless else [number]
 
     def join(number: int, earlier: int) -> None:
         old = point[number]
@@ -124,4 +124,4 @@ def _named(visits: list[Visit], point: list[int]) -> tuple[list[str], list[str]]
         "these names are used for more than one point, which are kept apart as NAME~2 and so on: "
         f"{listed(apart)}. Merge any that are one."
     )
-    return [names[own] for own in point], [note] * bool(apart)
+    return [names[own] for own in point], [note] if apart else []

@@ -1,6 +1,4 @@
-"""How the lines of a STAR*NET file are to be read at some point: the project's options, then the
-inline ones.
-"""
+"""How STAR*NET lines are read at some point: by the project's options, then the inline ones."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from adjust.units import ARCSECOND, GON
+from adjust.wording import counted
 from store.formats.angles import parse_angle, parse_bearing
 from store.formats.numbers import parse_number
 from store.formats.starnet.dialect import Dialect
@@ -15,9 +16,7 @@ _HEIGHTS = re.compile(r"([-+0-9.]+)/([-+0-9.]+)")
 
 
 class Value(NamedTuple):
-    """A value in metres or radians, None if it was not measured; and its standard error, or the symbol
-    for it.
-    """
+    """A value in metres or radians, None if not measured; and its standard error, or a symbol for it."""
 
     value: float | None
     error: float | str
@@ -52,16 +51,11 @@ class Items:
 
     def stations(self, count: int, dialect: Dialect) -> list[str]:
         """Take the names off the front. Three come back in the order at, from, to."""
-        names = (
-            self.words.pop(0).split(dialect.separator)
-            if self.words and count > 1
-            else [self.words.pop(0)]
-            if self.words
-            else []
-        )
+        word = self.words.pop(0) if self.words else ""
+        names = word.split(dialect.separator) if count > 1 else [word]
         if len(names) != count or not all(names):
             raise ValueError(
-                f"{self.code} needs {count} station name{'s' * (count > 1)}, joined by '{dialect.separator}'"
+                f"{self.code} needs {counted(count, 'station name')}, joined by '{dialect.separator}'"
             )
         return [names[1], names[0], names[2]] if count == 3 and dialect.from_first else names
 
@@ -70,7 +64,7 @@ class Items:
         count = len(layout)
         if len(self.words) not in (count, 2 * count):
             raise ValueError(
-                f"{self.code} takes {count} value{'s' * (count > 1)} here, then a standard error for each "
+                f"{self.code} takes {counted(count, 'value')} here, then a standard error for each "
                 f"or for none; it has {len(self.words)} items. Check them, and .2D or .3D"
             )
         errors = self.words[count:] or [unless_said] * count

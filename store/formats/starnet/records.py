@@ -127,7 +127,7 @@ class Records:
         added = self._survey.add(
             Observation(kind, start, end, item.value if is_length else item.value % math.tau, sd, **fields)
         )
-        self._survey.excluded += [added.id or 0] * (item.error == FREE)
+        self._survey.excluded += [added.id or 0] if item.error == FREE else []
 
     def _add_leg(self, start: str, end: str, items: list[Value]) -> None:
         in_space = len(items) == 2 and not self._dialect.delta
@@ -214,10 +214,8 @@ class Records:
 
     def _direction(self, code: str) -> None:
         if code in ("DB", "DE"):
-            self._set_at, self._first_readings = (
-                self._items.stations(1, self._dialect)[0] if code == "DB" else "",
-                {},
-            )
+            self._set_at = self._items.stations(1, self._dialect)[0] if code == "DB" else ""
+            self._first_readings = {}
             self._sets[self._set_at] = self._sets.get(self._set_at, 0) + 1
             return
         if not self._set_at:

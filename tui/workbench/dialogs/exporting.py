@@ -65,11 +65,9 @@ class Export(Form):
         return f"{FORMATS[path.suffix][2]}. {'Replaces' if os.path.exists(path) else 'Writes'} {path.name}."
 
     def save(self, values: Values) -> None:
-        path, runs, project = (
-            self._path(values),
-            self._subjects[values["what"]],
-            self._host.session.patient_project,
-        )
+        path = self._path(values)
+        runs = self._subjects[values["what"]]
+        project = self._host.session.patient_project
         if not os.path.isdir(path.parent):
             raise ProjectError(f"There is no folder {path.parent}.")
         self._host.session.folder = path.parent

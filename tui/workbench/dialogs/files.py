@@ -47,17 +47,13 @@ class FilePicker(ModalScreen[None]):
         many: bool,
     ) -> None:
         super().__init__()
-        self._title, self._folder, self._wanted, self._chosen, self._many = (
-            title,
-            folder.resolve(),
-            wanted,
-            chosen,
-            many,
-        )
-        self._place, self._text = (
-            Static(classes="place"),
-            Input(placeholder="Part of a name, or a path", compact=True),
-        )
+        self._title = title
+        self._folder = folder.resolve()
+        self._wanted = wanted
+        self._chosen = chosen
+        self._many = many
+        self._place = Static(classes="place")
+        self._text = Input(placeholder="Part of a name, or a path", compact=True)
         self._list = GridView(lambda entry: entry.path)
         self._list.can_focus = False
 

@@ -42,9 +42,8 @@ class _Completion(Suggester):
 
 class _Line(Input):
     def _on_paste(self, event: events.Paste) -> None:
-        if (
-            "\t" in event.text.strip() or "\n" in event.text.strip()
-        ):  # rows, of which a field would keep a scrap
+        # Of rows, a field would keep only a scrap.
+        if "\t" in event.text.strip() or "\n" in event.text.strip():
             event.prevent_default()
 
 

@@ -43,7 +43,7 @@ def pick_files(app: App[Any], host: Host) -> None:
 
 def paste_rows(app: App[Any], host: Host, text: str) -> None:
     """Import rows from the clipboard. In a project in gon, bare angles are gon, as when they are typed."""
-    options = ImportOptions(angles="gon" * (host.session.display.angles == "gon"))
+    options = ImportOptions(angles="gon" if host.session.display.angles == "gon" else "")
     Import(app, host, lambda options: [read_pasted(text, options)]).attempt(options)
 
 

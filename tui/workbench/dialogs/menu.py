@@ -28,10 +28,8 @@ class Menu(ModalScreen[None]):
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog") as dialog:
-            dialog.border_title, dialog.border_subtitle = (
-                toned(self._title),
-                "Enter or a digit chooses · Esc cancels",
-            )
+            dialog.border_title = toned(self._title)
+            dialog.border_subtitle = "Enter or a digit chooses · Esc cancels"
             if self._text:
                 yield Static(toned(self._text), classes="question")
             labels = enumerate(self._answers.values(), 1)

@@ -66,7 +66,7 @@ class _ObservationForm(Form):
                 text,
                 choices.get(key, ()),
                 host.session.stations if key in ("from", "to", "backsight") else None,
-                "(various; - clears)" * (key in differing),
+                "(various; - clears)" if key in differing else "",
             )
             for key, (label, text, _) in _FIELDS.items()
             if key in cells
@@ -92,7 +92,7 @@ class _ObservationForm(Form):
             else ""
         )
         unit = " m" if value and observation.kind not in ANGULAR_NAMES else ""
-        return f"= {value}{unit}  " * bool(value) + f"New station: {listed(fresh)}" * bool(fresh)
+        return (f"= {value}{unit}  " if value else "") + (f"New station: {listed(fresh)}" if fresh else "")
 
 
 class FieldBook(_ObservationForm):
@@ -166,7 +166,7 @@ class EditObservations(_ObservationForm):
         self._label_units({values["kind"]} if "kind" in values else self._kinds)
         amended = self._amended(self._observations[0], self._edits())
         Network((), [amended._replace(source="")])
-        return self._remark(amended) + f"Read as {self._raw}" * bool(self._raw)
+        return self._remark(amended) + (f"Read as {self._raw}" if self._raw else "")
 
     def save(self, values: Values) -> None:
         changes = self._edits()

@@ -47,7 +47,7 @@ def _fields(host: Host, stations: Sequence[Station]) -> list[Field]:
             _FIELDS[key][0],
             cells[key],
             _FIELDS[key][1],
-            placeholder="(various; - clears)" * (key in differing),
+            placeholder="(various; - clears)" if key in differing else "",
         )
         for key in keys[len(stations) > 1 :]
     ]

@@ -95,7 +95,12 @@ class ObservationsPane(ListPane):
         return [
             column(f"v {unit}", tested.residual, lambda o, v: display.small(o.kind, v, signed=True), 1),
             column("r", tested.redundancy, lambda _, r: fixed(r, 2), 2),
-            column("w", tested.w, lambda o, w: "✖ " * (o.id in self._flagged) + fixed(w, 1, signed=True), 0),
+            column(
+                "w",
+                tested.w,
+                lambda o, w: ("✖ " if o.id in self._flagged else "") + fixed(w, 1, signed=True),
+                0,
+            ),
         ]
 
     def words(self, rows: Sequence[Observation]) -> list[str]:
@@ -108,7 +113,7 @@ class ObservationsPane(ListPane):
     def remarks(self) -> list[str]:
         run, excluded = self.session.run, len(self.session.settings.exclude)
         tested = [f"{len(self._flagged):,} flagged in run {run.number}"] if run else []
-        return tested + [f"{excluded:,} excluded"] * bool(excluded)
+        return tested + ([f"{excluded:,} excluded"] if excluded else [])
 
     def pointed_observation(self) -> int | None:
         return self.table.row.id if self.table.row else None

@@ -131,13 +131,9 @@ class PlotPane(Pane):
                 "Run an adjustment with redundancy first: press r.",
             )
             return
-        title = (
-            f"run {comparison.first.number} to {comparison.name}"
-            if comparison
-            else f"run {run.number}"
-            if run
-            else ""
-        )
+        title = f"run {run.number}" if run else ""
+        if comparison:
+            title = f"run {comparison.first.number} to {comparison.name}"
         self.border_title = toned(f"Plot: {title}" if title else "Plot")
         if self._state == (
             state := (session.stations_version, session.observations_version, title, id(comparison))

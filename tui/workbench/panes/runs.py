@@ -127,9 +127,7 @@ class RunsPane(Pane):
             self.host.changed(self.session.project.adopt(self.session.run.number))
 
     def runs_to_compare(self) -> list[int]:
-        """Return the marked runs in the order of marking; one with the run under the cursor; or the
-        last two.
-        """
+        """Return the marked runs in order; or one marked and the one at the cursor; or the last two."""
         known = [info.number for info in self.session.runs]
         marked = [number for number in self.list.marks if isinstance(number, int) and number in known]
         if len(marked) == 1 and self.list.row and self.list.row.number not in marked:

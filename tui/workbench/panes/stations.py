@@ -130,6 +130,6 @@ class StationsPane(ListPane):
 
 
 def _given_letters(station: Station) -> str:
-    if letters := "NE" * (station.north is not None) + "H" * (station.height is not None):
+    if letters := ("NE" if station.north is not None else "") + ("H" if station.height is not None else ""):
         return letters
     raise DataError(f"Station {station.name} has no coordinates to fix. Press e to give them.")

@@ -211,7 +211,11 @@ class GridView(ScrollView, can_focus=True):
             text = ("●" if marked else "›" if number == self.cursor else " ") + self._joined(
                 self.grid.cells(row)
             )
-            parts = [self.grid.tone(row), "marked" * marked, "cursor" * (number == self.cursor)]
+            parts = [
+                self.grid.tone(row),
+                "marked" if marked else "",
+                "cursor" if number == self.cursor else "",
+            ]
         else:
             text, parts = "", []
         style = self.rich_style
