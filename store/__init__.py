@@ -7,15 +7,22 @@ if TYPE_CHECKING:
     from store.errors import ProjectError
     from store.files import load_files
     from store.importing.merge import ImportOptions
-    from store.project import Project, import_files
+    from store.importing.storing import import_files
+    from store.project import Project
 
 __all__ = ["ImportOptions", "Project", "ProjectError", "import_files", "load_files"]
 
-_HOMES = {"ImportOptions": "importing.merge", "ProjectError": "errors", "load_files": "files"}
+_HOMES = {
+    "ImportOptions": "importing.merge",
+    "Project": "project",
+    "ProjectError": "errors",
+    "import_files": "importing.storing",
+    "load_files": "files",
+}
 
 
 def __getattr__(name: str) -> object:
     # Loaded on first use: SQLAlchemy takes longer to import than a small network takes to adjust.
     if name not in __all__:
         raise AttributeError(f"module 'store' has no attribute '{name}'")
-    return getattr(import_module(f"store.{_HOMES.get(name, 'project')}"), name)
+    return getattr(import_module(f"store.{_HOMES[name]}"), name)

@@ -46,6 +46,21 @@ class Comparison:
     warnings: list[str] = field(default_factory=list)
 
     @property
+    def stations(self) -> Shifts:
+        """Second minus first, for the stations of both."""
+        return self.difference.shifts
+
+    @property
+    def causes(self) -> list[tuple[str, Shifts]]:
+        """Each change in words with its part of the shifts, if `explain` was asked."""
+        return self.explanation.causes if self.explanation else []
+
+    @property
+    def moved(self) -> list[str] | None:
+        """The stations that moved, if `congruence` was asked."""
+        return self.congruence.moved if self.congruence else None
+
+    @property
     def shifts_to_show(self) -> Shifts:
         """The displacements against the stable stations if they were sought, and otherwise the shifts."""
         if not self.congruence:

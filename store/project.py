@@ -1,33 +1,26 @@
 """A project: the operations that the workbench, the command line and scripts share."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from sqlalchemy import func, select
 
 from adjust import Settings, TrigpointError, adjust
 from adjust.records import AXES, LETTERS
 from adjust.setting_lists import factor_entries, factor_list
-from adjust.wording import counted, listed
-from store import changes, comparison, reading, revisions, run_events, runs, variants, verification
+from store import comparison, reading, revisions, run_events, runs, variants, verification
 from store.comparison import Comparison, Questions
-from store.contents import Contents, Source
+from store.contents import Contents
 from store.database import migrating, tables, versioned
 from store.database.file import PATIENCE, Database
 from store.editing.edit import Edit
 from store.errors import ProjectError
-from store.formats import read_files
-from store.formats.survey import Survey
-from store.importing.merge import ImportOptions, merged
 from store.revisions import Revision
 from store.runs import Run, RunInfo
 from store.variants import DEFAULT
-
-if TYPE_CHECKING:
-    from adjust.analysis import Analysis
 
 
 class Status(NamedTuple):
@@ -39,15 +32,6 @@ class Status(NamedTuple):
     revision: int
 
 
-class Imported(NamedTuple):
-    """What an import added or changed; `revision` is None if that was nothing."""
-
-    revision: Revision | None
-    added: Contents
-    warnings: list[str]
-    notes: list[str]
-
-
 class Project:
     """A `.trig` file. Every change is stored at once, so there is nothing to save or close.
 
@@ -57,14 +41,14 @@ class Project:
 
     def __init__(self, path: str | Path, *, patience: float = PATIENCE) -> None:
         self.path = Path(path)
-        self._database = Database(self.path, patience=patience)
+        self._database = Database(self.path, patience=patience)  # for the store's own modules
         self._database.require_project()
         migrating.bring_up_to_date(self._database)
 
     @classmethod
     def create(cls, path: str | Path) -> Self:
         """Create an empty project. An existing file is never replaced."""
-        with _new_project(Path(path)):
+        with new_project(Path(path)):
             pass
         return cls(path)
 
@@ -86,31 +70,10 @@ class Project:
                 revisions.entry(connection, revision)
             return reading.contents(connection, revision)
 
-    def sources(self, revision: int | None = None) -> list[Source]:
-        """Return the files that had been imported by a revision, or by now."""
-        with self._database.reading() as connection:
-            return reading.sources(connection, revision)
-
-    def delta(self, since: int | None) -> reading.Delta:
-        """Return the stations and observations that changed after a revision, or with None all."""
-        with self._database.reading() as connection:
-            return reading.delta(connection, since)
-
-    def pulse(self) -> tuple[int, ...]:
-        """Return the revision and more numbers, quickly, of which one changes whenever the project does."""
-        with self._database.reading() as connection:
-            logs = (tables.revisions, tables.runs, tables.run_events)
-            return tuple(connection.scalar(select(func.max(table.c.number))) or 0 for table in logs)
-
     def variants(self) -> dict[str, dict[str, str]]:
         """Return the settings that each variant states, by its name."""
         with self._database.reading() as connection:
             return variants.variants(connection)
-
-    def preferences(self) -> dict[str, str]:
-        """Return the display choices that the project states."""
-        with self._database.reading() as connection:
-            return dict(versioned.fetch(connection, versioned.at(tables.preferences)))
 
     def settings(self, variant: str | None = DEFAULT) -> Settings:
         """Return a variant's full settings, or with None the project's defaults."""
@@ -120,29 +83,13 @@ class Project:
     @contextmanager
     def edit(self, summary: str = "") -> Iterator[Edit]:
         """Yield an Edit. What the block does with it is stored as one revision, or not at all."""
-        with _editing(self._database, summary) as edit:
+        with editing(self._database, summary) as edit:
             yield edit
 
     def history(self) -> list[Revision]:
         """Return every revision, oldest first."""
         with self._database.reading() as connection:
             return revisions.log(connection)
-
-    def changes(self, revision: int) -> list[str]:
-        """Return what a revision changed, in words."""
-        with self._database.reading() as connection:
-            return changes.of_revision(connection, revisions.entry(connection, revision).number)
-
-    def preview(self, surveys: list[Survey], options: ImportOptions) -> Imported:
-        """Return what `add` would do, without storing anything."""
-        with self._database.reading() as connection:
-            base, first_id = reading.contents(connection), Edit(connection, 0).next_id()
-        merge = merged(base, surveys, options, first_id)[0]
-        return Imported(None, merge.added, merge.warnings, merge.notes)
-
-    def add(self, surveys: list[Survey], options: ImportOptions) -> Imported:
-        """Add files that were already read, as one revision."""
-        return _import(self._database, surveys, options)
 
     def undo(self, *, seen: int | None = None) -> Revision:
         """Revert the latest change. With `seen`, only if that is still the latest revision."""
@@ -180,15 +127,10 @@ class Project:
         with self._database.writing() as connection:
             return Run(runs.save(connection, result, revision, variant, label), result)
 
-    def runs(self, *, deleted: bool = False) -> list[RunInfo]:
+    def runs(self) -> list[RunInfo]:
         """Return every run without its tables, oldest first."""
         with self._database.reading() as connection:
-            return [info for info in runs.infos(connection) if deleted or not info.deleted]
-
-    def run_events(self) -> list[run_events.RunEvent]:
-        """Return each labelling, noting and deleting of a run, oldest first."""
-        with self._database.reading() as connection:
-            return run_events.log(connection)
+            return [info for info in runs.infos(connection) if not info.deleted]
 
     def annotate(self, run: int, *, label: str | None = None, note: str | None = None) -> None:
         """Give a run a label or a note."""
@@ -211,35 +153,15 @@ class Project:
         self,
         first: int,
         *others: int,
-        questions: Questions | None = None,
+        align: bool = False,
+        over: Collection[str] = (),
+        explain: bool = False,
+        congruence: bool = False,
         progress: Callable[[str], None] | None = None,
     ) -> list[Comparison]:
-        """Compare each of the other runs with the first."""
-        return comparison.compare(
-            self._database, first, others, questions or Questions(), progress or (lambda stage: None)
-        )
-
-    def compare_with_file(
-        self,
-        run: int,
-        path: str | Path,
-        questions: Questions | None = None,
-        options: ImportOptions | None = None,
-    ) -> Comparison:
-        """Compare the coordinates in a file with a run's."""
-        options = options or ImportOptions()
-        merge = merged(Contents(), read_files([path], options), options)[0]
-        found = comparison.with_list(
-            self.run(run), merge.whole.stations.values(), Path(path).name, questions or Questions()
-        )
-        return replace(found, warnings=merge.warnings)
-
-    def analysis(self, run: int | Run) -> "Analysis":
-        """Return a run with its factorised equations, for diagnosis."""
-        from adjust.analysis import Analysis  # loads scipy
-
-        run = self.run(run) if isinstance(run, int) else run
-        return Analysis(self.contents(run.info.revision).network(), run.result)
+        """Compare each of the other runs with the first. `over` names the stations to align on."""
+        questions = Questions(align=align, over=over, explain=explain, congruence=congruence)
+        return comparison.compare(self._database, first, others, questions, progress or (lambda stage: None))
 
     def adopt_as_variant(self, run: int, name: str) -> Revision | None:
         """Keep a run's settings as a new variant, with what it found: its removals and variance factors."""
@@ -299,38 +221,9 @@ class Project:
         return faults
 
 
-def import_files(
-    path: str | Path, files: Iterable[str | Path], options: ImportOptions | None = None
-) -> Imported:
-    """Add files to a project as one revision, creating it if needed. On any error nothing changes."""
-    path, options = Path(path), options or ImportOptions()
-    if path.exists():
-        return Project(path).add(read_files(files, options), options)
-    surveys = read_files(files, options)
-    with _new_project(path) as database:
-        return _import(database, surveys, options)
-
-
-def _import(database: Database, surveys: list[Survey], options: ImportOptions) -> Imported:
-    with _editing(database) as edit:
-        base = edit.contents()
-        merge = merged(base, surveys, options, edit.next_id())[0]
-        if not base.observations and any(survey.angles == "gon" for survey in surveys):
-            edit.set_display({"angles": "gon"})
-        added = merge.added
-        epoch = f" as epoch {options.epoch}" if options.epoch else ""
-        edit.put_contents(
-            added,
-            f"import {listed((source.name for source in added.sources), 3)}{epoch}: "
-            f"{counted(len(added.stations), 'station')}, {counted(len(added.observations), 'observation')}",
-        )
-        for variant in edit.variants() if merge.excluded else ():
-            edit.exclude(variant, merge.excluded)
-    return Imported(edit.revision, added, merge.warnings, merge.notes)
-
-
 @contextmanager
-def _editing(database: Database, summary: str = "") -> Iterator[Edit]:
+def editing(database: Database, summary: str = "") -> Iterator[Edit]:
+    """Yield an Edit, and store it as the next revision."""
     with database.writing() as connection:
         last = revisions.head(connection)
         edit = Edit(connection, last.number + 1)
@@ -339,7 +232,8 @@ def _editing(database: Database, summary: str = "") -> Iterator[Edit]:
 
 
 @contextmanager
-def _new_project(path: Path) -> Iterator[Database]:
+def new_project(path: Path) -> Iterator[Database]:
+    """Yield an empty project, which gets its name only if the block succeeds."""
     if path.suffix.lower() != ".trig":
         raise ProjectError(
             f"A project's name ends in .trig, and '{path.name}' does not. Name the project first."

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from adjust.settings import OPTIONS
 from store.errors import ProjectError
 from store.importing.merge import ImportOptions
-from store.project import Project, import_files
+from store.importing.storing import import_files
+from store.project import Project
 
 
 class Example(NamedTuple):

@@ -28,11 +28,6 @@ def read_files(paths: Iterable[str | Path], options: ReadOptions) -> list[Survey
     return [_read(content, path.name, replace(options, folder=path.parent)) for path, content in contents]
 
 
-def read_file(path: Path, options: ReadOptions | None = None) -> Survey:
-    """Read one data file."""
-    return read_files([path], options or ReadOptions())[0]
-
-
 def read_pasted(text: str, options: ReadOptions) -> Survey:
     """Read rows that were copied from a spreadsheet."""
     return _read(text.encode(errors="replace"), "pasted rows", options)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from operator import attrgetter
 
-from adjust import Correlation, Network, Observation, Station
-from adjust.wording import counted, located, named
+from adjust import Correlation, Network, Observation, SettingError, Station
+from adjust.wording import counted, listed, located, named
 from store.contents import Contents, Source
 from store.formats.survey import TURNING_POINT, QuestionError, ReadOptions, Survey
 from store.importing.defaults import adopt_settings
@@ -17,6 +17,16 @@ REPEATS = {"skip": "add only the others", "add": "they were measured again"}
 
 _reading = attrgetter("kind", "from_station", "to_station", "backsight", "component", "value")
 
+_CHOICES = {
+    "angles": ("gon", "degrees", "packed"),
+    "axes": ("ne", "en"),
+    "unit": ("metres", "international", "us"),
+    "decimal": ("point", "comma"),
+    "dimension": ("2d", "3d"),
+    "conflicts": ("keep", "replace"),
+    "repeats": ("skip", "add"),
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class ImportOptions(ReadOptions):
@@ -25,6 +35,11 @@ class ImportOptions(ReadOptions):
     epoch: str = ""
     conflicts: str = ""  # keep or replace a known station's differing values
     repeats: str = ""  # skip or add observations that are there already
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if (answer := getattr(self, name)) not in ("", *choices):
+                raise SettingError(f"{name} cannot be '{answer}'. Use {listed(choices, last='or')}.")
 
 
 @dataclass

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from store import Project, examples
+from store import Project, examples, queries
 from store.comparison import Questions
 from tests.support.simulation import Field, both_ways, mixed, scattered, triangulated
 
@@ -25,7 +25,7 @@ def job(tmp_path):
 
 
 def compared(project, *runs, **questions):
-    return project.compare(*runs, questions=Questions(**questions))[0]
+    return project.compare(*runs, **questions)[0]
 
 
 def assert_causes_add_up(pair):
@@ -54,8 +54,8 @@ def test_a_coordinate_list_is_aligned_over_chosen_stations(job, write):
     rows = "".join(
         f"{name},{p.real:.7f},{p.imag:.7f}\n" for name, p in zip(stations.name, moved, strict=True)
     )
-    pair = job.compare_with_file(
-        1, write("theirs.csv", f"name,north,east\n{rows}X,1,2\n"), Questions(over=["P1", "P4", "P13"])
+    pair = queries.compare_with_file(
+        job, 1, write("theirs.csv", f"name,north,east\n{rows}X,1,2\n"), Questions(over=["P1", "P4", "P13"])
     )
     found = pair.alignment
     assert (found.stations, found.d_north, found.d_east, found.rotation, found.scale * 1e6) == approx(

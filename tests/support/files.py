@@ -8,6 +8,8 @@ import pytest
 
 from adjust import Settings
 from store import load_files
+from store.formats import read_files
+from store.formats.survey import ReadOptions
 
 ROOT = Path(__file__).parents[2]
 SHARED = ROOT.parent / "shared"
@@ -51,3 +53,8 @@ def rows_of(path):
             names = [f'"{c[1]}"' for c in connection.execute(f"PRAGMA table_info({table})") if c[1] != "time"]
             found[table] = connection.execute(f"SELECT {', '.join(names)} FROM {table}").fetchall()
         return found
+
+
+def read_file(path, options=None):
+    [survey] = read_files([path], options or ReadOptions())
+    return survey

@@ -6,7 +6,7 @@ import sys
 import alembic.command  # noqa: F401
 
 import adjust.adjustment  # noqa: F401
-import store.project  # noqa: F401
+import store.importing.storing  # noqa: F401
 from tests.support import future
 from tui.cli import main
 

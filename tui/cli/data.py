@@ -60,16 +60,13 @@ def stations(path: ProjectPath, as_json: AsJson = False) -> None:
     from adjust.wording import natural_key
     from tui.report import project as tables
     from tui.report.as_json import entered
-    from tui.report.display import Display
 
     project = opened(path)
     rows = sorted(project.contents().stations.values(), key=lambda station: natural_key(station.name))
     if as_json:
         output.print_json([entered(station) for station in rows])
     else:
-        output.show_grid(
-            tables.stations(rows, Display.of(project.preferences())), "There are no stations yet."
-        )
+        output.show_grid(tables.stations(rows, options.display_of(project)), "There are no stations yet.")
 
 
 @commands.command()
@@ -77,14 +74,13 @@ def observations(path: ProjectPath, variant: VariantName = "default", as_json: A
     """List the observations as they were entered, with their ids."""
     from tui.report import project as tables
     from tui.report.as_json import entered
-    from tui.report.display import Display
 
     project = opened(path)
     rows, excluded = project.contents().observations, project.settings(variant).exclude
     if as_json:
         output.print_json([entered(o) | {"excluded": o.id in excluded} for o in rows])
     else:
-        grid = tables.observations(rows, Display.of(project.preferences()), excluded)
+        grid = tables.observations(rows, options.display_of(project), excluded)
         output.show_grid(grid, "There are no observations yet.")
 
 

@@ -42,9 +42,10 @@ def tables_of_data(
 def diagnose(path: ProjectPath, number: RunNumber, full: Full = False, as_json: AsJson = False) -> None:
     """Print a run's suspects, reliability, control and relative precision."""
     from adjust.diagnosis.after import diagnosis
+    from store import queries
 
     project = opened(path)
-    output.show_sheets(diagnosis(project.analysis(number)), project, as_json, full=full)
+    output.show_sheets(diagnosis(queries.analysis(project, number)), project, as_json, full=full)
 
 
 @commands.command()
@@ -56,10 +57,11 @@ def preview(
 ) -> None:
     """Say what excluding an observation would do to a run."""
     from adjust.diagnosis.preview import without
+    from store import queries
     from tui.report import verdict
     from tui.report.as_json import preview as preview_json
 
-    found = without(opened(path).analysis(number), observation)
+    found = without(queries.analysis(opened(path), number), observation)
     if as_json:
         output.print_json(preview_json(found))
     else:
@@ -77,7 +79,8 @@ def between(
     """Print distance, azimuth and height difference, with their precision."""
     from adjust.diagnosis import relative
     from adjust.sheets import Sheets
+    from store import queries
 
     project = opened(path)
-    table = relative.between(project.analysis(number), [(start, end) for end in ends])
+    table = relative.between(queries.analysis(project, number), [(start, end) for end in ends])
     output.show_sheets(Sheets({table.key: table}, ()), project, as_json, full=True)

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from store import ImportOptions, Project
     from store.comparison import Questions
     from store.files import Loaded
+    from tui.report.display import Display
 
 ProjectPath = Annotated[Path, typer.Argument(metavar="PROJECT", help="A .trig file.", readable=False)]
 Inputs = Annotated[
@@ -89,6 +90,17 @@ def opened(path: Path) -> "Project":
     from store import Project
 
     return Project(path)
+
+
+def display_of(project: "Project | None") -> "Display":
+    """Return how a project is shown, or how files are."""
+    from tui.report.display import Display
+
+    if not project:
+        return Display()
+    from store import queries
+
+    return Display.of(queries.preferences(project))
 
 
 def settings(assignments: list[str] | None) -> dict[str, str]:

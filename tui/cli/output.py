@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from tui.cli import options
+
 if TYPE_CHECKING:
     from adjust.sheets import Sheets
     from store import Project
@@ -67,14 +69,11 @@ def show_sheets(
     """Print tables that belong to no run."""
     from tui.report import sheets
     from tui.report.as_json import sheets as sheets_json
-    from tui.report.display import Display
 
     if as_json:
         print_json(sheets_json(found))
     else:
-        show(
-            sheets.report(found, Display.of(project.preferences() if project else {}), when_sound), full=full
-        )
+        show(sheets.report(found, options.display_of(project), when_sound), full=full)
 
 
 def say(text: str, warnings: Iterable[str] = ()) -> None:

@@ -56,9 +56,8 @@ def _print_run(
         output.print_json(run_json(result, info))
         return
     from tui.report import run
-    from tui.report.display import Display
 
-    display = Display.of(project.preferences() if project else {})
+    display = options.display_of(project)
     if full:
         output.show(run.full(result, info, display))
     else:
@@ -107,6 +106,8 @@ def compare(
     **reading: str,
 ) -> None:
     """Compare runs, or coordinate lists, with a first run."""
+    from store import queries
+
     files = [side for side in sides if not side.isdecimal()]
     if len(sides) < 2 or sides[0] in files or (files and (explain or congruence)):
         raise typer.BadParameter(
@@ -116,9 +117,9 @@ def compare(
     project = opened(path)
     questions = options.questions(align, over, explain, congruence)
     with output.progress("Comparing") as stage:
-        comparisons = project.compare(first, *others, questions=questions, progress=stage) if others else []
+        comparisons = project.compare(first, *others, **vars(questions), progress=stage) if others else []
         comparisons += [
-            project.compare_with_file(first, file, questions, options.import_options(reading))
+            queries.compare_with_file(project, first, file, questions, options.import_options(reading))
             for file in files
         ]
     if as_json:
@@ -127,9 +128,8 @@ def compare(
         output.print_json(comparison_json(comparisons))
         return
     from tui.report import comparison
-    from tui.report.display import Display
 
-    output.show(comparison.report(comparisons, Display.of(project.preferences())), full=full)
+    output.show(comparison.report(comparisons, options.display_of(project)), full=full)
 
 
 @commands.command()

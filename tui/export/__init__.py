@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 
 from adjust.wording import listed
-from store import Project, ProjectError
+from store import Project, ProjectError, queries
 from store.comparison import Questions
 from store.exporting.saving import require_target, save
 from tui.export.subject import Subject
@@ -28,7 +28,7 @@ def export(
 ) -> None:
     """Write one run, a comparison of several, or the network."""
     subject = Subject(project, runs, questions or Questions())
-    require_target(path, [source.digest for source in project.sources()])
+    require_target(path, [source.digest for source in queries.sources(project)])
     ending = _ALSO.get(path.suffix.lower(), path.suffix.lower())
     if ending not in FORMATS:
         raise ProjectError(f"The ending of '{path.name}' names no format. Use {listed(FORMATS, last='or')}.")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from rich.console import Console
 
+from store import queries
 from store.contents import Source
 from store.runs import Run
 from store.version import VERSION
@@ -22,7 +23,7 @@ def _record(subject: Subject) -> list[Grid]:
     """Return what the result was made from: runs, files, and for a comparison each run's settings."""
     sources: dict[Source, None] = {}
     for revision in {run.info.revision for run in subject.runs}:
-        sources |= dict.fromkeys(subject.project.sources(revision))
+        sources |= dict.fromkeys(queries.sources(subject.project, revision))
     of_runs: list[Column] = [
         Column("run", lambda run: str(run.number), True),
         Column("label", lambda run: run.info.label, elastic=True),

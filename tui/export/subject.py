@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from adjust import Settings
-from store import Project, ProjectError
+from store import Project, ProjectError, queries
 from store.comparison import Comparison, Questions
 from store.contents import Contents
 from store.runs import Run
@@ -20,12 +20,12 @@ class Subject:
 
     def __init__(self, project: Project, numbers: Sequence[int], questions: Questions) -> None:
         self.project, self.numbers, self._questions = project, numbers, questions
-        self.display = Display.of(project.preferences())
+        self.display = Display.of(queries.preferences(project))
 
     @cached_property
     def comparisons(self) -> list[Comparison]:
         """Each further run against the first."""
-        return self.project.compare(*self.numbers, questions=self._questions) if len(self.numbers) > 1 else []
+        return self.project.compare(*self.numbers, **vars(self._questions)) if len(self.numbers) > 1 else []
 
     @cached_property
     def runs(self) -> list[Run]:

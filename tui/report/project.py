@@ -8,7 +8,7 @@ from adjust import Observation, Settings, Station
 from adjust.settings import OPTIONS
 from adjust.units import ARCSECOND, KM
 from adjust.wording import counted, listed, located, natural_key
-from store import Project
+from store import Project, queries
 from store.run_events import DELETION
 from store.runs import RunInfo
 from tui.report import verdict
@@ -147,12 +147,12 @@ class Event(NamedTuple):
 def events(project: Project) -> list[Event]:
     """Return the revisions in order, each followed by its runs and by what was said of runs then."""
     found = [Event(r.time, r.author, r.number, None, r.summary) for r in project.history()]
-    for run in project.runs(deleted=True):
+    for run in queries.all_runs(project):
         label = f" '{run.label}'" if run.label else ""
         flagged = f", {counted(run.flagged, 'observation')} flagged" if run.flagged else ""
         text = f"Run {run.number}{label} of {run.variant}: test {verdict.test_outcome(run.summary)}{flagged}"
         found.append(Event(run.time, run.author, run.revision, run.number, text))
-    for e in project.run_events():
+    for e in queries.events(project):
         text = (
             f"Delete run {e.run}"
             if e.kind == DELETION

@@ -7,7 +7,7 @@ from textual.screen import Screen
 from textual.widgets import Static
 
 from adjust import TrigpointError
-from store import Project
+from store import Project, queries
 from store.editing.edit import Edit
 from store.errors import StaleError
 from store.revisions import Revision
@@ -87,7 +87,7 @@ class Frame(Screen[None]):
         async def look() -> None:
             before = self.session.pulse
             with suppress(TrigpointError):
-                pulse = await in_background(self.session.patient_project.pulse)
+                pulse = await in_background(lambda: queries.pulse(self.session.patient_project))
                 if pulse != before == self.session.pulse and not self.job:
                     self._catch_up()
                     self.say(

@@ -11,7 +11,7 @@ from textual.screen import ModalScreen
 
 from adjust import Network, Settings, TrigpointError
 from adjust.sheets import Sheets
-from store import ProjectError
+from store import ProjectError, queries
 from store.runs import Run
 from tui.report import sheets, verdict
 from tui.report.grid import Report
@@ -43,7 +43,7 @@ class Inquiries:
     def _analysis(self, run: Run) -> "Analysis":
         kept = self._kept
         if kept is None or kept.result is not run.result:
-            kept = self._kept = self._host.session.patient_project.analysis(run)
+            kept = self._kept = queries.analysis(self._host.session.patient_project, run)
         return kept
 
     def _show(self, title: str, work: Callable[[], Sheets], when_sound: str = "") -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from adjust import Observation, Settings, Station
-from store import Project
+from store import Project, queries
 from store.runs import Run, RunInfo
 from store.variants import DEFAULT
 from tui.report.display import Display
@@ -44,14 +44,14 @@ class Session:
     def refresh(self) -> None:
         """Catch up with the file."""
         project = self.project
-        pulse = project.pulse()
-        delta = project.delta(self.revision if self.revision >= 0 else None)
+        pulse = queries.pulse(project)
+        delta = queries.delta(project, self.revision if self.revision >= 0 else None)
         self.stations_version += _apply(self.stations, delta.stations)
         self.observations_version += _apply(self.observations, delta.observations)
         self.revision = delta.revision
         self.variants = project.variants()
         self.choose_variant(self.variant if self.variant in self.variants else DEFAULT)
-        self.display = Display.of(project.preferences())
+        self.display = Display.of(queries.preferences(project))
         self.runs = project.runs()
         if self.run:
             info = next((info for info in self.runs if info.number == self.run.number), None)

@@ -6,8 +6,7 @@ from pytest import approx
 
 from adjust import DataError, adjust
 from store import load_files
-from store.formats import read_file
-from tests.support.files import gama
+from tests.support.files import gama, read_file
 
 POINTS = (
     """<point id="A" x="0" y="0" fix="xy"/><point id="B" x="0" y="400" fix="xy"/><point id="C" adj="xy"/>"""

@@ -7,10 +7,9 @@ from pytest import approx
 
 from adjust import DataError, adjust
 from store import ImportOptions, Project, import_files, load_files
-from store.formats import read_file
 from store.formats.survey import QuestionError
 from tests.support import samples
-from tests.support.files import SHARED, needs_shared
+from tests.support.files import SHARED, needs_shared, read_file
 from tests.support.samples import LEVELS, MEANS, TOTAL_STATIONS
 
 GON = math.pi / 200

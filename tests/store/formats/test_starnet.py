@@ -5,8 +5,8 @@ from pytest import approx
 
 from adjust import DataError, adjust
 from store import ImportOptions, load_files
-from store.formats import read_file
 from store.formats.survey import QuestionError
+from tests.support.files import read_file
 from tests.support.samples import STARNET
 
 SECOND = math.radians(1 / 3600)

@@ -7,10 +7,9 @@ from pytest import approx
 
 from adjust import DataError
 from store import ImportOptions, load_files
-from store.formats import read_file
 from store.formats.angles import format_dms, parse_angle
 from store.formats.survey import QuestionError
-from tests.support.files import OBSERVATIONS, STATIONS
+from tests.support.files import OBSERVATIONS, STATIONS, read_file
 
 SAVED = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),

@@ -9,8 +9,9 @@ from pytest import approx
 
 from adjust import DataError
 from store import ImportOptions
-from store.formats import read_file, text
+from store.formats import text
 from store.formats.survey import QuestionError
+from tests.support.files import read_file
 
 
 def workbook(**sheets):

@@ -14,7 +14,8 @@ from adjust.wording import counted
 from store import ImportOptions
 from store.formats import read_files, read_pasted
 from store.formats.survey import QuestionError, Survey
-from store.project import Imported
+from store.importing import storing
+from store.importing.storing import Imported
 from tui.report import project
 from tui.report.display import Display
 from tui.report.grid import Line, Report
@@ -82,7 +83,7 @@ class Import:
             try:
                 surveys = self._read(options)
                 job.report("Checking")
-                found = self._host.session.patient_project.preview(surveys, options)
+                found = storing.preview(self._host.session.patient_project, surveys, options)
             except QuestionError as error:
                 question = error
                 return lambda: ask(self._app, question, options, self.attempt)
@@ -93,7 +94,7 @@ class Import:
     def _preview(self, surveys: list[Survey], found: Imported, options: ImportOptions) -> None:
         def add() -> None:
             project = self._host.session.patient_project
-            self._host.start("Importing", lambda job: project.add(surveys, options), self._added)
+            self._host.start("Importing", lambda job: storing.add(project, surveys, options), self._added)
 
         def name_epoch() -> None:
             field = Field(

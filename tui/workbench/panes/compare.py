@@ -8,7 +8,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
 from adjust.wording import listed
-from store import ImportOptions
+from store import ImportOptions, queries
 from store.comparison import Comparison, Questions
 from store.formats.survey import QuestionError
 from tui.report import comparison
@@ -101,7 +101,7 @@ class ComparePane(Pane):
             project = self.session.patient_project
             self.host.start(
                 "Comparing",
-                lambda job: project.compare(*numbers, questions=questions, progress=job.report),
+                lambda job: project.compare(*numbers, **vars(questions), progress=job.report),
                 self.host.show_comparison,
             )
         elif self._list:
@@ -123,7 +123,7 @@ class ComparePane(Pane):
     def _compare_list(self, run: int, path: Path, questions: Questions, options: ImportOptions) -> None:
         def work(job: Job) -> Callable[[], object]:
             try:
-                found = self.session.patient_project.compare_with_file(run, path, questions, options)
+                found = queries.compare_with_file(self.session.patient_project, run, path, questions, options)
             except QuestionError as error:
                 question = error
                 return lambda: ask(

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 
+from store import queries
 from tui.report import project
 from tui.report.display import local_time
 from tui.report.grid import Grid, Line
@@ -61,7 +62,9 @@ class HistoryPane(ListPane):
         if event.run:
             self.host.show_run(event.run, switch=True)
         else:
-            self.host.start("Reading", lambda job: self.session.patient_project.changes(event.revision), show)
+            self.host.start(
+                "Reading", lambda job: queries.changes_of(self.session.patient_project, event.revision), show
+            )
 
     def take_focus(self) -> None:
         self.table.move(0)

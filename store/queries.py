@@ -1,0 +1,86 @@
+"""What the workbench and the commands ask of a project, beyond its public interface."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sqlalchemy import func, select
+
+from store import changes, comparison, reading, revisions, run_events, runs
+from store.comparison import Comparison, Questions
+from store.contents import Contents, Source
+from store.database import tables, versioned
+from store.formats import read_files
+from store.importing.merge import ImportOptions, merged
+from store.project import Project
+from store.runs import Run, RunInfo
+
+if TYPE_CHECKING:
+    from adjust.analysis import Analysis
+
+
+def pulse(project: Project) -> tuple[int, ...]:
+    """Return the revision and more numbers, quickly, of which one changes whenever the project does."""
+    with project._database.reading() as connection:
+        logs = (tables.revisions, tables.runs, tables.run_events)
+        return tuple(connection.scalar(select(func.max(table.c.number))) or 0 for table in logs)
+
+
+def delta(project: Project, since: int | None) -> reading.Delta:
+    """Return the stations and observations that changed after a revision, or with None all."""
+    with project._database.reading() as connection:
+        return reading.delta(connection, since)
+
+
+def sources(project: Project, revision: int | None = None) -> list[Source]:
+    """Return the files that had been imported by a revision, or by now."""
+    with project._database.reading() as connection:
+        return reading.sources(connection, revision)
+
+
+def preferences(project: Project) -> dict[str, str]:
+    """Return the display choices that the project states."""
+    with project._database.reading() as connection:
+        return dict(versioned.fetch(connection, versioned.at(tables.preferences)))
+
+
+def changes_of(project: Project, revision: int) -> list[str]:
+    """Return what a revision changed, in words."""
+    with project._database.reading() as connection:
+        return changes.of_revision(connection, revisions.entry(connection, revision).number)
+
+
+def events(project: Project) -> list[run_events.RunEvent]:
+    """Return each labelling, noting and deleting of a run, oldest first."""
+    with project._database.reading() as connection:
+        return run_events.log(connection)
+
+
+def compare_with_file(
+    project: Project,
+    run: int,
+    path: str | Path,
+    questions: Questions | None = None,
+    options: ImportOptions | None = None,
+) -> Comparison:
+    """Compare the coordinates in a file with a run's."""
+    options = options or ImportOptions()
+    merge = merged(Contents(), read_files([path], options), options)[0]
+    found = comparison.with_list(
+        project.run(run), merge.whole.stations.values(), Path(path).name, questions or Questions()
+    )
+    return replace(found, warnings=merge.warnings)
+
+
+def analysis(project: Project, run: int | Run) -> "Analysis":
+    """Return a run with its factorised equations, for diagnosis."""
+    from adjust.analysis import Analysis  # loads scipy
+
+    run = project.run(run) if isinstance(run, int) else run
+    return Analysis(project.contents(run.info.revision).network(), run.result)
+
+
+def all_runs(project: Project) -> list[RunInfo]:
+    """Return every run that was ever stored, deleted ones too."""
+    with project._database.reading() as connection:
+        return runs.infos(connection)
