@@ -30,6 +30,11 @@ def named(names: Iterable[str], most: int = 8) -> str:
     return f"station{'' if len(ordered) == 1 else 's'} {listed(ordered, most)}"
 
 
+def subject(name: str, noun: str = "station") -> str:
+    """Return a station's name as a sentence's subject, where a bare 12 would read as a count."""
+    return f"{noun} {name}" if name[:1].isdigit() else name
+
+
 def sentence(text: str) -> str:
     """Raise the first letter and leave the rest, which may hold names, alone."""
     return text[:1].upper() + text[1:]

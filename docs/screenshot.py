@@ -25,7 +25,7 @@ if __name__ == "__main__":
         os.environ.update(TRIGPOINT_HOME=folder, TRIGPOINT_AUTHOR="surveyor")
         picture = asyncio.run(screenshot())
     # Without web fonts, so that the picture loads nothing from elsewhere.
-    picture = re.sub(r"@font-face \{.*?\}", "", picture, flags=re.DOTALL).replace(
-        "Fira Code", "DejaVu Sans Mono, Menlo, Consolas"
-    )
+    picture = re.sub(r"@font-face \{.*?\}", "", picture, flags=re.DOTALL)
+    picture = picture.replace("Fira Code", "DejaVu Sans Mono, Menlo, Consolas")
+    picture = picture.replace("<svg ", '<svg xml:space="preserve" ', 1)
     Path(__file__).with_name("images").joinpath("workbench.svg").write_text(picture, encoding="utf-8")

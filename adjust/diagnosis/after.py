@@ -75,7 +75,7 @@ def _suspects(analysis: Analysis) -> tuple[Sheet, list[str]]:
         (Heading("baarda", "Baarda", spare=2), by_baarda[rows]),
         (Heading("tau", "τ", NUMBER), tau[rows]),
         (Heading("pope", "Pope", spare=2), by_pope[rows]),
-        (Heading("error", "error", OWN), result.probable_errors()[rows]),
+        (Heading("probable_error", "error", OWN), result.probable_errors()[rows]),
         (Heading("alike", "cannot be told from"), alike + [""] * (len(rows) - len(alike))),
     ]
     pope = f", and τ {summary.critical_tau:.2f}" if summary.critical_tau else ""
@@ -105,7 +105,7 @@ def _reliability(analysis: Analysis) -> Sheet:
         *_identity(analysis.result, rows),
         (Heading("redundancy", "r", NUMBER), o.redundancy[rows]),
         (Heading("mdb", "mdb", OWN), o.minimal_detectable_bias[rows]),
-        (Heading("external", "effect σ", NUMBER), o.external_reliability[rows]),
+        (Heading("external_reliability", "effect σ", NUMBER), o.external_reliability[rows]),
         (Heading("shift", "shift", SMALL_LENGTH), sizes.max(axis=0) * o.minimal_detectable_bias[rows]),
         (
             Heading("station", "at"),

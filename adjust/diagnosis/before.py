@@ -52,7 +52,7 @@ def _table(key: str, title: str, found: list[Closure], limit: float) -> Sheet:
         (Heading("ids", ""), [closure.ids for closure in found]),
         (Heading("quantity", ""), [SMALL_ANGLE if closure.angular else SMALL_LENGTH for closure in found]),
         (Heading("misclosure", "misclosure", OWN), misclosures),
-        (Heading("tolerance", "limit", OWN), limit * sds),
+        (Heading("limit", "limit", OWN), limit * sds),
         (Heading("sigmas", "σ", NUMBER, 1), np.abs(misclosures) / sds),
         (Heading("exceeded", "over"), np.abs(misclosures) > limit * sds),
     ]

@@ -220,7 +220,7 @@ def figures(selection: Selection) -> list[Closure]:
                         row["stations"],
                         [],
                         row["misclosure"],
-                        row["tolerance"] / limit,
+                        row["limit"] / limit,
                         row["quantity"] == SMALL_ANGLE,
                     )
                     for row in rows

@@ -17,7 +17,7 @@ _HEADINGS = [
     Heading("observation", "observation"),
     Heading("quantity", ""),
     Heading("w", "w", NUMBER),
-    Heading("error", "error", OWN),
+    Heading("probable_error", "error", OWN),
     Heading("alike", "cannot be told from", spare=1),
 ]
 
@@ -38,7 +38,7 @@ def snooped(solve: Solver, selection: Selection) -> Result:
                 "observation": error.worst,
                 "quantity": SMALL_LENGTH,
                 "w": None,
-                "error": None,
+                "probable_error": None,
                 "alike": "",
             }
         else:
@@ -78,6 +78,6 @@ def _worst(result: Result) -> dict[str, Any]:
         "observation": o.name(row),
         "quantity": SMALL_ANGLE if o.kind[row] in ANGULAR_NAMES else SMALL_LENGTH,
         "w": float(o.w[row]),
-        "error": float(result.probable_errors()[row]),
+        "probable_error": float(result.probable_errors()[row]),
         "alike": listed(map(o.name, o.alike(row)), 3),
     }

@@ -51,7 +51,7 @@ def test_snooping_finds_blunders_of_25_mm_and_1_m(seed):
     network = field.network(["P1", "P25"])
     assert not adjust(network).observations.excluded.any()
     result = adjust(network, Settings(snoop="on"))
-    removed = {row["id"]: row["error"] for row in result.sheet("removed")}
+    removed = {row["id"]: row["probable_error"] for row in result.sheet("removed")}
     assert set(list(removed)[:4]) == set(planted) and len(removed) <= 6
     assert {number: removed[number] for number in planted} == approx(planted, abs=0.008, rel=0.3)
     assert set(result.observations.id[result.observations.excluded]) == set(removed)
@@ -183,7 +183,7 @@ def test_external_reliability_is_what_the_smallest_detectable_error_does():
         - adjust(network).stations.position
     )
     assert worst["shift"] == approx(np.linalg.norm(moves[:, :2], axis=1).max(), rel=1e-3)
-    assert worst["external"] == approx(4.13215 * math.sqrt(1 / worst["redundancy"] - 1), rel=1e-5)
+    assert worst["external_reliability"] == approx(4.13215 * math.sqrt(1 / worst["redundancy"] - 1), rel=1e-5)
 
 
 @pytest.mark.parametrize("noise", [1, 3])
@@ -257,7 +257,7 @@ def test_a_blunder_shows_in_its_repeat_and_its_figures():
     spoil(field, 11, 40 * SECOND)
     network = field.network()
     [repeat] = over_limit(network, "repeats")
-    assert 2 in repeat["ids"] and (repeat["misclosure"], repeat["tolerance"]) == approx(
+    assert 2 in repeat["ids"] and (repeat["misclosure"], repeat["limit"]) == approx(
         (0.05, 3.2905 * 0.002 * math.sqrt(2)), rel=1e-4
     )
     closures = over_limit(network, "closures")

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from tui.cli import output
 from tui.cli.options import opened
 
 commands = typer.Typer()
@@ -22,12 +23,21 @@ def open_(path: Annotated[Path | None, typer.Argument(metavar="[PROJECT]", reada
 
 
 @commands.command()
-def demo(name: Annotated[str, typer.Argument(metavar="[NAME]", help="Which example.")] = "bridge") -> None:
+def demo(
+    name: Annotated[str, typer.Argument(metavar="[NAME]", help="Which example.")] = "bridge",
+    save: Annotated[
+        Path | None, typer.Option(metavar="PROJECT", help="Only write a fresh copy to this file.")
+    ] = None,
+) -> None:
     """Open the workbench on an example project; o there lists the others."""
-    from store.examples import EXAMPLES
+    from store.examples import EXAMPLES, create
 
     if name not in EXAMPLES:
         raise typer.BadParameter(f"The examples are {', '.join(EXAMPLES)}.")
+    if save:
+        create(name, save)
+        output.say(f"Wrote {save}")
+        return
     _require_terminal()
     from tui.workbench import places
     from tui.workbench.app import Workbench

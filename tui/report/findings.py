@@ -7,7 +7,7 @@ import numpy as np
 from adjust.columns import Floats
 from adjust.comparing.alignment import Alignment
 from adjust.units import MM, PPM
-from adjust.wording import counted, listed, named, sentence
+from adjust.wording import counted, listed, named, sentence, subject
 from store.comparison import Comparison
 from tui.report import sheets
 from tui.report.display import Display, length_in_words, millimetres
@@ -30,7 +30,8 @@ def lead(pair: Comparison, display: Display) -> list[Line]:
     if pair.explanation and len(shifts := pair.difference.shifts) and shifts.size.max() > _LEAST_SHIFT:
         row = int(shifts.largest_first()[0])
         because = _because(pair.explanation, _shares(pair, pair.explanation)[:, row])
-        lines.append(Line(f"{shifts.name[row]} moved {length_in_words(shifts.size[row])}: {because}."))
+        name = subject(shifts.name[row], "Station")
+        lines.append(Line(f"{name} moved {length_in_words(shifts.size[row])}: {because}."))
     return lines
 
 

@@ -8,7 +8,7 @@ from adjust import Result
 from adjust.comparing.difference import Shifts
 from adjust.kinds import ANGULAR_NAMES
 from adjust.result import Summary
-from adjust.wording import counted, listed
+from adjust.wording import counted, listed, subject
 from tui.report.display import Display, length_in_words, percent
 from tui.report.grid import Line
 
@@ -90,4 +90,4 @@ def largest_shift(shifts: Shifts) -> str:
     row = shifts.largest_first()[0]
     if shifts.size[row] < 5e-6:
         return "the coordinates agree to 0.01 mm"
-    return f"{shifts.name[row]} moves most, by {length_in_words(shifts.size[row])}"
+    return f"{subject(shifts.name[row])} moves most, by {length_in_words(shifts.size[row])}"

@@ -56,7 +56,7 @@ class ProjectScreen(Frame):
         Binding("E", "export", "Export a report, tables or a drawing", show=False, id="export"),
         Binding("C", "check", "Check the data: repeats, closures and names", show=False, id="check"),
         Binding(
-            "I", "diagnose", "Inspect the run: suspects, control, reliability", show=False, id="diagnose"
+            "I", "diagnose", "Diagnose the run: suspects, control, reliability", show=False, id="diagnose"
         ),
         Binding("B", "between", "Distance, azimuth and rise between two stations", show=False, id="between"),
         Binding("L", "reduce", "Show the reductions of the lengths", show=False, id="reduce"),

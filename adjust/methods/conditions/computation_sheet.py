@@ -38,7 +38,7 @@ def sheets(
         (Heading("quantity", ""), [SMALL_ANGLE if is_angle else SMALL_LENGTH for is_angle in angular]),
         (Heading("text", "condition"), [condition.text for condition in conditions]),
         (Heading("misclosure", "w", OWN), first.misclosures),
-        (Heading("tolerance", "limit", OWN), tolerances),
+        (Heading("limit", "limit", OWN), tolerances),
         (Heading("exceeded", "over"), np.abs(first.misclosures) > tolerances),
         (Heading("correlate", "k", NUMBER, 1), last.correlates * unit),
         (Heading("closure", "after", OWN, 2), closures),

@@ -146,7 +146,7 @@ def test_levelling_loops_are_the_meshes_and_a_line_joins_fixed_benchmarks():
     assert abs(line["misclosure"]) == approx(
         abs(field.observations[0].value + field.observations[1].value - 2)
     )
-    assert line["tolerance"] == approx(3.2905 * 0.002 * math.sqrt(2), rel=1e-4)
+    assert line["limit"] == approx(3.2905 * 0.002 * math.sqrt(2), rel=1e-4)
 
 
 @pytest.mark.parametrize(("kind", "letters"), [("height_difference", "H"), ("distance", "NE")])

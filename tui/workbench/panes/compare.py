@@ -40,7 +40,13 @@ class ComparePane(Pane):
             id="align",
         ),
         Binding("e", "ask('explain')", "Explain", tooltip="Split each shift among its causes", id="explain"),
-        Binding("m", "ask('congruence')", "Moved?", tooltip="Test two epochs for movement", id="congruence"),
+        Binding(
+            "m",
+            "ask('congruence')",
+            "Moved?",
+            tooltip="Test two epochs for movement (congruence)",
+            id="congruence",
+        ),
         Binding(
             "l", "list", "Compare the run that is shown with a coordinate list", show=False, id="compare-list"
         ),
