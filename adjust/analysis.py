@@ -23,7 +23,7 @@ class Analysis:
 
     def __init__(self, network: Network, result: Result) -> None:
         self.result = result
-        selection = _as_in(result, select(network, result.settings))
+        selection = as_in(result, select(network, result.settings))
         selection = (
             design.as_if_measured(selection) if result.settings.design == "on" else with_reductions(selection)
         )
@@ -31,6 +31,29 @@ class Analysis:
         self.model = self.problem.model
         self.estimate = parametric.iterate(self.problem, lambda stage: None)
         self.rows = np.flatnonzero(self.model.selection.used)  # of the result, for each of the model's
+
+    @property
+    def caveats(self) -> list[str]:
+        """What to say where the run's method gives other figures than least squares."""
+        chosen = self.result.settings
+        if chosen.method == "single-point" and chosen.single_point_accuracy == "customary":
+            return ["The precision given here is the rigorous one."]
+        joint = "Correlations, shifts and relative precision are those of the joint adjustment."
+        return [] if self.is_least_squares else [joint]
+
+    @property
+    def is_least_squares(self) -> bool:
+        """Whether the run's coordinates are those of this solution."""
+        return self.result.settings.method != "orders" or self.result.settings.orders_model == "exact"
+
+    @cached_property
+    def position(self) -> Floats:
+        """The run's own coordinates for the model's stations; a fixed one that it lacks keeps its own."""
+        stations, found = self.model.stations, self.result.stations
+        position = np.where(stations.fixed, stations.position, np.nan)
+        rows = self.stations(found.name.tolist())
+        position[rows] = np.where(np.isnan(found.position), position[rows], found.position)
+        return position
 
     @cached_property
     def design(self) -> sparse.csr_array:
@@ -72,7 +95,7 @@ class Analysis:
         return np.array([index[name] for name in names], np.intp)
 
 
-def _as_in(result: Result, selection: Selection) -> Selection:
+def as_in(result: Result, selection: Selection) -> Selection:
     """Return a selection with the exclusions and standard deviations that a result of it ended on."""
     o, tested = selection.observations, result.observations
     planned = np.isnan(o.value) & (result.settings.design == "off")

@@ -94,3 +94,9 @@ def factor_entries(text: str) -> dict[str, float]:
 def factor_list(factors: Mapping[str, float]) -> str:
     """Return factors in the form that `factor_entries` reads."""
     return _joined(f"{group}:{factor:.12g}" for group, factor in factors.items())
+
+
+def renamed_stations(text: str, names: Mapping[str, str | None]) -> str:
+    """Return a list of stations with some under new names, or with None dropped."""
+    entries = station_entries(text).items()
+    return station_list({new: letters for old, letters in entries if (new := names.get(old, old))})

@@ -9,6 +9,7 @@ import numpy as np
 from adjust.network import Network
 from adjust.records import AXES, Correlation, Observation, Station
 from adjust.result import Result
+from adjust.setting_lists import STATION_LISTS, renamed_stations
 from adjust.settings import Settings
 from adjust.wording import counted
 
@@ -34,6 +35,25 @@ class Input:
         ]
         ordered = sorted(self.observations.values(), key=lambda o: o.id or 0)
         return Network([self.stations[name] for name in sorted(self.stations)], ordered, present)
+
+    def named_as(self, other: "Input") -> "Input":
+        """Return it with the names that renamed stations have in the other, since a name moves nothing."""
+        names = {
+            old: new
+            for number, o in self.observations.items()
+            for old, new in zip(o.stations, other.observations.get(number, o).stations, strict=False)
+            if old not in other.stations and new not in self.stations
+        }
+        if len(set(names.values())) < len(names):  # merged as well, which does move things
+            return self
+        lists = {key: renamed_stations(self.settings.as_text()[key], names) for key in STATION_LISTS}
+        stations = (station._replace(name=names.get(name, name)) for name, station in self.stations.items())
+        return Input(
+            {station.name: station for station in stations},
+            {number: o.renamed(names) for number, o in self.observations.items()},
+            self.correlations,
+            self.settings.updated(lists),
+        )
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,8 @@ def explained(first: Input, second: Input, results: tuple[Result, Result], progr
     ends = [result.stations.position[rows] for result, rows in zip(results, shared.station_rows, strict=True)]
     comparable = ~np.isnan(ends[1] - ends[0])
     first = replace(
-        first, correlations=list({c[:2]: c for c in (*first.correlations, *second.correlations)}.values())
+        first.named_as(second),
+        correlations=list({c[:2]: c for c in (*first.correlations, *second.correlations)}.values()),
     )
 
     def position(state: Input) -> Floats | None:
@@ -62,7 +63,7 @@ def explained(first: Input, second: Input, results: tuple[Result, Result], progr
                 break
         return steps | {reduce(add, waiting): ends[1] - here}
 
-    found = causes(first, second, results) or [Cause("the program's version or rounding")]
+    found = causes(first, second, results) or [Cause("names, rounding or the program's version")]
     steps, backwards = walk(found), walk(found[::-1])
     effect = None
     if steps.keys() == backwards.keys():

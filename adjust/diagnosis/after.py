@@ -41,8 +41,7 @@ def diagnosis(analysis: Analysis) -> Sheets:
         if len(unchecked)
         else []
     )
-    if result.settings.method == "orders" and result.settings.orders_model != "exact":
-        warnings.append("Correlations, shifts and relative precision are those of the joint adjustment.")
+    warnings += analysis.caveats
     return Sheets({table.key: table for table in tables}, tuple(warnings))
 
 

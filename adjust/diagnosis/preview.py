@@ -29,6 +29,8 @@ class Preview:
 
 def without(analysis: Analysis, number: int) -> Preview:
     """Take an observation out of the normal equations (Woodbury), and see where the stations go."""
+    if analysis.result.settings.design == "on" or not analysis.is_least_squares:
+        raise DataError("There is no preview for a design, or for this model of orders. Exclude it, and run.")
     model, problem, estimate = analysis.model, analysis.problem, analysis.estimate
     gone = np.flatnonzero(~excluding(model.selection, number).used[analysis.rows])
     if not len(gone):

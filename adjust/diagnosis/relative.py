@@ -9,11 +9,11 @@ from adjust.analysis import Analysis
 from adjust.columns import Floats, Ints
 from adjust.errors import DataError
 from adjust.network import NONE
-from adjust.sheets import ANGLE, LENGTH, ROUGH_ANGLE, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet, sheet
+from adjust.sheets import ANGLE, LENGTH, ROUGH_ANGLE, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet, Sheets, sheet
 from adjust.statistics.ellipses import ellipses
 
 
-def between(analysis: Analysis, pairs: list[tuple[str, str]]) -> Sheet:
+def between(analysis: Analysis, pairs: list[tuple[str, str]]) -> Sheets:
     """Return the table for any pairs of stations. Each costs three solves."""
     if any(one == other for one, other in pairs):
         raise DataError("Name two different stations.")
@@ -23,7 +23,8 @@ def between(analysis: Analysis, pairs: list[tuple[str, str]]) -> Sheet:
         functions = np.zeros((len(analysis.estimate.state), 3))
         functions[3 * end : 3 * end + 3], functions[3 * start : 3 * start + 3] = np.eye(3), -np.eye(3)
         blocks[number] = analysis.cofactors(functions)
-    return _table(analysis, starts, ends, blocks, "between", "Between")
+    table = _table(analysis, starts, ends, blocks, "between", "Between")
+    return Sheets({table.key: table}, tuple(analysis.caveats))
 
 
 def along_lines(analysis: Analysis) -> Sheet:
@@ -46,12 +47,7 @@ def along_lines(analysis: Analysis) -> Sheet:
 
 def _table(analysis: Analysis, starts: Ints, ends: Ints, cofactors: Floats, key: str, title: str) -> Sheet:
     model, summary = analysis.model, analysis.result.summary
-    known = model.observed | model.stations.fixed
-    position = np.where(
-        known,
-        np.where(model.observed, model.position(analysis.estimate.state), model.stations.position),
-        np.nan,
-    )
+    position = analysis.position
     north, east, rise = (position[ends] - position[starts]).T
     covariance = cofactors * summary.variance_factor
     flat = np.hypot(north, east)

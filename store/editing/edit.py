@@ -12,7 +12,7 @@ from store.database import tables
 from store.editing.settings import SettingEdits
 from store.editing.writer import observations_in_words
 from store.errors import StaleError
-from store.importing.merge import fresh_set_labels, set_key
+from store.importing.repeats import fresh_set_labels, set_key
 from store.importing.stations import combined
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from sqlalchemy import Table
 
 from adjust import DataError, SettingError, Settings
-from adjust.setting_lists import STATION_LISTS, station_entries, station_list
+from adjust.setting_lists import STATION_LISTS, renamed_stations
 from adjust.wording import listed
 from store import variants
 from store.database import tables
@@ -86,10 +86,8 @@ class SettingEdits(Writer):
         """Follow stations to their new names, or with None drop them, wherever a setting lists them."""
         for table in (tables.defaults, tables.variant_settings):
             for *owner, key, text in fetch(self._connection, at(table).where(table.c.key.in_(STATION_LISTS))):
-                entries = station_entries(text)
-                if names.keys() & entries.keys():
-                    kept = {new: letters for old, letters in entries.items() if (new := names.get(old, old))}
-                    self._put(table, [(*owner, key, station_list(kept))])
+                if (renamed := renamed_stations(text, names)) != text:
+                    self._put(table, [(*owner, key, renamed)])
 
     def _set(
         self, table: Table, owner: Row, present: dict[str, str], changes: Mapping[str, object]

@@ -13,7 +13,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from adjust import DataError, Network, Settings, UnsolvableError, earth, kinds
+from adjust import DataError, Network, Result, Settings, UnsolvableError, earth, kinds
+from adjust.analysis import as_in
 from adjust.columns import Floats, Ints, grouped
 from adjust.design import without_planned
 from adjust.model.equations import Model
@@ -33,9 +34,13 @@ _GROUPS = {
 }
 
 
-def document(network: Network, settings: Settings, description: str) -> str:
-    """Return the XML, with x north, clockwise angles and gon."""
-    selection = with_reductions(without_planned(select(network, settings)))
+def document(network: Network, settings: Settings, description: str, result: Result | None = None) -> str:
+    """Return the XML, with x north, clockwise angles and gon.
+
+    With a `result`, it has the exclusions and weights that this ended on.
+    """
+    selection = select(network, settings)
+    selection = with_reductions(without_planned(as_in(result, selection) if result else selection))
     require_observations(selection)
     model = Model(selection)
     position, datum = model.stations.position, model.stations.datum

@@ -58,6 +58,9 @@ WIDE_KINDS = {
 STATIONS, OBSERVATIONS, SETTINGS = "stations", "observations", "settings"
 
 ANY_FOOT = {"ft", "feet"}
+# The columns that are metres unless something says otherwise.
+IN_METRES = {"north", "east", "height", "x", "y", "geoid", "value", "instrument_height", "target_height"}
+IN_METRES |= WIDE_KINDS.keys() - ANGULAR_NAMES
 _US_FOOT = 1200 / 3937
 LENGTH_UNITS = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
@@ -117,7 +120,11 @@ class Header(NamedTuple):
 
     def with_units(self, cells: list[str]) -> "Header":
         """Return the header with the units of a row beneath it."""
-        stated = {name: [_bare(cell)] for name, cell in zip(self.names, cells, strict=False) if cell}
+        stated = {
+            name: [_bare(cell)]
+            for name, cell in zip(self.names, cells, strict=False)
+            if _bare(cell).strip("-")
+        }
         return self._replace(units=self.units | stated)
 
     def check(self) -> None:
@@ -129,9 +136,21 @@ class Header(NamedTuple):
                 raise ValueError(f"the unit in the heading '{heading}' is not known. Convert that column")
             if squeezed(heading) == "length" and not self.units[name]:
                 raise ValueError(f"the heading '{heading}' gives no unit. Write length_km or length (m)")
-        if "sd" in self.names and len(WIDE_KINDS.keys() & set(self.names)) > 1:
+        kinds, written = (
+            WIDE_KINDS.keys() & set(self.names),
+            dict(zip(self.names, self.headings, strict=True)),
+        )
+        # Beside Hz, an instrument's SD is the slope distance.
+        is_beside_hz = [squeezed(written.get(name, "")) for name in ("direction", "sd")] == ["hz", "sd"]
+        if "sd" in self.names and (len(kinds) > 1 or is_beside_hz):
             raise ValueError(
-                "the column sd could belong to several kinds, or be slope distances. Rename or remove it"
+                f"the column '{written['sd']}' could be slope distances, or a standard deviation. Head it "
+                "slope_distance; or stdev, in a table of one kind"
+            )
+        if kinds == {"height_difference", "distance"} and squeezed(written["distance"]) == "distance":
+            raise ValueError(
+                f"beside height differences, '{written['distance']}' could be the section's length. Head it "
+                "length (m), or horizontal_distance"
             )
         if "kind" in self.names and WIDE_KINDS.keys() & set(self.names):
             raise ValueError(
@@ -143,7 +162,9 @@ def header_of(cells: list[str]) -> Header | None:
     """Return the header that a row is, if it is one."""
     if [squeezed(cell) for cell in cells if cell] == ["setting", "value"]:
         return Header(SETTINGS, [squeezed(cell) for cell in cells], {"setting": [], "value": []}, cells)
-    parts = [_name_and_units(cell, _OF_OBSERVATIONS) for cell in cells]
+    is_field_book = any(squeezed(cell).startswith("hz") for cell in cells)  # where V is the zenith angle
+    spellings = _OF_OBSERVATIONS | {"v": "zenith"} if is_field_book else _OF_OBSERVATIONS
+    parts = [_name_and_units(cell, spellings) for cell in cells]
     names = [name for name, _ in parts]
     if {"from", "to"} <= set(names):
         return Header(OBSERVATIONS, names, dict(parts), cells) if {"kind", *WIDE_KINDS} & set(names) else None
@@ -167,9 +188,10 @@ def _bare(unit: str) -> str:
     return unit.strip("()[] ").lower()
 
 
-def is_unit(cell: str) -> bool:
-    """Say whether a cell names a unit, as in a second header row."""
-    return any(_bare(cell) in units for units in _UNITS.values())
+def are_units(cells: list[str]) -> bool:
+    """Say whether a row names the units under a header. Its first column holds names, so it has none."""
+    first, *others = (_bare(cell).strip("-") for cell in cells)
+    return not first and all(any(unit in known for known in _UNITS.values()) for unit in filter(None, others))
 
 
 def _name_and_units(heading: str, spellings: dict[str, str]) -> tuple[str, list[str]]:

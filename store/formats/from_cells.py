@@ -23,7 +23,9 @@ _KINDS = {squeezed(kind): kind for kind in CODES} | {
     "dh": "height_difference",
 }
 _NO_VALUE = {"", "-", "–", "—", "na", "n/a", "null", "none"}
-_YES, _NO = {"yes", "true", "1", "fixed", "all"}, {"no", "false", "0", "free"}
+YES = {"yes", "y", "x", "true", "1", "fixed", "all"}
+_NO = {"no", "false", "0", "free"}
+_YES_OR_NO = {*YES, *_NO, *_NO_VALUE, "n"}
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Notation:
     angles: str = ""
     units: Mapping[str, list[str]] = field(default_factory=dict)  # by column, where a heading gives any
     foot: float = 1.0  # metres in a 'ft'
+    yes_or_no: frozenset[str] = frozenset()  # the columns in which N means no
 
     def for_column(self, kind: str) -> "Notation":
         """Return the notation for a value that stands in its kind's own column."""
@@ -51,9 +54,9 @@ class Notation:
             north=north,
             east=east,
             height=height,
-            fixed=_letters(cells, "fixed", position),
-            datum=_letters(cells, "datum", position),
-            ignored=_letters(cells, "ignored", [0, 0, 0]),
+            fixed=self._letters(cells, "fixed", position),
+            datum=self._letters(cells, "datum", position),
+            ignored=self._letters(cells, "ignored", [0, 0, 0]),
             sd_north=self._length(cells, "sd_north", MM),
             sd_east=self._length(cells, "sd_east", MM),
             sd_height=self._length(cells, "sd_height", MM),
@@ -128,15 +131,26 @@ class Notation:
     def _small_angle(self, cells: Cells, column: str) -> float | None:
         return self._scaled(cells, column, ARCSECOND, SMALL_ANGLE_UNITS)
 
+    def _letters(self, cells: Cells, column: str, position: list[float | None]) -> str:
+        if (written := cells.get(column, "")).lower() in _NO_VALUE or (text := squeezed(written)) in _NO:
+            return ""
+        if text == "n" and column in self.yes_or_no:
+            return ""
+        if text in YES:
+            return "".join(
+                letter for letter, value in zip(LETTERS, position, strict=True) if value is not None
+            )
+        if not text or text.upper().strip(LETTERS):
+            raise ValueError(f"{column}: '{written}' is not known. Use any of the letters N, E and H")
+        return "".join(letter for letter in LETTERS if letter in text.upper())
 
-def _letters(cells: Cells, column: str, position: list[float | None]) -> str:
-    if (written := cells.get(column, "")).lower() in _NO_VALUE or (text := squeezed(written)) in _NO:
-        return ""
-    if text in _YES:
-        return "".join(letter for letter, value in zip(LETTERS, position, strict=True) if value is not None)
-    if not text or text.upper().strip(LETTERS):
-        raise ValueError(f"{column}: '{written}' is not known. Use any of the letters N, E and H")
-    return "".join(letter for letter in LETTERS if letter in text.upper())
+
+def is_yes(cells: Cells, column: str) -> bool:
+    """Say whether a cell says yes; an empty one says no."""
+    text = cells.get(column, "").lower()
+    if text not in _YES_OR_NO and text != column:
+        raise ValueError(f"{column}: '{cells[column]}' is not known. Write yes, or leave it empty")
+    return text in YES or text == column
 
 
 def _label(cells: Cells, column: str) -> str:

@@ -1,23 +1,24 @@
 """Tables: of stations, observations or settings, alone or in turn, each under its header."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from adjust import Correlation, DataError, SettingError, Settings
+from adjust import Correlation, DataError, Observation, SettingError, Settings
 from adjust.wording import listed
-from store.formats import headerless
+from store.formats import field_book, headerless
 from store.formats.angles import UNITS, BareAngleError
 from store.formats.columns import (
     ANY_FOOT,
+    IN_METRES,
     OBSERVATIONS,
     SETTINGS,
     WIDE_KINDS,
     Header,
+    are_units,
     header_of,
-    is_unit,
     lacking,
 )
 from store.formats.delimited import Row, bare_separator, header_separator, is_comment, rows_of, top_rows
-from store.formats.from_cells import PLANNED, Notation, unquoted
+from store.formats.from_cells import PLANNED, YES, Cells, Notation, is_yes, unquoted
 from store.formats.numbers import AmbiguousNumberError, decimal_mark, parse_number
 from store.formats.survey import AXES_CHOICES, QuestionError, ReadOptions, Survey, foot
 
@@ -81,6 +82,7 @@ def read_into(survey: Survey, text: str, source: str, options: ReadOptions) -> N
             names = _with_axes(section.header.names, options, f"{source}, line {line}")
             notation = _notation(section, names, separator, options, source)
             _warn_of_unread_columns(section, survey, source)
+            _warn_of_notation(section, names, notation, survey, f"{source}, line {line}")
             if section.header.of == OBSERVATIONS and _is_plan(section):
                 section.constants["value"] = PLANNED
                 survey.warnings.append(f"{source} gives no values, so its observations are planned ones.")
@@ -103,7 +105,9 @@ def _named(cells: list[str], names: list[str], section: _Section) -> dict[str, s
             f"the row has {len(cells)} cells and the header {len(names)}. If numbers have decimal commas, "
             "separate the columns with semicolons; put a name that holds the separator in quotes"
         )
-    return {name: unquoted(cell) for name, cell in zip(names, cells, strict=False)} | section.constants
+    return {
+        name: unquoted(cell).replace("\xa0", " ") for name, cell in zip(names, cells, strict=False)
+    } | section.constants
 
 
 def _read_row(
@@ -115,34 +119,40 @@ def _read_row(
             raise ValueError("exclusions go in the observations' column excluded")
         survey.settings[key] = Settings().updated({key: named.get("value", "")}).as_text()[key]
     elif of != OBSERVATIONS:
-        survey.stations.append(notation.station(named, source, line))
+        _read_station(named, notation, survey, source, line)
     elif "kind" in named or not WIDE_KINDS.keys() & named.keys():
-        number = len(survey.observations) + 1
-        survey.observations.append(notation.observation(named, source, line, number))
-        survey.angles = (
-            "gon" if notation.angles == "gon" or named.get("value", "").endswith("g") else survey.angles
-        )
-        survey.excluded += [number] if named.get("excluded", "").lower() in ("yes", "true", "1", "x") else []
-        for entry in named.get("correlations", "").split():
-            other, _, coefficient = entry.partition(":")
-            survey.correlations.append(
-                Correlation(number, first + int(parse_number(other)), parse_number(coefficient))
-            )
+        _keep(notation.observation(named, source, line, len(survey.observations) + 1), named, survey, first)
+        if notation.angles == "gon" or named.get("value", "").endswith("g"):
+            survey.angles = "gon"
     else:
-        for kind in (kind for kind in WIDE_KINDS if named.get(kind)):
-            in_space = (
-                {} if kind in ("zenith", "slope_distance") else {"instrument_height": "", "target_height": ""}
-            )
-            cells = (
-                named
-                | in_space
-                | {
-                    "kind": kind,
-                    "value": named[kind],
-                    "backsight": named.get("backsight", "") * (kind == "angle"),
-                }
-            )
-            _read_row(cells, of, notation.for_column(kind), survey, where)
+        for observation in field_book.observations(named, notation, source, line):
+            _keep(observation._replace(id=len(survey.observations) + 1), named, survey, first)
+            if notation.angles == "gon" or named[observation.kind].endswith("g"):
+                survey.angles = "gon"
+
+
+def _read_station(named: Cells, notation: Notation, survey: Survey, source: str, line: int) -> None:
+    if not (name := named.get("name", "")):
+        raise ValueError("the name is missing. Give the station one, or remove the row")
+    if name.lower().rstrip(":") in ("total", "totals", "sum"):
+        survey.warnings.append(
+            f"{source}, line {line}: the row '{name}' is taken for a sum, and is not read."
+        )
+    else:
+        survey.stations.append(notation.station(named, source, line))
+
+
+def _keep(observation: Observation, named: Cells, survey: Survey, first: int) -> None:
+    """Add an observation with what its row says of exclusion and correlation."""
+    survey.observations.append(observation)
+    number = len(survey.observations)
+    if is_yes(named, "excluded"):
+        survey.excluded.append(number)
+    for entry in named.get("correlations", "").split():
+        other, _, coefficient = entry.partition(":")
+        survey.correlations.append(
+            Correlation(number, first + int(parse_number(other)), parse_number(coefficient))
+        )
 
 
 def _is_plan(section: _Section) -> bool:
@@ -179,7 +189,7 @@ def _sections(rows: list[Row], survey: Survey, source: str) -> list[_Section]:
             continue
         elif not sections:
             survey.leave(line, "rows above the header")
-        elif not sections[-1].rows and not cells[0] and all(map(is_unit, filter(None, cells))):
+        elif not sections[-1].rows and are_units(cells):
             sections[-1].header = sections[-1].header.with_units(cells)
         else:
             sections[-1].rows.append((line, cells))
@@ -206,13 +216,48 @@ def _notation(
 ) -> Notation:
     header = section.header
     units = {name: header.units[own] for name, own in zip(names, header.names, strict=True) if own}
-    in_feet = any(ANY_FOOT & set(own) for own in units.values())
-    unit = foot(options, source, section.line) if in_feet else 1.0
+    # Where a heading says feet, the option only says which.
+    if options.unit in ("international", "us") and not _says_feet(header.units):
+        units |= {name: ["ft"] for name, own in units.items() if name in IN_METRES and not own}
+    in_feet = _says_feet(units)
+    known = Notation(
+        angles=options.angles, units=units, foot=foot(options, source, section.line) if in_feet else 1
+    )
+    known = replace(known, yes_or_no=_yes_or_no_columns(section, names))
     if options.decimal:
-        return Notation("," if options.decimal == "comma" else ".", True, options.angles, units, unit)
+        return replace(known, decimal="," if options.decimal == "comma" else ".", grouping=True)
     numeric = [column for column, name in enumerate(names) if name not in _NOT_NUMBERS]
     decimal, grouping = decimal_mark(cells[c] for _, cells in section.rows for c in numeric if c < len(cells))
-    return Notation(decimal or ("." if separator == "," else ","), grouping, options.angles, units, unit)
+    return replace(known, decimal=decimal or ("." if separator == "," else ","), grouping=grouping)
+
+
+def _says_feet(units: dict[str, list[str]]) -> bool:
+    return any(ANY_FOOT & set(own) for own in units.values())
+
+
+def _marks(section: _Section, names: list[str], name: str) -> set[str]:
+    column = names.index(name) if name in names else len(names)
+    return {cells[column].lower() for _, cells in section.rows if name in names and cells[column:]} - {""}
+
+
+def _yes_or_no_columns(section: _Section, names: list[str]) -> frozenset[str]:
+    """In such a column N means no, and not north."""
+    marks = {name: _marks(section, names, name) for name in ("fixed", "datum")}
+    return frozenset(name for name, own in marks.items() if own & YES and own <= YES | {"n", "no", "-"})
+
+
+def _warn_of_notation(
+    section: _Section, names: list[str], notation: Notation, survey: Survey, where: str
+) -> None:
+    marks = _marks(section, names, "fixed")
+    if "n" in marks and "fixed" not in notation.yes_or_no and (marks == {"n"} or marks & YES):
+        survey.warnings.append(
+            f"{where}: in the column fixed, N fixes north. For 'no', leave the cell empty."
+        )
+    stated = [section.header.units.get(name) for name in section.header.names if name in IN_METRES]
+    if notation.foot != 1 and not all(stated):
+        unit = "metres" if _says_feet(section.header.units) else "feet"
+        survey.warnings.append(f"{where}: lengths whose heading gives no unit are read as {unit}.")
 
 
 def _warn_of_unread_columns(section: _Section, survey: Survey, source: str) -> None:

@@ -17,6 +17,7 @@ LARGEST_UNPACKED = 1 << 30  # bytes
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 200
 
 _MOST_SHRINKING = 200  # real workbooks pack to about a tenth
+_OF_A_RUN = {"Summary", "Coordinates", "Residuals"}
 
 
 def recognises(content: bytes) -> bool:
@@ -26,9 +27,17 @@ def recognises(content: bytes) -> bool:
 
 def read(content: bytes, source: str, options: ReadOptions) -> Survey:
     """Read every sheet that has a known header; if none has, the first as a table without one."""
-    sheets = {title: text for title, text in _sheets(content, source).items() if text.strip()}
-    chosen = [title for title, text in sheets.items() if table.has_header(text)] or list(sheets)[:1]
+    everything, hidden = _sheets(content, source)
+    sheets = {title: text for title, text in everything.items() if text.strip()}
+    shown = [title for title in sheets if title not in hidden]
+    chosen = [title for title in shown if table.has_header(sheets[title])] or shown[:1]
     survey = Survey(source, "XLSX")
+    if sheets.keys() >= _OF_A_RUN:
+        survey.notes.append(f"{source} is the workbook of a run, so only its coordinates are read.")
+        chosen = shown = ["Coordinates"]
+    survey.warnings += [
+        f"{source}: sheet {title} is not read, as it is hidden." for title in sheets if title in hidden
+    ]
     for title in chosen:
         if not (table.recognises(sheets[title]) or options.columns):
             raise table.unknown_header(sheets[title], source)
@@ -37,13 +46,14 @@ def read(content: bytes, source: str, options: ReadOptions) -> Survey:
         )
     survey.warnings += [
         f"{source}: sheet {title} is not read, as it has no known header."
-        for title in sheets
+        for title in shown
         if title not in chosen
     ]
     return survey
 
 
-def _sheets(content: bytes, source: str) -> dict[str, str]:
+def _sheets(content: bytes, source: str) -> tuple[dict[str, str], set[str]]:
+    """Return each sheet as text, and the titles of the hidden ones."""
     from openpyxl import load_workbook  # it parses with defusedxml, which refuses entities
 
     try:
@@ -57,7 +67,8 @@ def _sheets(content: bytes, source: str) -> dict[str, str]:
             values, formulas = (
                 load_workbook(io.BytesIO(content), read_only=True, data_only=only) for only in (True, False)
             )
-            return {sheet.title: _text(sheet, formulas[sheet.title], source) for sheet in values.worksheets}
+            texts = {sheet.title: _text(sheet, formulas[sheet.title], source) for sheet in values.worksheets}
+            return texts, {sheet.title for sheet in values.worksheets if sheet.sheet_state != "visible"}
     except DataError:
         raise
     except Exception as error:  # a damaged archive fails in openpyxl in many ways
@@ -99,6 +110,15 @@ def _cell_text(cell: Any) -> str:
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         return f"a date or time ({value})"
     if isinstance(value, int | float) and not isinstance(value, bool):
-        padded = re.fullmatch("0{2,}", cell.number_format or "") and value == int(value)
-        return f"{int(value):0{len(cell.number_format)}}" if padded else f"{value:.15g}"
+        return _number_text(value, cell.number_format or "")
     return "" if value is None else " ".join(str(value).split("\n"))
+
+
+def _number_text(value: float, layout: str) -> str:
+    """Return every digit, and the zeros that the sheet shows: 007 and 1.10 may be names."""
+    if layout.endswith("%"):
+        return f"{100 * value:.15g}%"
+    if value == int(value):
+        return f"{int(value):0{len(layout)}}" if re.fullmatch("0{2,}", layout) else f"{value:.15g}"
+    shown = f"{value:.{len(layout) - 2}f}" if re.fullmatch(r"0\.0+", layout) else ""
+    return shown if shown and float(shown) == value else f"{value:.15g}"

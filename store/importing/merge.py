@@ -1,21 +1,17 @@
 """What a project would hold with some files added. Nothing is stored here."""
 
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import count
 from operator import attrgetter
 
 from adjust import Correlation, Network, Observation, SettingError, Station
-from adjust.wording import counted, listed, located, named
+from adjust.wording import listed, named
 from store.contents import Contents, Source
-from store.formats.survey import TURNING_POINT, QuestionError, ReadOptions, Survey
+from store.formats.survey import TURNING_POINT, ReadOptions, Survey
 from store.importing.defaults import adopt_settings
+from store.importing.repeats import SetKey, fresh_set_labels, set_key, without_repeats
 from store.importing.stations import combined
-
-REPEATS = {"skip": "add only the others", "add": "they were measured again"}
-
-_reading = attrgetter("kind", "from_station", "to_station", "backsight", "component", "value")
 
 _CHOICES = {
     "angles": ("gon", "degrees", "packed"),
@@ -77,8 +73,9 @@ def merged(
 
 def _add(merge: Merge, base: Contents, survey: Survey, options: ImportOptions) -> None:
     whole, epoch = merge.whole, options.epoch.strip()
+    earlier = [o for o in whole.observations if o.epoch == epoch]
     twin = next((s for s in whole.sources if (s.digest, s.epoch) == (survey.digest, epoch)), None)
-    if twin and survey.observations and options.repeats != "add":
+    if twin and survey.observations and options.repeats != "add" and _is_still_there(twin, survey, whole):
         alias = "" if twin.name == survey.source else f", as {twin.name}"
         merge.warnings.append(
             f"{survey.source} is already imported{alias}, so it is skipped. --repeats add forces it."
@@ -88,37 +85,19 @@ def _add(merge: Merge, base: Contents, survey: Survey, options: ImportOptions) -
     merge.notes += survey.notes
     observations, warnings = adopt_settings(survey, whole.defaults, base.observations, whole.observations)
     merge.warnings += warnings
-    observations = _without_repeats(merge, survey.source, observations, options)
+    observations, continued, warnings = without_repeats(earlier, observations, survey.source, options.repeats)
+    merge.warnings += warnings
     survey, observations = _with_own_turning_points(merge, survey, observations)
-    is_renumbered = merge.next_id > 1 or len(observations) < len(survey.observations)
-    ids: Mapping[int | None, int] = {}
-    if is_renumbered or survey.correlations or survey.excluded:
-        ids = {o.id: number for number, o in enumerate(observations, merge.next_id)}
-    merge.next_id += len(observations)
-    merge.excluded += [ids[number] for number in survey.excluded if number in ids]
-    labels = fresh_set_labels(whole.observations, observations, epoch)
-    if epoch or labels or is_renumbered:
-        observations = [
-            o._replace(id=ids.get(o.id, o.id), epoch=epoch or o.epoch, set=labels.get(set_key(o), o.set))
-            for o in observations
-        ]
-    correlations = [
-        Correlation(ids[a], ids[b], r) for a, b, r in survey.correlations if a in ids and b in ids
-    ]
+    labels = fresh_set_labels(earlier, observations, epoch) | continued
+    observations, correlations = _numbered(merge, survey, observations, labels, epoch)
 
     known = dict(whole.stations)
     _add_stations(merge, base, survey, options.conflicts)
-    for end in map(attrgetter, ("from_station", "to_station", "backsight")):
-        if unknown := set(map(end, observations)) - whole.stations.keys() - {""}:
-            firsts = {name: o for o in reversed(observations) if (name := end(o)) in unknown}
-            whole.stations |= {
-                name: Station(name, source=o.source, line=o.line) for name, o in firsts.items()
-            }
+    _add_observed_stations(whole.stations, observations)
+    merge.warnings += _look_alikes(survey.source, known, whole.stations)
     if not observations and known == whole.stations and (survey.stations or survey.observations or twin):
         if survey.stations and not survey.observations:
-            merge.warnings.append(
-                f"{survey.source} is already imported: it says nothing new of its stations."
-            )
+            merge.warnings.append(f"{survey.source} is already imported: it adds nothing to its stations.")
         return
     source = Source(
         survey.digest, epoch, survey.source, survey.format, len(survey.stations), len(observations)
@@ -127,6 +106,53 @@ def _add(merge: Merge, base: Contents, survey: Survey, options: ImportOptions) -
         contents.observations += observations
         contents.correlations += correlations
         contents.sources.append(source)
+
+
+def _is_still_there(twin: Source, survey: Survey, contents: Contents) -> bool:
+    """Say whether any observation of an earlier import is left. One may stand in a sheet or included file."""
+    own = {o.source for o in survey.observations}
+    names = own | {name.replace(survey.source, twin.name, 1) for name in own}
+    return any(o.source in names for o in contents.observations)
+
+
+def _numbered(
+    merge: Merge, survey: Survey, observations: list[Observation], labels: dict[SetKey, str], epoch: str
+) -> tuple[list[Observation], list[Correlation]]:
+    """Return the observations and their correlations under the project's ids, epoch and set labels."""
+    is_renumbered = merge.next_id > 1 or len(observations) < len(survey.observations)
+    ids: Mapping[int | None, int] = {}
+    if is_renumbered or survey.correlations or survey.excluded:
+        ids = {o.id: number for number, o in enumerate(observations, merge.next_id)}
+    merge.next_id += len(observations)
+    merge.excluded += [ids[number] for number in survey.excluded if number in ids]
+    if epoch or labels or is_renumbered:
+        observations = [
+            o._replace(id=ids.get(o.id, o.id), epoch=epoch or o.epoch, set=labels.get(set_key(o), o.set))
+            for o in observations
+        ]
+    correlations = [
+        Correlation(ids[a], ids[b], r) for a, b, r in survey.correlations if a in ids and b in ids
+    ]
+    return observations, correlations
+
+
+def _add_observed_stations(stations: dict[str, Station], observations: list[Observation]) -> None:
+    for end in map(attrgetter, ("from_station", "to_station", "backsight")):
+        if unknown := set(map(end, observations)) - stations.keys() - {""}:
+            firsts = {name: o for o in reversed(observations) if (name := end(o)) in unknown}
+            stations |= {name: Station(name, source=o.source, line=o.line) for name, o in firsts.items()}
+
+
+def _look_alikes(source: str, known: Collection[str], names: Collection[str]) -> list[str]:
+    """Instruments and spreadsheets drop leading zeros, and some know only capitals."""
+    bare = {name.lstrip("0").casefold(): name for name in known}
+    new = (name for name in names if name not in known) if known else ()
+    pairs = [f"{name} and {other}" for name in new if (other := bare.get(name.lstrip("0").casefold()))]
+    warning = (
+        f"{source} has names like known ones, which stay apart: {'; '.join(pairs[:5])}. Merge any that are "
+        "one."
+    )
+    return [warning] if pairs else []
 
 
 def _with_own_turning_points(
@@ -158,6 +184,17 @@ def _with_own_turning_points(
 
 def _add_stations(merge: Merge, base: Contents, survey: Survey, conflicts: str) -> None:
     stations, differing = merge.whole.stations, []
+    states_fixing = any(station.fixed for station in survey.stations)
+    held = [
+        s.name
+        for s in survey.stations
+        if states_fixing and not s.fixed and base.stations.get(s.name, s).fixed
+    ]
+    if held:
+        merge.warnings.append(
+            f"{survey.source} does not fix {named(held)}, but an import frees none. Edit any that should be "
+            "free."
+        )
     for station in survey.stations:
         if old := stations.get(station.name):
             station, dropped = combined(
@@ -170,51 +207,3 @@ def _add_stations(merge: Merge, base: Contents, survey: Survey, conflicts: str) 
             conflicts, "Control goes before start values, and otherwise the earlier ones stay"
         )
         merge.warnings.append(f"{survey.source} has other values for {named(set(differing))}. {outcome}.")
-
-
-def _without_repeats(
-    merge: Merge, source: str, observations: list[Observation], options: ImportOptions
-) -> list[Observation]:
-    """A file saved anew, or downloaded again after more work, has other bytes but the same readings."""
-    earlier = [o for o in merge.whole.observations if o.epoch == options.epoch.strip()]
-    if not earlier or options.repeats == "add":
-        return observations
-    origin = {_reading(o): o.source for o in earlier}
-    repeated = [o for o in observations if _reading(o) in origin and o.value is not None]
-    if not repeated:
-        return observations
-    other, overlap = Counter(origin[_reading(o)] for o in repeated).most_common(1)[0]
-    cause = (
-        f"{located(source, repeated[0].line)}: {counted(len(repeated), 'observation')} of "
-        f"{len(observations):,}, from here on, {'is' if len(repeated) == 1 else 'are'} already imported "
-        f"from {other or 'the keyboard'}."
-    )
-    if options.repeats == "skip" or len(repeated) == len(observations):
-        merge.warnings.append(f"{cause} Skipped; --repeats add forces it.")
-        return [o for o in observations if _reading(o) not in origin]
-    # A few equal values are chance: short lines and zero readings do come out the same.
-    if overlap > 2 and overlap > 0.8 * min(len(observations), sum(o.source == other for o in earlier)):
-        raise QuestionError(cause, "repeats", REPEATS)
-    return observations
-
-
-def set_key(o: Observation) -> tuple[str, ...]:
-    """Return what ties an observation to its set or vector within an epoch; nothing for other kinds."""
-    if o.kind == "direction":
-        return o.from_station, "", o.set
-    return (o.from_station, o.to_station, o.set) if o.kind == "vector" else ()
-
-
-def fresh_set_labels(
-    earlier: list[Observation], observations: list[Observation], epoch: str
-) -> dict[tuple[str, ...], str]:
-    """A set never spans two files, so a label that is taken at its station gives way to a number."""
-    taken = {set_key(o) for o in earlier if o.epoch == epoch} - {()}
-    own = dict.fromkeys(map(set_key, observations)) if taken else {}
-    clashes = [key for key in own if key in taken]
-    taken |= own.keys()
-    labels = {}
-    for key in clashes:
-        labels[key] = next(str(number) for number in count(2) if (*key[:2], str(number)) not in taken)
-        taken.add((*key[:2], labels[key]))
-    return labels

@@ -209,7 +209,7 @@ def test_one_station_against_another(fixed):
     near = next(
         row for row in relative.along_lines(analysis).rows if (row["from"], row["to"]) == ("P2", "P5")
     )
-    for row in (near, *relative.between(analysis, [("P8", "P3")]).rows):
+    for row in (near, *relative.between(analysis, [("P8", "P3")]).tables["between"].rows):
         keys = [(row[end], axis) for end in ("from", "to") for axis in range(3)]
         change = np.hstack([-np.eye(3), np.eye(3)])
         north, east, rise = change @ [plain.coordinates[key] for key in keys]

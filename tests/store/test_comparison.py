@@ -220,3 +220,13 @@ def test_found_factors_and_removals_can_be_adopted_as_a_variant(tmp_path):
     assert project.variants()["tuned"].keys() == {"epoch", "exclude", "reweight"}
     assert project.adjust("tuned").result.stations.major == approx(found.result.stations.major, rel=1e-3)
     assert project.verify() == []
+
+
+def test_a_new_name_moves_nothing(project):
+    project.adjust(settings={"fix": "007:N"})
+    with project.edit() as edit:
+        edit.change_stations((s, s._replace(name="new")) for s in edit.contents().named(["007"]))
+    project.adjust(settings={"fix": "new:N", "exclude": 1})
+    assert [text for text, _ in compared(project, 1, 2, explain=True).causes] == [
+        "excluding distance A-Čačak"
+    ]

@@ -111,3 +111,25 @@ def test_epochs_are_adjusted_apart(project, write):
     )
     assert project.adjust(settings={"epoch": "spring"}).result.summary.observations == 8
     assert len(project.adjust().result.orientations) == 2
+
+
+def test_a_file_that_has_grown_continues_its_set_and_keeps_the_next_ones_zero(tmp_path, write):
+    first = "from,to,direction,set\nA,B,0-00-00,1\nA,P,40-00-00,1\nA,R,80-00-00,1\n"
+    grown = write("evening.csv", first + "A,Q,135-00-00,1\nA,B,0-00-00,2\nA,P,40-00-02,2\n")
+    import_files(path := tmp_path / "job.trig", [write("noon.csv", first)])
+    import_files(path, [grown], ImportOptions(repeats="skip"))
+    sights = [(o.to_station, o.set) for o in Project(path).contents().observations]
+    assert sights == [*zip("BPRQBP", "111122", strict=True)]
+
+
+def test_a_file_whose_observations_were_all_deleted_can_come_again(project, files):
+    with project.edit() as edit:
+        edit.delete_observations(edit.contents().observations)
+    import_files(project.path, files[1:])
+    assert (project.status().observations, project.verify()) == (8, [])
+
+
+def test_what_an_import_leaves_as_it_is_is_said(project, write):
+    later = write("later.csv", "name,north,east,fixed\nA,1000,2000,NE\nB,1000,2400,\n7,1,2,\n")
+    warnings = "\n".join(import_files(project.path, [later]).warnings)
+    assert "does not fix station B" in warnings and "stay apart: 7 and 007" in warnings

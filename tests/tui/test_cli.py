@@ -134,3 +134,14 @@ def test_json_holds_every_observation_however_many_batches_they_take(command, pr
     monkeypatch.setattr("tui.report.as_json._BATCH", 3)
     assert command("show", project.path, 1, "--json") == whole
     assert [o["id"] for o in whole["observations"]] == list(range(1, 9))
+
+
+def test_questions_about_a_run_in_orders_get_its_own_figures_or_none(command, tmp_path):
+    command("demo", "levelling-orders", "--save", path := tmp_path / "orders.trig")
+    heights = {
+        s["name"]: s["height"] for s in command("adjust", path, "--variant", "held", "--json")["stations"]
+    }
+    found = command("between", path, 1, "2", "A", "--json")
+    assert found["between"][0]["height_difference"] == approx(heights["A"] - heights["2"], abs=1e-9)
+    assert "joint adjustment" in found["warnings"][0]
+    assert "no preview" in command("preview", path, 1, 1, status=1).err

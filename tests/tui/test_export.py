@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from adjust import adjust
-from store import Project, ProjectError, examples, import_files, load_files
+from store import Project, ProjectError, examples, import_files, load_files, queries
 from store.exporting import saving
 from tests.support.files import OBSERVATIONS, SHARED, STATIONS, needs_shared
 from tests.support.simulation import mixed
@@ -137,7 +137,9 @@ def test_no_name_becomes_a_formula(odd, tmp_path):
         }
         assert "\n'=1+1," in (tmp_path / "out.csv").read_text(encoding="utf-8")
     export(odd, tmp_path / "out.csv", [1])
-    assert odd.compare_with_file(1, tmp_path / "out.csv").difference.shifts.size == approx([0] * 10, abs=1e-5)
+    assert queries.compare_with_file(odd, 1, tmp_path / "out.csv").difference.shifts.size == approx(
+        [0] * 10, abs=1e-5
+    )
 
 
 def test_the_dxf_passes_its_audit(project, tmp_path):
@@ -194,3 +196,31 @@ def test_an_export_replaces_neither_a_project_nor_a_source_and_leaves_no_half(
     )
     assert "No space left" in command("export", project.path, old, status=1).err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_an_export_loses_no_field_data(project, files, write, command):
+    with files[1].open("a", encoding="utf-8") as file:
+        file.write("distance,A,Z,12.345,\n")
+    assert "were imported" in command("export", project.path, files[1], status=1).err
+    for number in (1, 2):
+        target = write("tomorrow.csv", f"day {number}")
+        assert f"tomorrow.csv.{number}.bak" in command("export", project.path, target).out
+        assert target.with_name(f"tomorrow.csv.{number}.bak").read_text() == f"day {number}"
+    assert ".bak" not in command("export", project.path, target).out
+
+
+@pytest.mark.parametrize("setting", ["snoop", "variance_components"])
+def test_gama_gets_the_observations_and_weights_that_a_run_ended_on(tmp_path, setting):
+    project = examples.create("bridge", tmp_path / "bridge.trig")
+    run = project.adjust(settings={setting: "on"}).result
+    export(project, tmp_path / "run.gkf", [1])
+    again = adjust(*load_files([tmp_path / "run.gkf"])[:2])
+    assert again.summary.dof == run.summary.dof
+    assert again.stations.position == approx(run.stations.position, abs=1e-6, nan_ok=True)
+
+
+def test_a_runs_workbook_serves_as_a_coordinate_list(project, tmp_path, command):
+    project.adjust()
+    export(project, tmp_path / "run.xlsx", [1])
+    shifts = command("compare", project.path, 1, tmp_path / "run.xlsx", "--json")["stations"]
+    assert [s["d_north"] for s in shifts] == approx([0] * 4, abs=6e-5)

@@ -78,9 +78,8 @@ def between(
 ) -> None:
     """Print distance, azimuth and height difference, with their precision."""
     from adjust.diagnosis import relative
-    from adjust.sheets import Sheets
     from store import queries
 
     project = opened(path)
-    table = relative.between(queries.analysis(project, number), [(start, end) for end in ends])
-    output.show_sheets(Sheets({table.key: table}, ()), project, as_json, full=True)
+    found = relative.between(queries.analysis(project, number), [(start, end) for end in ends])
+    output.show_sheets(found, project, as_json, full=True)

@@ -1,6 +1,7 @@
 """Commands that make, list and compare runs."""
 
 import shutil
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,6 +14,7 @@ from tui.cli.options import AsJson, Assignments, Full, Inputs, ProjectPath, RunN
 if TYPE_CHECKING:
     from adjust import Result
     from store import Project
+    from store.files import Loaded
     from store.runs import RunInfo
 
 commands = typer.Typer()
@@ -30,7 +32,6 @@ def adjust(
     **reading: str,
 ) -> None:
     """Adjust a project and store the run, or adjust data files."""
-    from adjust import adjust as adjust_network
     from store import load_files
 
     settings = options.settings(assignments)
@@ -41,10 +42,21 @@ def adjust(
             run = project.adjust(variant, settings, label=label, progress=stage)
             result, info = run.result, run.info
         else:
-            loaded = load_files(inputs, options.import_options(reading))
-            result = adjust_network(loaded.network, loaded.settings.updated(settings), progress=stage)
-            result = replace(result, warnings=(*loaded.warnings, *result.warnings))
+            result = _of_files(load_files(inputs, options.import_options(reading)), settings, stage)
     _print_run(result, info, project, full=full, as_json=as_json)
+
+
+def _of_files(loaded: "Loaded", settings: dict[str, str], stage: Callable[[str], None]) -> "Result":
+    from adjust import UnsolvableError
+    from adjust import adjust as adjust_network
+
+    try:
+        result = adjust_network(loaded.network, loaded.settings.updated(settings), progress=stage)
+    except UnsolvableError as error:  # what the readers noticed may be the cause
+        raise UnsolvableError(
+            "\n".join([str(error), *(f"Warning: {text}" for text in loaded.warnings)])
+        ) from None
+    return replace(result, warnings=(*loaded.warnings, *result.warnings))
 
 
 def _print_run(
@@ -151,8 +163,8 @@ def export(
     from tui.export import export as write
 
     with output.progress("Writing"):
-        write(opened(path), out, numbers or (), options.questions(align, over, explain, congruence))
-    output.say(f"Wrote {out}")
+        done = write(opened(path), out, numbers or (), options.questions(align, over, explain, congruence))
+    output.say(done)
 
 
 @commands.command()

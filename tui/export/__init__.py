@@ -21,17 +21,17 @@ FORMATS = {
     ".gkf": ("sheets", "gama", "The network for GNU Gama"),
 }
 _ALSO = {".htm": ".html", ".xml": ".gkf"}
+_MAY_BE_FIELD_DATA = (".txt", ".csv", ".xlsx", ".gkf")
 
 
-def export(
-    project: Project, path: Path, runs: Sequence[int] = (), questions: Questions | None = None
-) -> None:
-    """Write one run, a comparison of several, or the network."""
+def export(project: Project, path: Path, runs: Sequence[int] = (), questions: Questions | None = None) -> str:
+    """Write one run, a comparison of several, or the network. Return what was done, in words."""
     subject = Subject(project, runs, questions or Questions())
-    require_target(path, [source.digest for source in queries.sources(project)])
+    require_target(path, queries.sources(project))
     ending = _ALSO.get(path.suffix.lower(), path.suffix.lower())
     if ending not in FORMATS:
         raise ProjectError(f"The ending of '{path.name}' names no format. Use {listed(FORMATS, last='or')}.")
     module, function, _ = FORMATS[ending]
     write: Callable[[Subject], bytes] = getattr(import_module(f"tui.export.{module}"), function)
-    save(path, write(subject))
+    kept = save(path, write(subject), keep_old=ending in _MAY_BE_FIELD_DATA)
+    return f"Wrote {path}" + (f"; the file that was there is now {kept.name}" if kept else "")

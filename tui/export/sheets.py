@@ -125,4 +125,5 @@ def gama(subject: Subject) -> bytes:
     """Return the network as Gama XML."""
     from store.exporting.gama import document
 
-    return document(subject.contents.network(), subject.settings, subject.project.path.stem).encode()
+    result = subject.runs[-1].result if subject.numbers else None
+    return document(subject.contents.network(), subject.settings, subject.project.path.stem, result).encode()

@@ -80,7 +80,7 @@ class Inquiries:
         def work(values: Values) -> Sheets:
             from adjust.diagnosis import relative
 
-            return Sheets({"": relative.between(self._analysis(run), [(values["from"], values["to"])])}, ())
+            return relative.between(self._analysis(run), [(values["from"], values["to"])])
 
         names = set(run.result.stations.name)
         fields = [

@@ -174,7 +174,7 @@ class Levels:
             Station(
                 name,
                 height=first_height.get(name),
-                description=TURNING_POINT * (name not in marks),
+                description="" if name in marks else TURNING_POINT,
                 source=survey.source,
                 line=visit.line,
             )

@@ -2,18 +2,21 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from statistics import fmean
 from typing import NamedTuple
 
 from adjust import Observation, Station
 from adjust.kinds import ANGULAR_NAMES
-from adjust.units import ARCSECOND, DEGREE, MM, wrap
-from adjust.wording import counted
+from adjust.units import ARCSECOND, DEGREE, MM, PPM, wrap
+from adjust.wording import counted, listed
 from store.formats.survey import QuestionError, ReadOptions, Survey
 from store.formats.to_cells import angle_text, number_text
 
 _SHIFTED = DEGREE  # a repeated reading this far off belongs to another setting of the circle
+# Faces that differ by more are no pair. Collimation and index errors stay well below the first.
+_FACE_ANGLE, _FACE_LENGTH, _FACE_SHARE = 180 * ARCSECOND, 10 * MM, 20 * PPM
 
 
 class Shot(NamedTuple):
@@ -47,6 +50,16 @@ class _Round:
     sightings: list[list[Shot]] = field(default_factory=list)  # one shot, or one in each face
     by_target: dict[str, list[list[Shot]]] = field(default_factory=dict)
     backsight: Shot | None = None
+
+    def readings(self) -> Iterator[tuple[str, list[Shot]]]:
+        """Yield each kind that each sighting measured, with its shots, face one first."""
+        unsighted = (
+            [[self.backsight]] if self.backsight and self.backsight.target not in self.by_target else []
+        )
+        for sighting in (*unsighted, *self.sightings):
+            for kind in ("direction", "zenith", "slope_distance", "distance"):
+                if shots := [shot for shot in sighting if shot.reduced(kind) is not None]:
+                    yield kind, sorted(shots, key=lambda shot: shot.in_face_two)
 
 
 class Rounds:
@@ -136,23 +149,24 @@ class Rounds:
         """Write the stations and observations, and report the face differences."""
         survey, sets = self._survey, Counter[str]()
         differences: dict[str, list[tuple[float, int]]] = {}
+        apart: dict[int, str] = {}
         for each in filter(lambda each: each.sightings, self._rounds):
             sets[each.station] += 1
-            unsighted = (
-                [[each.backsight]] if each.backsight and each.backsight.target not in each.by_target else []
+            for kind, shots in each.readings():
+                observation, difference = self._observation(kind, each.station, shots)
+                found = [observation]
+                if abs(difference) > _face_limit(observation):
+                    apart.setdefault(shots[0].line, f"{observation.name} (line {shots[0].line})")
+                    found = [self._observation(kind, each.station, [shot])[0] for shot in shots]
+                elif len(shots) > 1:
+                    differences.setdefault(kind, []).append((difference, shots[0].line))
+                for o in found:
+                    survey.add(o._replace(set=str(sets[each.station])) if kind == "direction" else o)
+        if apart:
+            survey.warnings.append(
+                f"{survey.source}: the two faces disagree, so both readings are kept as observations: "
+                f"{listed(apart.values(), 4)}. Check the names, and exclude the wrong ones."
             )
-            for sighting in (*unsighted, *each.sightings):
-                for kind in ("direction", "zenith", "slope_distance", "distance"):
-                    shots = sorted(
-                        (shot for shot in sighting if shot.reduced(kind) is not None),
-                        key=lambda shot: shot.in_face_two,
-                    )
-                    if shots:
-                        observation, difference = self._observation(kind, each.station, shots)
-                        survey.add(observation._replace(set=str(sets[each.station]) * (kind == "direction")))
-                        differences.setdefault(kind, []).extend(
-                            [(difference, shots[0].line)] * (len(shots) - 1)
-                        )
         survey.stations += self._points.values()
         if report := [_spread(kind, found) for kind, found in differences.items() if found]:
             survey.notes.append(f"{survey.source}: face II less face I. {' '.join(report)}")
@@ -181,6 +195,10 @@ class Rounds:
             line=min(shot.line for shot in shots),
         )
         return observation, difference
+
+
+def _face_limit(o: Observation) -> float:
+    return _FACE_ANGLE if o.kind in ANGULAR_NAMES else _FACE_LENGTH + _FACE_SHARE * (o.value or 0)
 
 
 def _opens_a_round(current: _Round, shot: Shot) -> bool:

@@ -4,7 +4,7 @@ import math
 import re
 
 from adjust import DataError, Observation
-from store.formats.angles import parse_angle, parse_bearing
+from store.formats.angles import UNITS, parse_angle, parse_bearing
 from store.formats.instruments.rounds import Rounds, Shot
 from store.formats.numbers import parse_number
 from store.formats.survey import FEET, QuestionError, ReadOptions, Survey, each_line
@@ -36,7 +36,7 @@ class _Reader:
     def __init__(self, survey: Survey, options: ReadOptions) -> None:
         self.survey, self.rounds = survey, Rounds(survey, options)
         self.unit = FEET.get(options.unit)
-        self.angles, self.line = "packed", 0
+        self.angles, self.line = options.angles, 0
         self.fields: dict[str, str] = {}
         self.circle = 0.0  # on the backsight
         self.offset = self.from_south = False
@@ -53,7 +53,9 @@ class _Reader:
         self.fields = {
             field[:size].upper(): field[size:].strip() for field, size in zip(fields, cut, strict=True)
         }
-        rounds = self.rounds
+        rounds, strays = self.rounds, [field for field in fields if field[:1].isdigit()]
+        if strays and kind in ("MO", "SP", "OC", "LS", "BK", *_SHOTS):
+            raise ValueError(f"'{strays[0]}' has no label. If numbers have decimal commas, write points")
         if kind == "MO":
             self._mode()
         elif kind in ("SP", "OC"):
@@ -107,7 +109,13 @@ class _Reader:
         return parse_number(self.fields[key]) * self.unit
 
     def _angle(self, key: str) -> float | None:
-        return parse_angle(self.fields[key], self.angles) if self.fields.get(key) else None
+        return parse_angle(self.fields[key], self._angle_unit()) if self.fields.get(key) else None
+
+    def _angle_unit(self) -> str:
+        if not self.angles:
+            cause = f"{self.survey.source}, line {self.line}: no MO record has given the unit of angles."
+            raise QuestionError(cause, "angles", UNITS)
+        return self.angles
 
     def _shot(self, kind: str, note: str) -> None:
         target, station = self._name("FP"), self._name("OP")
@@ -132,7 +140,9 @@ class _Reader:
     def _others(self, station: str, shot: Shot) -> None:
         """An azimuth is an observation of its own, outside the set."""
         azimuth = (
-            parse_bearing(self.fields["BR"], self.angles) if self.fields.get("BR") else self._angle("AZ")
+            parse_bearing(self.fields["BR"], self._angle_unit())
+            if self.fields.get("BR")
+            else self._angle("AZ")
         )
         if azimuth is not None:
             turns = ("AZ" in self.fields and self.from_south) + shot.in_face_two

@@ -3,6 +3,7 @@
 Instruments number turning points anew in each line.
 """
 
+import re
 from collections import Counter, defaultdict
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,6 +15,7 @@ START, TURN, END, SIDE = "start", "turn", "end", "side"
 _SAME_MARK = 0.01  # metres within which numbered points must agree to be taken as one
 _OTHER_MARK = 0.05  # metres beyond which named ones are taken as two
 _MOSTLY = 0.75
+_COUNTED = re.compile(r"([TW]P[-. ]?)?[0-9]*", re.IGNORECASE)  # 5, or TP5 for a turning point
 
 
 class Visit(NamedTuple):
@@ -30,8 +32,8 @@ class Visit(NamedTuple):
 
     @property
     def is_numbered(self) -> bool:
-        """Whether its name could be the instrument's own counting."""
-        return self.name.isdigit() or self.is_nameless
+        """Whether its name could be mere counting."""
+        return _COUNTED.fullmatch(self.name) is not None
 
 
 class _Heights:

@@ -74,6 +74,16 @@ class Items:
         ]
 
 
+def refuse_decimal_commas(text: str) -> None:
+    """Commas separate items, so 100,25 among blank-separated ones would be a value and its error."""
+    _, *words = text.replace('"', "'").partition("'")[0].split()
+    for word in words[1:]:
+        if re.fullmatch(r"-?[0-9][-0-9]*,[0-9]+", word):
+            raise ValueError(
+                f"'{word}' could be one number or two. Write a decimal point, or a blank between them"
+            )
+
+
 def value(word: str, kind: str, dialect: Dialect) -> float:
     """Read one length, angle or bearing."""
     if kind == "l":

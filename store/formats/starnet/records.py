@@ -10,9 +10,9 @@ from adjust import DataError, Observation, Station
 from adjust.records import LETTERS
 from adjust.units import ARCSECOND, DEGREE, wrap
 from store.formats.numbers import parse_number
-from store.formats.starnet import unsaid
+from store.formats.starnet import sideshots, unsaid
 from store.formats.starnet.dialect import Dialect, option_name
-from store.formats.starnet.items import DEFAULT, FIXED, FREE, Items, Value, value
+from store.formats.starnet.items import DEFAULT, FIXED, FREE, Items, Value, refuse_decimal_commas, value
 from store.formats.survey import FEET, ReadOptions, Survey, each_line
 from store.formats.text import decoded, read_bytes
 from store.formats.to_cells import angle_text
@@ -36,6 +36,7 @@ class Records:
         self._leg: tuple[str, list[Value], Items, int] | None = None  # waits for the next station's name
         self._unordered: list[int] = []  # stations whose order of axes nothing has said
         self._refractions: set[float | None] = set()
+        self._sideshots: dict[tuple[str, int | None], str] = {}  # targets, by file and line
         self._assumed_metres, self._includes = False, 0
 
     def read(self, text: str, source: str, start: Dialect) -> None:
@@ -56,6 +57,7 @@ class Records:
                 elif option not in ("", "end", "include"):
                     self._dialect = self._dialect.after(option, arguments, start)
             elif self._dialect.reading:
+                refuse_decimal_commas(body)
                 self._items, said = Items.of(body), self._dialect
                 self._assumed_metres |= not (said.unit or self._options.unit)
                 self._dialect = replace(
@@ -92,6 +94,8 @@ class Records:
             angle, *rest = items.values("a" + ("" if code == "A" else self._leg_layout()), dialect)
             self._add("angle", at, to, angle, backsight=back)
             self._add_leg(at, to, rest)
+            if code == "SS":
+                self._sideshots[self._source, self._line] = to
         elif code in ("B", "BM", "D", "V", "DV"):
             self._along_a_line(code, *items.stations(2, dialect))
         elif code == "L":
@@ -185,6 +189,11 @@ class Records:
         items, dialect = self._items, self._dialect
         [name] = items.stations(1, dialect)
         count = 1 if code == "E" else 3 if len(items.words) in (3, 6) else 2
+        if code == "C" and len(items.words) == 4 and dialect.dimension == 3 and items.words[2] not in "!*&":
+            raise ValueError(
+                f"'{items.words[2]}' could be a height or a standard error. Give three values and three "
+                "standard errors, or put .2D before it"
+            )
         found = items.values("l" * count, dialect, FREE)
         blank = Value(None, FREE)
         first, second, height = (blank, blank, *found) if code == "E" else (*found, blank)[:3]
@@ -196,21 +205,10 @@ class Records:
             letter for letter, item in zip(LETTERS, (north, east, height), strict=True) if item.error == FIXED
         )
         position = north.value, east.value, height.value
-        self._survey.stations.append(
-            Station(
-                name,
-                *position,
-                fixed,
-                "",
-                "",
-                sds[0],
-                sds[1],
-                sds[2],
-                description=items.description,
-                source=self._source,
-                line=self._line,
-            )
+        station = Station(
+            name, *position, fixed, description=items.description, source=self._source, line=self._line
         )
+        self._survey.stations.append(station._replace(sd_north=sds[0], sd_east=sds[1], sd_height=sds[2]))
 
     def _direction(self, code: str) -> None:
         if code in ("DB", "DE"):
@@ -244,6 +242,10 @@ class Records:
     def _traverse(self, code: str) -> None:
         items = self._items
         if code == "TB":
+            if self._leg:
+                raise ValueError(
+                    f"the traverse of line {self._leg[3]} is not ended. Add TE and its last station"
+                )
             self._in_traverse, self._behind, self._leg = True, "".join(items.words[:1]), None
             return
         if not self._in_traverse:
@@ -291,6 +293,7 @@ class Records:
                 "Keep one."
             )
         unsaid.settle_axes(survey, self._unordered)
+        sideshots.keep_apart(survey, self._sideshots)
         survey.settings["variance"] = "if-failed"
         for refraction in self._refractions:
             usual = {} if self._project else {"reduce.refraction": "0.14", "reduce.radius": "6372000"}

@@ -207,3 +207,28 @@ def test_real_shots_give_the_instruments_own_coordinates(name):
             gaps.append(abs(at[o.from_station].height + rise - at[target].height))
     assert len(gaps) > 15 and max(gaps) < 0.002
     assert any("line 494: by its coordinates" in warning for warning in survey.warnings) == ("ertola" in name)
+
+
+def test_faces_that_disagree_are_both_kept(write):
+    survey = read_file(write("job.gsi", samples.gsi_total_station().replace("00050002", "00050100")))
+    assert [o.value for o in survey.observations if o[:3] == ("slope_distance", "S1", "20")] == [50.0, 50.1]
+    assert len(survey.observations) == 7 and "slope distance S1-20 (line 3)" in survey.warnings[0]
+
+
+def test_rw5_without_its_mode_record_or_with_decimal_commas(write):
+    path = write("job.rw5", "OC,OPA,N 0,E 0\nSS,OPA,FPB,AR150.1234,HD10.5\n")
+    with pytest.raises(QuestionError, match="--angles"):
+        read_file(path, ImportOptions(unit="metres"))
+    direction = read_file(path, ImportOptions(unit="metres", angles="gon")).observations[0]
+    assert direction.value == approx(150.1234 * math.pi / 200)
+    with pytest.raises(DataError, match="line 2: '5' has no label"):
+        read_file(write("job.rw5", "MO,AD0,UN1\nSS,OPA,FPB,AR150.1234,HD10,5\n"))
+
+
+def test_tp1_of_one_line_is_not_that_of_another(write):
+    one, other = (
+        samples.gsi_levels([(start, "TP1", 1.5, 1.2, 20.0), ("TP1", end, 0.9, 1.45, 25.0)])
+        for start, end in ("AB", "CD")
+    )
+    for files in ([write("both.gsi", one + other)], [write("one.gsi", one), write("other.gsi", other)]):
+        assert set(load_files(files).network.stations.name) == {*"ABCD", "TP1", "TP1~2"}

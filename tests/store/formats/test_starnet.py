@@ -159,3 +159,26 @@ def test_included_files(write):
 def test_what_could_change_the_meaning_is_refused(write, line, cause):
     with pytest.raises(DataError, match=rf"bad\.dat, line 2: .*{cause}"):
         read_file(write("bad.dat", f".2D\n{line}\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (".2D\nTB A\nT B 90-00-00 10\nTB C\nT D 90-00-00 10\nTE E", "line 4: the traverse of line 3"),
+        (".3D\nC A 1000 2000 50 !", "line 2: '50' could be a height or a standard error"),
+        (".2D\nD A-B 100,25", "line 2: '100,25' could be one number or two"),
+        (".2D\nC A 1000,5 2000,7", "line 2: '1000,5' could be one number or two"),
+    ],
+)
+def test_slips_that_would_change_a_number_are_refused(write, text, cause):
+    with pytest.raises(DataError, match=cause):
+        read_file(write("job.dat", text))
+
+
+def test_sideshots_change_nothing_and_are_not_averaged(write):
+    shots = "SS 2-Čuk-Q 90-00-00 20.0\nSS 2-Čuk-Q 90-00-00 20.1\nSS 2-Čuk-4 333-26-06 111.9\n"
+    plain, more = (adjust(*load_files([write("job.dat", STARNET + extra)])[:2]) for extra in ("", shots))
+    assert (more.summary.dof, more.summary.chi2) == (plain.summary.dof, approx(plain.summary.chi2, rel=1e-5))
+    assert more.station("4")["north"] == approx(plain.station("4")["north"], abs=1e-7)
+    q, again = ([more.station(name)[axis] for axis in ("north", "east")] for name in ("Q", "Q~2"))
+    assert math.dist(q, again) == approx(0.1) and "4~2" in more.stations.name

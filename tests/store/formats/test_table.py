@@ -126,3 +126,64 @@ def test_rounding_carries_and_the_sign_stays():
 @given(st.floats(-7, 7))
 def test_a_printed_angle_reads_back(angle):
     assert parse_angle(format_dms(angle, 4)) == approx(angle, abs=3e-10)
+
+
+def test_the_unit_option_speaks_for_lengths_whose_heading_gives_none(write):
+    text = "name,north,east,height (m),sd_north\nA,100,200,5,2\n\nfrom,to,distance,hi\nA,B,50,5\n"
+    survey = read_file(write("feet.csv", text), ImportOptions(unit="international"))
+    [station], [distance] = survey.stations, survey.observations
+    assert (*station[1:4], station.sd_north, distance.value) == approx((30.48, 60.96, 5, 0.002, 15.24))
+    assert "read as feet" in survey.warnings[0]
+    bare = read_file(write("bare.csv", "A,3937,0\n"), ImportOptions(unit="us", columns="name,north,east"))
+    assert bare.stations[0].north == approx(1200)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("from,to,hz,sd\nA,B,10-00-00,100.123", "could be slope distances"),
+        ("Station,Target,Hz,V,SD\nA,B,10-00-00,90-00-00,100.123", "could be slope distances"),
+        ("from,to,dh,distance\nA,B,1.2,300", "could be the section's length"),
+        ("kind,from,to,value,excluded\ndistance,A,B,5,ja", "excluded: 'ja' is not known"),
+        ("name,north,east\n,1,2", "line 2: the name is missing"),
+    ],
+)
+def test_what_could_be_misread_is_refused(write, text, cause):
+    with pytest.raises(DataError, match=cause):
+        read_file(write("table.csv", text))
+
+
+def test_a_field_book_in_two_faces(write):
+    text = "from,to,Hz,V,slope_distance,hi\nA,B,10-00-00,89-00-00,50,1.5\nA,B,190-00-04,271-00-00,50,1.5\n"
+    found = read_file(write("book.csv", text)).observations
+    assert [format_dms(o.value, 0) for o in found if o.kind == "direction"] == ["10°00'00\"", "10°00'04\""]
+    assert [o.instrument_height for o in found[:3]] == [None, 1.5, 1.5]
+
+
+def test_a_height_difference_keeps_its_heights_in_either_layout(write):
+    wide, long = (
+        read_file(write("a.csv", text)).observations
+        for text in ("from,to,dh,hi,ht\nA,B,1,1.5,1.3", "kind,from,to,value,hi,ht\ndh,A,B,1,1.5,1.3")
+    )
+    assert wide == long and wide[0].target_height == 1.3
+
+
+@pytest.mark.parametrize(
+    ("marks", "fixed", "is_doubted"),
+    [
+        (("yes", "N"), ["NE", ""], False),
+        (("Y", "n"), ["NE", ""], False),
+        (("x", ""), ["NE", ""], False),
+        (("NE", "N"), ["NE", "N"], False),
+        (("N", "N"), ["N", "N"], True),
+    ],
+)
+def test_n_is_no_beside_yes_and_else_north(write, marks, fixed, is_doubted):
+    survey = read_file(write("a.csv", "name,north,east,fixed\nA,1,2,{}\nB,3,4,{}\n".format(*marks)))
+    assert ([station.fixed for station in survey.stations], bool(survey.warnings)) == (fixed, is_doubted)
+
+
+def test_a_row_of_units_a_sum_and_a_no_break_space(write):
+    survey = read_file(write("a.csv", "name,north,east\n[-],[km],[m]\nBM\xa01,1,2\nTotal,1,2\n"))
+    assert [station[:3] for station in survey.stations] == [("BM 1", 1000, 2)]
+    assert "line 4: the row 'Total'" in survey.warnings[0]

@@ -92,3 +92,17 @@ def test_the_limits_of_text_files(write, monkeypatch):
     monkeypatch.setattr(text, "LARGEST_FILE", 10)
     with pytest.raises(DataError, match="which is the limit"):
         read_file(write("a.csv", "name,height\nA,1\n"))
+
+
+def test_cells_are_read_as_they_are_shown_and_hidden_sheets_not_at_all(tmp_path):
+    book = Workbook()
+    for sheet in (book.active, book.create_sheet("old")):
+        sheet.append(["from", "to", "slope_distance", "humidity"])
+        sheet.append([1.1, 7, 12.34567, 0.6])
+        for cell, layout in zip(sheet[2], ("0.00", "0.00", "0.00", "0%"), strict=True):
+            cell.number_format = layout
+    book["old"].sheet_state = "hidden"
+    book.save(tmp_path / "a.xlsx")
+    survey = read_file(tmp_path / "a.xlsx")
+    assert [(*o[1:4], o.humidity) for o in survey.observations] == [("1.10", "7", 12.34567, 60)]
+    assert "sheet old is not read, as it is hidden" in survey.warnings[0]

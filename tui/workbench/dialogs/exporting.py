@@ -74,6 +74,6 @@ class Export(Form):
         self._host.start(
             "Exporting",
             lambda job: export(project, path, runs, self._questions),
-            lambda _: self._host.say(f"Wrote {path}", "good"),
+            lambda done: self._host.say(done, "good"),
         )
         self.close()

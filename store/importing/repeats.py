@@ -1,0 +1,103 @@
+"""Observations that a project has already, and sets whose labels it has already."""
+
+from collections import Counter, defaultdict
+from itertools import count
+from operator import attrgetter
+from typing import NamedTuple
+
+from adjust import Observation
+from adjust.wording import counted, located
+from store.formats.survey import QuestionError
+
+CHOICES = {"skip": "add only the others", "add": "they were measured again"}
+
+SetKey = tuple[str, ...]
+
+_reading = attrgetter("kind", "from_station", "to_station", "backsight", "component", "value")
+
+
+class Remainder(NamedTuple):
+    """What is left to add, the label of each earlier set that some of it continues, and any warning."""
+
+    observations: list[Observation]
+    continued: dict[SetKey, str]
+    warnings: list[str]
+
+
+def without_repeats(
+    earlier: list[Observation], observations: list[Observation], source: str, answer: str
+) -> Remainder:
+    """A file saved anew, or downloaded again after more work, has other bytes but the same readings."""
+    if not earlier or answer == "add":
+        return Remainder(observations, {}, [])
+    continued = _continued_sets(earlier, observations)
+    unmatched, origin = Counter(map(_reading, earlier)), {_reading(o): o.source for o in earlier}
+    repeated, new = list[Observation](), list[Observation]()
+    for o in observations:
+        # Every new set starts from the same zero, and needs it.
+        may_repeat = o.value is not None and (o.kind != "direction" or set_key(o) in continued)
+        if may_repeat and unmatched[_reading(o)]:
+            unmatched[_reading(o)] -= 1
+            repeated.append(o)
+        else:
+            new.append(o)
+    if not repeated:
+        return Remainder(observations, {}, [])
+    other, overlap = Counter(origin[_reading(o)] for o in repeated).most_common(1)[0]
+    cause = (
+        f"{located(source, repeated[0].line)}: {counted(len(repeated), 'observation')} of "
+        f"{len(observations):,}, from here on, {'is' if len(repeated) == 1 else 'are'} already imported "
+        f"from {other or 'the keyboard'}."
+    )
+    if answer == "skip" or not new:
+        return Remainder(new, continued, [f"{cause} Skipped; --repeats add forces it."])
+    # A few equal values are chance: short lines do come out the same.
+    if overlap > 2 and overlap > 0.8 * min(len(observations), sum(o.source == other for o in earlier)):
+        raise QuestionError(cause, "repeats", CHOICES)
+    return Remainder(observations, {}, [])
+
+
+def _continued_sets(earlier: list[Observation], observations: list[Observation]) -> dict[SetKey, str]:
+    """A set is an earlier one if it has most of that one's readings, or has no others."""
+    before, now = _direction_sets(earlier), _direction_sets(observations)
+    at_station = defaultdict[str, list[SetKey]](list)
+    for key in before:
+        at_station[key[0]].append(key)
+    continued = {}
+    for key, readings in now.items():
+        candidates = at_station[key[0]]
+        best = max(candidates, key=lambda other: len(before[other] & readings), default=None)
+        if best and (readings <= before[best] or 2 * len(before[best] & readings) > len(before[best])):
+            continued[key] = best[-1]
+            candidates.remove(best)
+    return continued
+
+
+def _direction_sets(observations: list[Observation]) -> dict[SetKey, set[object]]:
+    sets = defaultdict[SetKey, set[object]](set)
+    for o in observations:
+        if o.kind == "direction":
+            sets[set_key(o)].add(_reading(o))
+    return sets
+
+
+def set_key(o: Observation) -> SetKey:
+    """Return what ties an observation to its set or vector within an epoch; nothing for other kinds."""
+    if o.kind == "direction":
+        return o.from_station, "", o.set
+    return (o.from_station, o.to_station, o.set) if o.kind == "vector" else ()
+
+
+def fresh_set_labels(
+    earlier: list[Observation], observations: list[Observation], epoch: str
+) -> dict[SetKey, str]:
+    """A set never spans two files, so a label that is taken at its station gives way to a number."""
+    taken = {set_key(o) for o in earlier if o.epoch == epoch} - {()}
+    own = dict.fromkeys(map(set_key, observations)) if taken else {}
+    clashes = [key for key in own if key in taken]
+    taken |= own.keys()
+    labels = {}
+    for key in clashes:
+        labels[key] = next(str(number) for number in count(2) if (*key[:2], str(number)) not in taken)
+        taken.add((*key[:2], labels[key]))
+    return labels
