@@ -9,6 +9,7 @@ from store.formats.angles import UNITS, BareAngleError
 from store.formats.columns import (
     ANY_FOOT,
     IN_METRES,
+    LENGTH_UNITS,
     OBSERVATIONS,
     SETTINGS,
     WIDE_KINDS,
@@ -216,10 +217,10 @@ def _notation(
 ) -> Notation:
     header = section.header
     units = {name: header.units[own] for name, own in zip(names, header.names, strict=True) if own}
-    # Where a heading says feet, the option only says which.
-    if options.unit in ("international", "us") and not _says_feet(header.units):
+    # Where any length has its unit, the option only says which foot.
+    if options.unit in ("international", "us") and not any(_states_its_unit(header)):
         units |= {name: ["ft"] for name, own in units.items() if name in IN_METRES and not own}
-    in_feet = _says_feet(units)
+    in_feet = any(ANY_FOOT & set(own) for own in units.values())
     known = Notation(
         angles=options.angles, units=units, foot=foot(options, source, section.line) if in_feet else 1
     )
@@ -231,8 +232,10 @@ def _notation(
     return replace(known, decimal=decimal or ("." if separator == "," else ","), grouping=grouping)
 
 
-def _says_feet(units: dict[str, list[str]]) -> bool:
-    return any(ANY_FOOT & set(own) for own in units.values())
+def _states_its_unit(header: Header) -> list[bool]:
+    """Say of each column of lengths whether its heading has a unit."""
+    lengths = ANY_FOOT | LENGTH_UNITS.keys()
+    return [not lengths.isdisjoint(header.units[name]) for name in header.names if name in IN_METRES]
 
 
 def _marks(section: _Section, names: list[str], name: str) -> set[str]:
@@ -254,9 +257,8 @@ def _warn_of_notation(
         survey.warnings.append(
             f"{where}: in the column fixed, N fixes north. For 'no', leave the cell empty."
         )
-    stated = [section.header.units.get(name) for name in section.header.names if name in IN_METRES]
-    if notation.foot != 1 and not all(stated):
-        unit = "metres" if _says_feet(section.header.units) else "feet"
+    if notation.foot != 1 and not all(stated := _states_its_unit(section.header)):
+        unit = "metres" if any(stated) else "feet"
         survey.warnings.append(f"{where}: lengths whose heading gives no unit are read as {unit}.")
 
 

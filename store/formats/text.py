@@ -59,7 +59,7 @@ def decoded(content: bytes, source: str, encoding: str = "") -> tuple[str, list[
         try:
             text = content.decode()
         except UnicodeDecodeError:
-            encoding = _declared_encoding(content) or _likely_code_page(content)
+            encoding = _declared_encoding(content) or _mostly_utf8(content) or _likely_code_page(content)
             text = _decoded_as(content, encoding, source)
             words = dict.fromkeys(word for word in _FOREIGN_WORD.findall(text) if word.strip(_SIGNS))
             if words and not _declared_encoding(content):
@@ -88,6 +88,13 @@ def _marked_encoding(content: bytes) -> str:
 def _declared_encoding(content: bytes) -> str:
     declared = _DECLARED.match(content[:200])
     return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else ""
+
+
+def _mostly_utf8(content: bytes) -> str:
+    """Any code page would garble such a file's names, so it is better refused at its stray byte."""
+    text = content.decode(errors="replace")
+    strays = text.count("\ufffd")
+    return "utf-8" if len(text) - len(text.encode("ascii", "ignore")) > 2 * strays else ""
 
 
 def _decoded_as(content: bytes, encoding: str, source: str) -> str:

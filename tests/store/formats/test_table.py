@@ -128,11 +128,11 @@ def test_a_printed_angle_reads_back(angle):
     assert parse_angle(format_dms(angle, 4)) == approx(angle, abs=3e-10)
 
 
-def test_the_unit_option_speaks_for_lengths_whose_heading_gives_none(write):
-    text = "name,north,east,height (m),sd_north\nA,100,200,5,2\n\nfrom,to,distance,hi\nA,B,50,5\n"
+def test_the_unit_option_speaks_for_a_table_whose_headings_give_none(write):
+    text = "name,north,east,height,sd_north\nA,100,200,5,2\n\nfrom,to,distance,hi\nA,B,50,5\n"
     survey = read_file(write("feet.csv", text), ImportOptions(unit="international"))
     [station], [distance] = survey.stations, survey.observations
-    assert (*station[1:4], station.sd_north, distance.value) == approx((30.48, 60.96, 5, 0.002, 15.24))
+    assert (*station[1:4], station.sd_north, distance.value) == approx((30.48, 60.96, 1.524, 0.002, 15.24))
     assert "read as feet" in survey.warnings[0]
     bare = read_file(write("bare.csv", "A,3937,0\n"), ImportOptions(unit="us", columns="name,north,east"))
     assert bare.stations[0].north == approx(1200)
@@ -187,3 +187,8 @@ def test_a_row_of_units_a_sum_and_a_no_break_space(write):
     survey = read_file(write("a.csv", "name,north,east\n[-],[km],[m]\nBM\xa01,1,2\nTotal,1,2\n"))
     assert [station[:3] for station in survey.stations] == [("BM 1", 1000, 2)]
     assert "line 4: the row 'Total'" in survey.warnings[0]
+
+
+def test_utf8_with_a_stray_byte_is_refused_there(write):
+    with pytest.raises(DataError, match="line 6: the text is not utf-8"):
+        read_file(write("a.csv", STATIONS.encode() + b"\xe9,1,2,\n"))
