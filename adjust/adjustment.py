@@ -3,7 +3,7 @@
 from functools import partial
 
 from adjust import design
-from adjust.diagnosis import reweighting, snooping
+from adjust.diagnosis import control, reweighting, snooping
 from adjust.diagnosis.reweighting import Solver
 from adjust.model.selection import select
 from adjust.network import Network
@@ -25,4 +25,4 @@ def run(network: Network, settings: Settings, progress: Progress) -> Result:
         solve = partial(snooping.snooped, solve)
     if settings.robust != "off":
         solve = partial(reweighting.robust, solve)
-    return solve(design.without_planned(selection))
+    return control.with_misfits(network, solve(design.without_planned(selection)))

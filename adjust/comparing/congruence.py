@@ -13,13 +13,13 @@ from adjust.columns import Bools, Floats, Ints, grouped
 from adjust.comparing.causes import Input
 from adjust.errors import UnsolvableError
 from adjust.linalg.dense import pseudo_inverse
-from adjust.records import AXES
+from adjust.records import AXES, HEIGHT
 from adjust.result import Result
 from adjust.sheets import COUNT, NUMBER, ROUGH_ANGLE, SMALL_LENGTH, Heading, Sheet
 from adjust.solution import Progress
 from adjust.statistics.distributions import critical_ratio
 from adjust.statistics.ellipses import ellipses
-from adjust.wording import counted, named
+from adjust.wording import counted, listed, named
 
 MOST_COORDINATES = 4000  # their joint covariance is dense
 
@@ -33,9 +33,11 @@ _STEPS = [
 _DISPLACEMENTS = [
     Heading("station", "station"),
     *(Heading(f"d_{axis}", f"d{axis[0].upper()}", SMALL_LENGTH) for axis in AXES),
+    Heading("shift", "shift", SMALL_LENGTH, 1),
+    Heading("towards", "towards", ROUGH_ANGLE, 2),
     Heading("major", "a", SMALL_LENGTH),
-    Heading("minor", "b", SMALL_LENGTH),
-    Heading("azimuth", "az", ROUGH_ANGLE, 2),
+    Heading("minor", "b", SMALL_LENGTH, 3),
+    Heading("azimuth", "a's az", ROUGH_ANGLE, 4),
     Heading("height_limit", "±H", SMALL_LENGTH),
     Heading("test", "test", NUMBER, 1),
     Heading("limit", "limit", NUMBER, 1),
@@ -137,6 +139,9 @@ def congruence(inputs: tuple[Input, Input], results: tuple[Result, Result], prog
     warnings = [*_dependence(shared), *warnings, *_blunders(epochs)]
     scaling = "a priori" if math.isinf(form.dof) else f"a posteriori (pooled variance factor {form.unit:.3f})"
     level = f"{100 * (1 - settings.significance):g} %"
+    regions = listed(
+        dict.fromkeys("±H" if axis == HEIGHT else "the ellipse a, b" for axis in sorted(set(axes)))
+    )
     return Congruence(
         congruent=not steps[0]["failed"],
         holds=not shared,
@@ -147,7 +152,7 @@ def congruence(inputs: tuple[Input, Input], results: tuple[Result, Result], prog
             "Displacements",
             _DISPLACEMENTS,
             sorted(rows, key=lambda row: -row["test"] / (row["limit"] or 1)),
-            f"Against the stable stations. The ellipse a, b, az and ±H hold {level}; {scaling}.",
+            f"Against the stable stations. Confidence of {regions}: {level}; {scaling}.",
         ),
         warnings=warnings,
     )
@@ -162,7 +167,7 @@ def _dependence(shared: int) -> Iterator[str]:
     if shared:
         yield (
             f"The runs share {counted(shared, 'observation')}, so they are not independent and the "
-            "test does not hold. Adjust each epoch apart, with epoch=NAME."
+            "test does not hold. Compare runs of one epoch each."
         )
 
 
@@ -187,7 +192,8 @@ def _displacement(
     limit = critical_ratio(rank, significance, dof) if rank else None
     moves, block = np.full(3, np.nan), np.full((1, 3, 3), np.nan)
     moves[axes], block[0][np.ix_(axes, axes)] = shift, covariance * rank * (limit or 0)
-    figures = np.concatenate([moves, *ellipses(block), np.sqrt(np.abs(block[:, 2, 2]))])
+    in_plan = [np.hypot(*moves[:2]), np.arctan2(moves[1], moves[0]) % math.tau]
+    figures = np.concatenate([moves, in_plan, *ellipses(block), np.sqrt(np.abs(block[:, 2, 2]))])
     values = [None if math.isnan(value) else value for value in figures.tolist()]
     verdict = "moved" if moved else "stable" if rank else "datum"
     return dict(

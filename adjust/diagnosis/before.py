@@ -10,6 +10,8 @@ from adjust.network import Network
 from adjust.settings import Settings
 from adjust.sheets import NUMBER, OWN, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet, Sheets, sheet
 from adjust.statistics.distributions import critical_w
+from adjust.units import KM
+from adjust.wording import counted
 
 
 def checks(network: Network, settings: Settings) -> Sheets:
@@ -33,13 +35,17 @@ def checks(network: Network, settings: Settings) -> Sheets:
             limit,
         ),
     ]
-    warnings = [doubt["text"] for doubt in doubts[:5]]
+    warnings = [f"{counted(len(doubts), 'doubtful name')}. First: {doubts[0]['text']}"] if doubts else []
+    if not any(table.rows for table in tables[1:]):
+        warnings.append("Nothing is measured twice and no figure closes, so no value could be checked.")
     for table in tables[1:]:
         if over := [row for row in table.rows if row["exceeded"]]:
             warnings.append(
-                f"{len(over):,} of {len(table.rows):,} {table.key} pass their limit. Worst: "
+                f"{len(over):,} of {len(table.rows):,} {table.key} exceed their limit. Worst: "
                 f"{over[0]['text']}."
             )
+    tables.reverse()
+    tables.sort(key=lambda table: not any(row.get("exceeded") for row in table.rows))
     return Sheets({table.key: table for table in tables}, (*selection.warnings, *warnings))
 
 
@@ -50,6 +56,10 @@ def _table(key: str, title: str, found: list[Closure], limit: float) -> Sheet:
         (Heading("text", "what"), [closure.text for closure in found]),
         (Heading("stations", ""), [closure.stations for closure in found]),
         (Heading("ids", ""), [closure.ids for closure in found]),
+        (
+            Heading("length_km", "km", NUMBER, 2),
+            [closure.length and closure.length / KM for closure in found],
+        ),
         (Heading("quantity", ""), [SMALL_ANGLE if closure.angular else SMALL_LENGTH for closure in found]),
         (Heading("misclosure", "misclosure", OWN), misclosures),
         (Heading("limit", "limit", OWN), limit * sds),
@@ -57,5 +67,9 @@ def _table(key: str, title: str, found: list[Closure], limit: float) -> Sheet:
         (Heading("exceeded", "over"), np.abs(misclosures) > limit * sds),
     ]
     return sheet(
-        key, title, columns, f"The limit is {limit:.2f} times what the standard deviations let one expect."
+        key,
+        title,
+        columns,
+        f"The limit is {limit:.2f} times what the standard deviations let one expect, and σ how many times "
+        "it is.",
     )

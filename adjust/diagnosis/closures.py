@@ -35,6 +35,7 @@ class Closure(NamedTuple):
     misclosure: float
     sd: float
     angular: bool = False
+    length: float | None = None  # of a levelled loop
 
 
 class Reading(NamedTuple):
@@ -49,6 +50,9 @@ class Measured:
     """The observations in use, gathered by what they measure. Epochs are kept apart."""
 
     def __init__(self, selection: Selection) -> None:
+        self.lengths = dict(
+            zip(selection.observations.id.tolist(), selection.observations.length.tolist(), strict=True)
+        )
         settings, self.names = selection.settings, selection.stations.name
         o = selection.observations
         centring = math.hypot(settings.sd_centring_instrument, settings.sd_centring_target) * MM
@@ -164,8 +168,17 @@ def loops(data: Measured) -> Iterator[Closure]:
                 *((1 if edges[k][0][0] == entered else -1, edges[k][1]) for k, entered in cycle)
             )
             names = data.named([entered for _, entered in cycle])
+            sections = [[data.lengths.get(number, math.nan) for number in edges[k][1].ids] for k, _ in cycle]
+            length = float(np.nan_to_num(sum(map(np.mean, sections))))
             what = f"vector loop, {AXES[axis]}," if kind == kinds.VECTOR else "loop"
-            yield Closure(f"{what} {'-'.join([*names, names[0]])}", names, total.ids, total.value, total.sd)
+            yield Closure(
+                f"{what} {'-'.join([*names, names[0]])}",
+                names,
+                total.ids,
+                total.value,
+                total.sd,
+                length=length or None,
+            )
 
 
 def triangles(data: Measured) -> Iterator[Closure]:

@@ -24,6 +24,7 @@ from adjust.wording import counted, listed
 Doubt = dict[str, Any]
 
 _LOOK_ALIKES = str.maketrans("oil", "011")
+_LINE_NUMBER = re.compile(r"L(?=[0-9]+$)")  # a capital L is not mistaken for a 1
 _FITS = 30.0  # standard deviations; the robust fit's stations are themselves a little off
 _MOST_DOUBTS = 200
 
@@ -66,6 +67,8 @@ def misspelt(selection: Selection) -> Iterator[Doubt]:
 
 def _essence(name: str) -> str:
     """Drop case, leading zeros and punctuation, except between digits: 1.12 and 11.2 are two names."""
+    if _LINE_NUMBER.match(name):
+        return name
     bare = re.sub(r"(?<![0-9])[\W_]+|[\W_]+(?![0-9])", "", name.casefold()).translate(_LOOK_ALIKES)
     return re.sub(r"(?<![0-9])0+(?=[0-9])", "", re.sub(r"[\W_]+", ".", bare))
 
@@ -80,6 +83,8 @@ def _slips(name: str, letters: set[str]) -> set[str]:
             slips |= {head + letter + tail for letter in ("", *letters)}
         if not (here + tail[:1]).isdigit():
             slips.add(head + tail[:1] + here + tail[1:])
+    # 1.2 and 12, or 1.21 and 12.1, are two numbers.
+    slips = {slip for slip in slips if any(map(str.isalpha, name + slip))}
     return slips - {name} if len(name) > 2 else set()
 
 

@@ -109,7 +109,7 @@ class Edit(SettingEdits):
         """Return the first observation id that was never used."""
         return (self._connection.scalar(select(func.max(tables.observations.c.id))) or 0) + 1
 
-    def put_contents(self, added: Contents, summary: str) -> None:
+    def put_contents(self, added: Contents) -> None:
         """Store records that were already checked against the project's."""
         self._put(tables.stations, list(added.stations.values()), Station._fields)
         self._insert(tables.observations, added.observations, Observation._fields)
@@ -118,7 +118,6 @@ class Edit(SettingEdits):
         self._put(
             tables.sources, list({source[:2]: source for source in added.sources}.values()), Source._fields
         )
-        self.summary = summary
 
     def _observations_of(self, names: Iterable[str]) -> list[Observation]:
         ends = ["from_station", "to_station", "backsight"]

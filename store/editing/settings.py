@@ -99,7 +99,7 @@ class SettingEdits(Writer):
         cleared = [key for key in changes if key not in stated and key in present]
         self._put(table, [(*owner, key, texts[key]) for key in changed])
         self._close(table, [(*owner, key) for key in cleared])
-        return [*(f"{key}={texts[key]}" for key in changed), *(f"{key} back" for key in cleared)]
+        return [*(f"{key}={texts[key]}" for key in changed), *(f"{key} to its default" for key in cleared)]
 
     def _create_variant(self, name: str, stated: dict[str, str]) -> None:
         if not name.strip() or name != name.strip() or not name.isprintable():

@@ -33,7 +33,7 @@ EXAMPLES = {
     "dam": Example(
         "Two simulated epochs, with a hidden blunder",
         {"sd.direction": 1, "sd.distance": 1, "sd.distance_ppm": 1},
-        {epoch: {"epoch": epoch} for epoch in ("spring", "autumn")},
+        {},
         ("spring", "autumn"),
     ),
     "free-trilateration": Example(

@@ -30,7 +30,7 @@ def read_files(paths: Iterable[str | Path], options: ReadOptions) -> list[Survey
 
 def read_pasted(text: str, options: ReadOptions) -> Survey:
     """Read rows that were copied from a spreadsheet."""
-    return _read(text.encode(errors="replace"), "pasted rows", options)
+    return _read(text.encode(errors="replace"), "pasted text", options)
 
 
 def _read(content: bytes, source: str, options: ReadOptions) -> Survey:

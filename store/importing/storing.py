@@ -14,6 +14,7 @@ from store.formats.survey import Survey
 from store.importing.merge import ImportOptions, merged
 from store.project import Project, editing, new_project
 from store.revisions import Revision
+from store.variants import DEFAULT
 
 
 class Imported(NamedTuple):
@@ -58,11 +59,15 @@ def _import(database: Database, surveys: list[Survey], options: ImportOptions) -
             edit.set_display({"angles": "gon"})
         added = merge.added
         epoch = f" as epoch {options.epoch}" if options.epoch else ""
-        edit.put_contents(
-            added,
+        edit.summary = (
             f"import {listed((source.name for source in added.sources), 3)}{epoch}: "
-            f"{counted(len(added.stations), 'station')}, {counted(len(added.observations), 'observation')}",
+            f"{counted(len(added.stations), 'station')}, {counted(len(added.observations), 'observation')}"
         )
+        edit.put_contents(added)
+        if (name := options.epoch.strip()) and added.observations and name not in edit.variants():
+            edit.add_variant(name, DEFAULT)
+            edit.change_variant(name, {"epoch": name})
+            merge.notes.append(f"The variant {name} adjusts this epoch by itself.")
         for variant in edit.variants() if merge.excluded else ():
             edit.exclude(variant, merge.excluded)
     return Imported(edit.revision, added, merge.warnings, merge.notes)

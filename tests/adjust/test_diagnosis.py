@@ -332,3 +332,30 @@ def test_planned_observations_among_measured_ones_wait_to_be_asked_for():
             Network([Station("A", 0, 0)], [Observation("distance", "A", "B", None)]),
             replace(planned.settings),
         )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_run_blames_the_control_only_when_that_is_at_fault(seed):
+    field, fixed = surveyed(16, seed), ["P1", "P4", "P13", "P16"]
+    stations = field.stations(fixed, rough=0.05)
+    wrong = [s._replace(east=s.east + 0.04) if s.name == "P13" else s for s in stations]
+    assert "Fixed station P13 does not fit" in adjust(Network(wrong, field.observations)).warnings[0]
+    spoil(
+        field,
+        next(
+            o.id
+            for o in field.observations
+            if o[:2] == ("distance", "P13") or (o.kind, o.to_station) == ("distance", "P13")
+        ),
+        0.04,
+    )
+    result = adjust(Network(stations, field.observations))
+    assert result.observations.flagged.any() and not result.warnings
+
+
+def test_numbered_names_are_no_misspellings_and_a_loop_has_its_length():
+    field = Field({name: (0, 0, k) for k, name in enumerate(["11", "12", "13", "1.1", "L2"])})
+    found = check(
+        field.lines("height_difference", "11-12 12-13 13-11 13-1.1 13-L2", length=400).network(["11"], "H")
+    )
+    assert (found.warnings, found.tables["closures"].rows[0]["length_km"]) == ((), approx(1.2))

@@ -197,7 +197,7 @@ def test_runs_of_different_dimensions_compare_on_what_they_share(tmp_path, comma
 
 def test_the_dam_as_the_manual_tells_it(tmp_path, command):
     path = examples.create("dam", tmp_path / "dam.trig").path
-    assert "closures pass their limit" in command("check", path).out
+    assert "closures exceed their limit" in command("check", path).out
     command("adjust", path, "--variant", "spring")
     assert (
         "Worst: distance R1-C1, probably 30 mm too long" in command("adjust", path, "--variant", "autumn").out

@@ -133,3 +133,16 @@ def test_what_an_import_leaves_as_it_is_is_said(project, write):
     later = write("later.csv", "name,north,east,fixed\nA,1000,2000,NE\nB,1000,2400,\n7,1,2,\n")
     warnings = "\n".join(import_files(project.path, [later]).warnings)
     assert "does not fix station B" in warnings and "stay apart: 7 and 007" in warnings
+
+
+def test_each_epoch_gets_a_variant_and_mixing_them_a_warning(tmp_path, files):
+    for epoch in ("march", "sept"):
+        import_files(path := tmp_path / "wall.trig", files, ImportOptions(epoch=epoch))
+    project = Project(path)
+    assert project.variants() == {"default": {}, "march": {"epoch": "march"}, "sept": {"epoch": "sept"}}
+    assert "march and sept are adjusted as one" in project.adjust().result.warnings[0]
+    assert (
+        project.adjust("sept").result.warnings
+        == project.adjust(settings={"epoch": "all"}).result.warnings
+        == ()
+    )

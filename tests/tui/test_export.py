@@ -1,5 +1,6 @@
 import json
 import math
+import re
 from html.parser import HTMLParser
 
 import ezdxf
@@ -224,3 +225,22 @@ def test_a_runs_workbook_serves_as_a_coordinate_list(project, tmp_path, command)
     export(project, tmp_path / "run.xlsx", [1])
     shifts = command("compare", project.path, 1, tmp_path / "run.xlsx", "--json")["stations"]
     assert [s["d_north"] for s in shifts] == approx([0] * 4, abs=6e-5)
+
+
+def test_a_report_states_the_decisions_before_the_tables(tmp_path, write):
+    marks = "name,height,fixed,description\nA,10,H,church bolt\nC,12.04,H,\n"
+    sections = "from,to,dh,length_km\nA,B,1,0.5\nB,C,1,0.5\nC,A,-2.001,1\nA,C,2.3,1\nC,D,1,0.25\n"
+    import_files(path := tmp_path / "levels.trig", [write("a.csv", marks), write("b.csv", sections)])
+    (project := Project(path)).adjust(settings={"unfix": "C", "exclude": 4})
+    export(project, tmp_path / "report.txt")
+    lead, _, tables = (tmp_path / "report.txt").read_text(encoding="utf-8").partition("\nRuns\n")
+    for words in (
+        "Held fixed: A (H).",
+        "Station C: given as fixed, but not held",
+        "Excluded, 1 observation: height difference A-C.",
+        "Checked by nothing, 1 observation: height difference C-D.",
+        "Levelled: 2.250 km in 4 sections.",
+    ):
+        assert words in lead
+    assert re.search(r"\nC +12.0400 +-39.50", tables) and re.search(r"\nloop \S+ +2.00 +-?1.00", tables)
+    assert "church bolt" in tables and "sd.level_per_km" in tables and "sd.zenith" not in tables

@@ -272,7 +272,7 @@ async def test_the_dam_is_checked_diagnosed_and_tested_for_movement(tmp_path, wr
     write("theirs.csv", "C1,1215.4,2031.9\nC5,1220.7,2305.8\n")
     async with workbench(project) as user:
         for keys, expected in (
-            (["C"], "closures pass their limit"),
+            (["C"], "closures exceed their limit"),
             ([ESCAPE, "v3", "r", "v2", "r"], "Without distance R1-C1: ratio 0.93, test passed"),
             (["I"], "Diagnosis of run 2"),
             ([ENTER, "x", "r", "c", "e"], "6.7 from excluding distance R1-C1"),

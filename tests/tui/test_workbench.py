@@ -4,6 +4,7 @@ from pytest import approx
 from adjust import Station
 from store import Project
 from tests.support.driving import story, workbench
+from tests.support.files import OBSERVATIONS
 
 
 @story
@@ -76,3 +77,46 @@ async def test_a_name_stays_text(project, name):
         for keys in (["2"], ["e"], ["<escape>", "x"], ["1"], ["r"], ["2", "x", "r", "c"], ["7"]):
             await user.keys(*keys)
             assert name in await user.sees()
+
+
+@story
+async def test_a_new_round_cannot_slip_into_an_old_set_and_a_new_name_is_pointed_out(project):
+    async with workbench(project) as user:
+        await user.keys("G", "a", "<enter>", "<enter>", "B", "<enter>", "0 0 0", "<enter>")
+        assert "For a new round" in await user.sees() and project.status().observations == 8
+        await user.keys("<up>", "b", "<enter>", "<enter>")
+        assert "b is a new station, and not B" in await user.sees()
+
+
+@story
+async def test_enter_goes_on_to_the_second_station_and_a_wrong_one_keeps_the_form(project):
+    project.adjust()
+    async with workbench(project) as user:
+        await user.keys("7", "B", "A", "<enter>", "q", "<enter>")
+        assert "no station q" in await user.sees()
+        await user.keys("<backspace>", "B", "<enter>")
+        assert "400.0000" in await user.sees()
+
+
+@story
+async def test_hidden_columns_come_back_and_a_file_can_be_filtered_for(project):
+    project.adjust()
+    async with workbench(project) as user:
+        assert "observations.csv" not in await user.sees()
+        await user.keys(">", ">")
+        await user.sees()
+        assert "observations.csv" in await user.sees()
+        await user.keys("/", "@obs direction")
+        assert "3 of 8" in await user.sees()
+
+
+@story
+async def test_epochs_from_import_to_movement(project, write):
+    write("again.csv", OBSERVATIONS.replace("300.002", "300.001"))
+    write("later.csv", OBSERVATIONS.replace("300.002", "300.003"))
+    async with workbench(project) as user:
+        for name in ("again", "later"):
+            await user.keys("i", name, "<enter>", "2", "e", "<escape>", "e", name, "<enter>", "<enter>")
+        await user.keys("R", "m")
+        seen = await user.sees()
+    assert "Run 3 against run 2" in seen and "Congruence test passed" in seen and "share" not in seen

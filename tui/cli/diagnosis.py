@@ -34,7 +34,7 @@ def tables_of_data(
         project,
         as_json,
         full=full or not is_check,
-        when_sound="Nothing passes its limit." if is_check else "",
+        when_sound="All are within their limits." if is_check else "",
     )
 
 

@@ -7,77 +7,28 @@ from pathlib import Path
 
 from rich.console import Console
 
-from store import queries
-from store.contents import Source
-from store.runs import Run
 from store.version import VERSION
+from tui.export import record
 from tui.export.subject import Subject
 from tui.plot import svg
-from tui.report import run as run_report
-from tui.report.display import local_time
-from tui.report.grid import Column, Grid, Line, Report
+from tui.report.grid import Line, Report
 from tui.report.printing import print_report
 
 
-def _record(subject: Subject) -> list[Grid]:
-    """Return what the result was made from: runs, files, and for a comparison each run's settings."""
-    sources: dict[Source, None] = {}
-    for revision in {run.info.revision for run in subject.runs}:
-        sources |= dict.fromkeys(queries.sources(subject.project, revision))
-    of_runs: list[Column] = [
-        Column("run", lambda run: str(run.number), True),
-        Column("label", lambda run: run.info.label, elastic=True),
-        Column("variant", lambda run: run.info.variant),
-        Column("revision", lambda run: str(run.info.revision), True),
-        Column("computed", lambda run: local_time(run.info.time)),
-        Column("by", lambda run: run.info.author),
-        Column("Trigpoint", lambda run: run.info.program),
-    ]
-    of_sources = [
-        Column("file", lambda source: source.name, elastic=True),
-        Column("format", lambda source: source.format),
-        Column("epoch", lambda source: source.epoch),
-        Column("stations", lambda source: f"{source.stations:,}", True),
-        Column("observations", lambda source: f"{source.observations:,}", True),
-        Column("SHA-256 begins", lambda source: source.digest[:16]),
-    ]
-    last = max(run.info.revision for run in subject.runs)
-    history = [
-        Column("revision", lambda revision: str(revision.number), True),
-        Column("time", lambda revision: local_time(revision.time)),
-        Column("by", lambda revision: revision.author),
-        Column("change", lambda revision: revision.summary, elastic=True),
-    ]
-    settings = [
-        replace(run_report.settings_used(run.result.settings), title=f"Settings of run {run.number}")
-        for run in subject.runs
-    ]
-    return [
-        Grid("Runs", of_runs, subject.runs),
-        Grid("Sources", of_sources, list(sources)),
-        *(settings if subject.comparisons else []),
-        Grid("History", history, subject.project.history()[1 : last + 1]),
-    ]
-
-
-def _test(run: Run) -> list[Line]:
-    summary = run.result.summary
-    if summary.chi2_lower is None or summary.chi2_upper is None:
-        return []
-    return [
-        Line(
-            f"Chi-square is {summary.chi2:.3f}; the test's limits are {summary.chi2_lower:.3f} and "
-            f"{summary.chi2_upper:.3f}."
-        )
-    ]
-
-
 def _report(subject: Subject) -> Report:
-    body, (runs, *record) = subject.report, _record(subject)
-    lead = body.lead + ([] if subject.comparisons else _test(subject.runs[0]))
-    for run in subject.runs if subject.comparisons else ():
-        lead += [Line(f"Run {run.number}: {warning}", "warning") for warning in run.result.warnings]
-    return Report(lead, [grid for grid in (runs, *body.grids, *record) if grid.rows])
+    body, (runs, *rest) = subject.report, record.provenance(subject)
+    lead, grids = list(body.lead), body.grids
+    if subject.comparisons:
+        for run in subject.runs:
+            lead += [Line(f"Run {run.number}: {warning}", "warning") for warning in run.result.warnings]
+    else:
+        result, display = subject.runs[0].result, subject.display
+        contents = subject.project.contents(subject.runs[0].info.revision)
+        lead += record.decisions(result, contents)
+        coordinates, *others = (record.with_entered(grid, result, contents) for grid in grids)
+        checks = record.loops(result, contents, display)
+        grids = [record.control(result, contents, display), coordinates, *checks, *others]
+    return Report(lead, [grid for grid in (runs, *grids, *rest) if grid.rows])
 
 
 def _colophon(subject: Subject) -> str:

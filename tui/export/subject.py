@@ -62,7 +62,10 @@ class Subject:
     @property
     def title(self) -> str:
         """The heading of a report."""
-        numbers = ", ".join(str(each.number) for each in self.runs)
+        numbers = ", ".join(
+            f"{each.number} ({epoch})" if (epoch := each.result.settings.epoch) else str(each.number)
+            for each in self.runs
+        )
         return (
             f"{self.project.path.stem}: {'comparison of runs' if self.comparisons else 'adjustment, run'} "
             f"{numbers}"

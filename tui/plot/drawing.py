@@ -22,6 +22,7 @@ class View:
     zoom: float = 1.0
     ellipses: bool = True
     shifts: bool = True
+    lines: bool = True
 
 
 def placement(scene: Scene, view: View, width: int, height: int) -> tuple[complex, float]:
@@ -53,7 +54,7 @@ def draw(scene: Scene, view: View, pointed: Sequence[str], width: int, height: i
     chosen = [scene.index[name] for name in pointed if name in scene.index]
     starts, ends = at[scene.lines[:, 0]], at[scene.lines[:, 1]]
     near = inside[scene.lines].any(axis=1) | (len(starts) <= _MOST_LINES)
-    if near.sum() <= _MOST_LINES:
+    if view.lines and near.sum() <= _MOST_LINES:
         canvas.lines(starts[near], ends[near], "line", dotted=not scene.is_schematic)
 
     legend = ["schematic, not to scale"] if scene.is_schematic else [_bar(scale, width // 5)]

@@ -58,9 +58,11 @@ def plot(scene: Scene) -> Plot | None:
     caption = "Schematic, not to scale." if scene.is_schematic else "North is up."
     if np.abs(scene.shifts).max() > 5e-6:
         factor = 1.2 * room / np.abs(scene.shifts).max()
-        strokes.append(
-            Stroke(_path(np.column_stack([at, at + np.conj(scene.shifts) * factor])), "#14602a", 2.5)
-        )
+        arms = np.conj(scene.shifts) * factor
+        barb = -arms * np.minimum(0.4, 7 / np.maximum(np.abs(arms), 1e-9))
+        tips = at + arms
+        arrows = np.column_stack([at, tips, tips + barb * (1 + 0.4j), tips, tips + barb * (1 - 0.4j)])
+        strokes.append(Stroke(_path(arrows), "#1858a8", 2))
         bars.append(("shift ", factor, 60))
     elif scene.major.any():
         factor, own = room / np.abs(scene.major).max(), scene.major != 0

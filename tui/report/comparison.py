@@ -47,7 +47,11 @@ def report(comparisons: Sequence[Comparison], display: Display) -> Report:
         how = ", aligned" if pair.alignment else ""
         outcome = verdict.largest_shift(pair.difference.shifts)
         lines.append(Line(f"{_named(pair)} against run {pair.first.number}{how}: {outcome}.", "title"))
-        lines += [*findings.lead(pair, display), *(Line(f"- {change}") for _, change in changes if in_lead)]
+        lines += [
+            *findings.lead(pair, display),
+            *_datum(pair),
+            *(Line(f"- {change}") for _, change in changes if in_lead),
+        ]
         of = f" {pair.name.removeprefix('run ')}" if len(comparisons) > 1 else ""
         answers += [replace(grid, title=grid.title + of) for grid in findings.grids(pair, display)]
     columns = [Column("in", lambda row: row[0]), Column("change", lambda row: row[1], elastic=True)]
@@ -60,6 +64,17 @@ def report(comparisons: Sequence[Comparison], display: Display) -> Report:
     ]
     grids += [_precision(of_runs), _residuals(of_runs, display)] if of_runs else []
     return Report(lines, [grid for grid in grids if grid.rows])
+
+
+def _datum(pair: Comparison) -> list[Line]:
+    if (
+        pair.alignment
+        or pair.congruence
+        or not pair.second
+        or pair.first.result.summary.defect == pair.second.result.summary.defect
+    ):
+        return []
+    return [Line("The datums differ, and the shifts include that. Aligning removes it.", "warning")]
 
 
 def _named(pair: Comparison) -> str:

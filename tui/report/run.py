@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adjust import Result, Settings
+from adjust.relevance import applies
 from adjust.wording import natural_key
 from tui.report import sheets, verdict
 from tui.report.display import Display, fixed, metres, millimetres, percent
@@ -198,10 +199,15 @@ def orientations(result: Result, display: Display) -> Grid:
     return Grid("Orientations", columns, range(len(o)))
 
 
-def settings_used(settings: Settings) -> Grid:
-    """Return every setting of a run, the changed ones first."""
-    usual = Settings().as_text()
-    rows = sorted(settings.as_text().items(), key=lambda item: item[1] == usual[item[0]])
+def settings_used(result: Result) -> Grid:
+    """Return a run's settings, the changed ones first, without built-in ones that cannot bear on it."""
+    usual, chosen, kinds = Settings().as_text(), result.settings.as_text(), set(result.observations.kind)
+    rows = [(key, text) for key, text in chosen.items() if text != usual[key]]
+    rows += [
+        (key, text)
+        for key, text in chosen.items()
+        if text and text == usual[key] and applies(key, chosen, kinds)
+    ]
     columns = [
         Column("setting", lambda item: item[0]),
         Column("value", lambda item: item[1]),
@@ -235,7 +241,7 @@ def full(
         histogram(result),
     ]
     return Report(
-        lead(result, info, display), [*(grid for grid in grids if grid.rows), settings_used(result.settings)]
+        lead(result, info, display), [*(grid for grid in grids if grid.rows), settings_used(result)]
     )
 
 

@@ -75,11 +75,10 @@ def extent(summary: Summary) -> Line:
 
 def preview(found: "Preview") -> str:
     """Return what excluding an observation would do."""
-    test = (
-        "no redundancy"
-        if found.sigma0_ratio is None
-        else f"ratio {found.sigma0_ratio:.2f}, test {'passed' if found.global_test else 'failed'}"
-    )
+    test, ratio = "no redundancy", found.sigma0_ratio
+    if ratio is not None:
+        outcome = "passed" if found.global_test else f"failed {'high' if ratio > 1 else 'low'}"
+        test = f"ratio {ratio:.2f}, test {outcome}"
     return f"Without {found.observation}: {test}; {largest_shift(found.shifts)}."
 
 

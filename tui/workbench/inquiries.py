@@ -9,8 +9,9 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.screen import ModalScreen
 
-from adjust import Network, Settings, TrigpointError
+from adjust import DataError, Network, Settings, TrigpointError
 from adjust.sheets import Sheets
+from adjust.wording import named
 from store import ProjectError, queries
 from store.runs import Run
 from tui.report import sheets, verdict
@@ -84,18 +85,17 @@ class Inquiries:
 
         names = set(run.result.stations.name)
         fields = [
-            Field("from", "From", start, "↓ goes to the other station.", names=names),
-            Field("to", "To", end, names=names),
+            Field("from", "From", start, "Enter goes on to the other station.", names=names, required=True),
+            Field("to", "To", end, names=names, required=True),
         ]
         title = f"Between two stations in run {run.number}"
-        self._app().push_screen(
-            Form(
-                title,
-                fields,
-                lambda values: self._show(title, lambda: work(values)),
-                start="to" if start else "from",
-            )
-        )
+
+        def save(values: Values) -> None:
+            if unknown := set(values.values()) - names:
+                raise DataError(f"The run has no {named(unknown)}. Check the spelling.")
+            self._show(title, lambda: work(values))
+
+        self._app().push_screen(Form(title, fields, save, start="to" if start else "from"))
 
     async def preview(self, number: int) -> None:
         """Say what excluding an observation would do to the run."""

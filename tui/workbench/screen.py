@@ -117,7 +117,7 @@ class ProjectScreen(Frame):
         facts = [f"variant: {session.variant}", f"revision {session.revision}"]
         if run:
             fresh = run.info.current and run.result.settings == session.settings
-            state = "is current" if fresh else "differs" if run.info.current else "is out of date"
+            state = "is current" if fresh else "has other settings" if run.info.current else "is out of date"
             facts.append(f"run {run.number} {state}")
         name = f"Trigpoint  {session.project.path.name}  "
         name = (
@@ -173,10 +173,10 @@ class ProjectScreen(Frame):
         if switch and self.is_current:
             self.action_pane("runs")
             self.runs.show_shown_run()
-            self.on_grid_view_moved()
+            self.call_after_refresh(self.on_grid_view_moved)  # by when its table has the focus
         if self.pane is self.runs:  # which shows the verdict itself
             self.say(
-                "x excludes; Enter goes to the observation; ←→ other tables."
+                "x excludes; Enter goes to the observation; I diagnoses; ←→ other tables."
                 if run.info.flagged
                 else "←→ turn to the other tables; Tab goes to the list of runs.",
                 "faint",
@@ -250,9 +250,8 @@ class ProjectScreen(Frame):
         importing.pick_files(self.app, self)
 
     def action_export(self) -> None:
-        self.app.push_screen(
-            Export(self, self.comparison.comparisons, comparison_first=self.pane is self.comparison)
-        )
+        is_compared = self.pane is self.comparison or (self.pane is self.plot and bool(self.plot.comparison))
+        self.app.push_screen(Export(self, self.comparison.comparisons, comparison_first=is_compared))
 
     def on_paste(self, event: events.Paste) -> None:
         if event.text.strip():
@@ -279,7 +278,7 @@ class ProjectScreen(Frame):
         return list(map(str, self.stations.table.marks))
 
     def action_check(self) -> None:
-        self._inquiries.of_data("Checks", check, "Nothing passes its limit.")
+        self._inquiries.of_data("Checks", check, "All are within their limits.")
 
     def action_reduce(self) -> None:
         self._inquiries.of_data("Reductions", reduce)

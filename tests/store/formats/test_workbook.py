@@ -50,7 +50,7 @@ def test_a_workbook_as_people_keep_it(write):
         ("direction", approx(81 + 2 / 60 + 11 / 3600), None),
         ("zenith", approx(90.5), 1.5),
     ]
-    assert survey.observations[2].value == 12.5 and "sheet Notes is not read" in survey.warnings[0]
+    assert survey.observations[2].value == 12.5 and "sheet Notes is not read" in survey.warnings[-1]
 
 
 @pytest.mark.parametrize(

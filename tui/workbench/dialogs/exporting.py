@@ -35,7 +35,7 @@ class Export(Form):
                 "format",
                 "Format",
                 "html" if session.run else "csv",
-                "Type its first letter, or use ← and →.",
+                "← and → choose. A report prints the run's label and note (e in Runs).",
                 [e[1:] for e in FORMATS],
             ),
             Field(

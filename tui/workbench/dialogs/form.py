@@ -28,6 +28,7 @@ class Field(NamedTuple):
     choices: Sequence[str] = ()
     names: Collection[str] | None = None
     placeholder: str = ""
+    required: bool = False
 
 
 class _Completion(Suggester):
@@ -153,6 +154,9 @@ class Form(ModalScreen[None]):
         self.go_to(keys[(keys.index(self.key) + step) % len(keys)] if self.key in keys else keys[0])
 
     def action_enter(self) -> None:
+        if empty := [key for key, text in self.values.items() if self.fields[key].required and not text]:
+            self.go_to(empty[0])
+            return
         try:
             self.save(self.values)
         except TrigpointError as error:

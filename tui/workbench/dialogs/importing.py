@@ -20,7 +20,7 @@ from tui.report import project
 from tui.report.display import Display
 from tui.report.grid import Line, Report
 from tui.workbench.dialogs.files import FilePicker
-from tui.workbench.dialogs.form import Field, Form
+from tui.workbench.dialogs.form import Field, Form, Values
 from tui.workbench.dialogs.menu import Menu
 from tui.workbench.host import Host
 from tui.workbench.jobs import Job
@@ -89,7 +89,11 @@ class Import:
                 return lambda: ask(self._app, question, options, self.attempt)
             return lambda: self._preview(surveys, found, options)
 
-        self._host.start("Reading", work, lambda next_step: next_step())
+        def go_on(next_step: Callable[[], object]) -> None:
+            self._host.say("")
+            next_step()
+
+        self._host.start("Reading", work, go_on)
 
     def _preview(self, surveys: list[Survey], found: Imported, options: ImportOptions) -> None:
         def add() -> None:
@@ -103,11 +107,13 @@ class Import:
                 options.epoch,
                 "A name for this campaign, to adjust it apart and compare it.",
             )
-            self._app.push_screen(
-                Form("Import", [field], lambda values: self.attempt(replace(options, epoch=values["epoch"])))
-            )
+            self._app.push_screen(Form("Import", [field], again))
 
-        self._host.say("Nothing is stored until you press Enter.")
+        def again(values: Values) -> None:
+            self._app.pop_screen()  # the form, and then the preview that Esc would have led back to
+            self._app.pop_screen()
+            self.attempt(replace(options, epoch=values["epoch"]))
+
         display = self._host.session.display
         display = (
             replace(display, angles="gon") if any(survey.angles == "gon" for survey in surveys) else display
@@ -145,25 +151,28 @@ class Preview(ModalScreen[None]):
     """What an import would add."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("enter", "answer(0)", "Import", priority=True, id="preview-import"),
-        Binding("e", "answer(1)", "Name an epoch", id="preview-epoch"),
+        Binding("enter", "add", "Import", priority=True, id="preview-import"),
+        Binding("e", "epoch", "Name an epoch", id="preview-epoch"),
         Binding("escape,q", "dismiss", "Cancel", id="preview-cancel"),
     ]
 
-    def __init__(self, report: Report, *answers: Callable[[], None]) -> None:
+    def __init__(self, report: Report, add: Callable[[], None], name_epoch: Callable[[], None]) -> None:
         super().__init__()
-        self._report, self._answers, self._view = report, answers, ReportView()
+        self._report, self._add, self._name_epoch, self._view = report, add, name_epoch, ReportView()
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog tall wide") as dialog:
             dialog.border_title = toned("Import")
-            dialog.border_subtitle = "Enter imports · e names an epoch · Tab reads the notes · Esc cancels"
+            dialog.border_subtitle = "Enter imports · e names an epoch · Tab scrolls the text · Esc cancels"
             yield self._view
 
     def on_mount(self) -> None:
         self._view.show(self._report)
         self.set_focus(self._view.table)
 
-    def action_answer(self, number: int) -> None:
+    def action_add(self) -> None:
         self.dismiss()
-        self._answers[number]()
+        self._add()
+
+    def action_epoch(self) -> None:
+        self._name_epoch()

@@ -1,11 +1,12 @@
 """Forms for observations: the field book, and editing."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 
 from adjust import DataError, Network, Observation
 from adjust.kinds import ANGULAR_NAMES, CODES
 from adjust.records import AXES
-from adjust.units import GON
+from adjust.units import DEGREE, GON, wrap
 from adjust.wording import counted, listed
 from store.errors import StaleError
 from store.formats.amending import amended_observation
@@ -117,8 +118,12 @@ class FieldBook(_ObservationForm):
         if keys.index(self.key) < keys.index("length_km" if "length_km" in values else "value"):
             self.action_move(1)
             return
+        typed, known = self._parsed(values), self._host.session.stations
+        self._require_same_circle(typed)
+        fresh = [name for name in typed.stations if name not in known]
+        alike = [other for name in fresh for other in known if other.casefold() == name.casefold()]
         with self._host.editing() as edit:
-            [added] = edit.add_observations([self._parsed(values)])
+            [added] = edit.add_observations([typed])
         self._host.reveal(added)
         if added.kind == "height_difference":  # levelling moves on from the point just reached
             self.controls["from"].value = added.to_station
@@ -126,7 +131,28 @@ class FieldBook(_ObservationForm):
             self.controls[key].value = ""
         self.go_to("to" if "to" in values else "component")
         value = self._display.value(added.kind, added.value).strip()
-        self.say(f"Added {added.name}, {value} (id {added.id}).", "good")
+        text = f"Added {added.name}, {value} (id {added.id})."
+        if alike:
+            self.say(f"{text} {listed(fresh)} is a new station, and not {listed(alike)}.", "warning")
+        else:
+            self.say(text, "good")
+
+    def _require_same_circle(self, typed: Observation) -> None:
+        """A new round in an old set would wreck the adjustment, and look like a blunder."""
+        if typed.kind != "direction" or typed.value is None:
+            return
+        session, sight = self._host.session, attrgetter("kind", "from_station", "to_station", "set", "epoch")
+        for o in session.observations.values():
+            is_repeat = (
+                o.to_station == typed.to_station
+                and sight(o) == sight(typed)
+                and o.id not in session.settings.exclude
+            )
+            if is_repeat and o.value is not None and abs(wrap(o.value - typed.value)) > DEGREE:
+                before = self._display.value(o.kind, o.value).strip()
+                raise DataError(
+                    f"This set has {o.to_station} at {before} (id {o.id}). For a new round, name another set."
+                )
 
 
 class EditObservations(_ObservationForm):

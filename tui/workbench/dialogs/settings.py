@@ -2,28 +2,32 @@
 
 from collections.abc import Collection
 
-from adjust import Settings
+from adjust import SettingError, Settings
+from adjust.relevance import applies
 from adjust.settings import OPTIONS
+from adjust.wording import listed
 from store.editing.settings import DISPLAY_CHOICES
 from tui.workbench.dialogs.form import Field, Form, Values
 from tui.workbench.host import Host
 
-# Settings that are offered only where another has a certain value.
-_ONLY_WITH = {
-    "conditions.": ("method", "conditions"),
-    "variance_components.": ("variance_components", "on"),
-    "orders.": ("method", "orders"),
-    "single_point.": ("method", "single-point"),
-}
+_FIRST = ("method", "datum", "epoch", "sd.")  # those that most jobs need
 
 
 class _SettingsForm(Form):
     """Every setting, over those that apply where it is left empty."""
 
     def __init__(
-        self, title: str, chosen: Settings, usual: Settings, first: list[Field], without: Collection[str] = ()
+        self,
+        host: Host,
+        title: str,
+        chosen: Settings,
+        usual: Settings,
+        first: list[Field],
+        without: Collection[str] = (),
     ) -> None:
-        self._usual, values = usual.as_text(), chosen.as_text()
+        self._host, self._usual, values = host, usual.as_text(), chosen.as_text()
+        self._kinds = {o.kind for o in host.session.observations.values()}
+        self._epochs = {o.epoch for o in host.session.observations.values()} - {""}
         fields = [
             Field(
                 key,
@@ -31,19 +35,24 @@ class _SettingsForm(Form):
                 values[key] if option.choices or values[key] != self._usual[key] else "",
                 f"{option.help}.",
                 option.choices,
-                placeholder=self._usual[key],
+                self._epochs if key == "epoch" else None,
+                self._usual[key],
             )
             for key, option in OPTIONS.items()
             if key not in without
         ]
+        fields.sort(key=lambda field: field.key not in _FIRST and not field.key.startswith(_FIRST[-1]))
         super().__init__(title, [*first, *fields])
 
     def visible_keys(self, values: Values) -> list[str]:
-        idle = tuple(prefix for prefix, (key, value) in _ONLY_WITH.items() if values[key] != value)
-        return [key for key in values if not key.startswith(idle)]
+        return [key for key in values if applies(key, values, self._kinds)]
 
     def check(self, values: Values) -> str:
         Settings().updated({key: text for key, text in values.items() if key in OPTIONS and text})
+        if values["epoch"] not in ("", "all", *self._epochs):
+            raise SettingError(
+                f"No observation is of that epoch. There is {listed(sorted(self._epochs)) or 'none'}."
+            )
         return ""
 
     def setting_changes(self) -> dict[str, str | None]:
@@ -59,8 +68,8 @@ class EditVariant(_SettingsForm):
         project = host.session.project
         title = "Add a variant" if name is None else f"{'Copy' if is_new else 'Edit'} variant {name}"
         named = Field("name", "name", "" if is_new else name or "", "A few words that say what it tries.")
-        super().__init__(title, project.settings(name), project.settings(None), [named])
-        self._host, self._variant, self._is_new = host, name, is_new
+        super().__init__(host, title, project.settings(name), project.settings(None), [named])
+        self._variant, self._is_new = name, is_new
 
     def save(self, values: Values) -> None:
         name = values["name"]
@@ -79,9 +88,8 @@ class EditDefaults(_SettingsForm):
 
     def __init__(self, host: Host) -> None:
         super().__init__(
-            "The project's defaults", host.session.project.settings(None), Settings(), [], ["exclude"]
+            host, "The project's defaults", host.session.project.settings(None), Settings(), [], ["exclude"]
         )
-        self._host = host
 
     def save(self, values: Values) -> None:
         with self._host.editing() as edit:

@@ -143,6 +143,7 @@ class ListPane(Pane):
     def _entitle(self) -> None:
         shown, everything = len(self.table.grid.rows), len(self._records)
         parts = [f"{shown:,}" if shown == everything else f"{shown:,} of {everything:,}", *self.remarks()]
+        parts += [f"filter: {self._filter.value}"] if self._filter.value else []
         parts += [f"{len(self.table.marks):,} marked"] if self.table.marks else []
         parts += [f"by {self._order[0]} {'↓' if self._order[1] else '↑'}"] if self._order else []
         self.border_title = toned(f"{self.TITLE}: {', '.join(parts)}")

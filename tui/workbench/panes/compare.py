@@ -101,8 +101,11 @@ class ComparePane(Pane):
             "congruence": bool(pair.congruence),
         }
         asked[question] = not asked[question]
-        questions = Questions(over=self.host.marked_stations() * asked["align"], **asked)
-        numbers = [pair.first.number, *(other.second.number for other in self.comparisons if other.second)]
+        questions = Questions(over=self.host.marked_stations() if asked["align"] else (), **asked)
+        runs = [pair.first, *(other.second for other in self.comparisons if other.second)]
+        # A run of all epochs together is no epoch to test against.
+        epochs = [run for run in runs if run.result.settings.epoch not in ("", "all")]
+        numbers = [run.number for run in (epochs if asked["congruence"] and len(epochs) > 1 else runs)]
         if pair.second:
             project = self.session.patient_project
             self.host.start(

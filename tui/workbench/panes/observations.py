@@ -26,7 +26,7 @@ class ObservationsPane(ListPane):
     HELP = (
         "The observations as measured, with the residual v, redundancy number r and standardised residual w "
         "from the run that is shown; ✖ marks a flagged one. Excluding changes only the present variant. "
-        "Filter words: flagged, excluded."
+        "Filter words: flagged, excluded, and @ with part of a file's name."
     )
     WHEN_EMPTY = (
         "No observations yet. Press a to type in a field book, i to import a file, or paste rows from a "
@@ -107,6 +107,8 @@ class ObservationsPane(ListPane):
         return [f"{o.kind} {o.from_station} {o.to_station} {o.backsight} {o.epoch} #{o.id}" for o in rows]
 
     def matching(self, word: str) -> Callable[[Observation], bool] | None:
+        if word.startswith("@"):
+            return lambda o: word[1:] in o.source.casefold()
         ids = {"flagged": self._flagged, "excluded": self.session.settings.exclude}.get(word)
         return None if ids is None else lambda o: o.id in ids
 

@@ -38,6 +38,7 @@ class Picture(Widget, can_focus=True):
         Binding(
             "s", "switch('shifts')", "Show or hide the last comparison's shifts", show=False, id="shifts"
         ),
+        Binding("l", "lines", "Show or hide the lines", show=False, id="lines"),
     ]
 
     def __init__(self) -> None:
@@ -77,6 +78,10 @@ class Picture(Widget, can_focus=True):
             centre, scale = drawing.placement(self.scene, self.view, *self.size)
             self.view = replace(self.view, centre=centre + complex(east, north) * self.size.height / scale)
             self.refresh()
+
+    def action_lines(self) -> None:
+        self.view = replace(self.view, lines=not self.view.lines)
+        self.refresh()
 
     def action_switch(self, layer: str) -> None:
         view = self.view

@@ -54,10 +54,13 @@ class ReportView(Vertical):
         self._section = grid.title or title
         self.table.show(grid, self._when_empty)
         self._note.update(toned(grid.note, "faint"))
-        self._note.display = bool(grid.note)
-        self._draw_tabs()
+        self.on_resize()
 
     def on_resize(self) -> None:
+        # On a small screen a warning needs the room more than a legend does.
+        is_tight = self.size.height < 20 and any(line.text.startswith("Warning") for line in self.report.lead)
+        self._note.display = bool(self.table.grid.note) and not is_tight
+        self.set_class(is_tight, "tight")
         self._draw_tabs()
 
     def _draw_tabs(self) -> None:

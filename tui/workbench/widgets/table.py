@@ -38,7 +38,13 @@ class GridView(ScrollView, can_focus=True):
         Binding("space", "mark", "Mark or unmark the row", show=False, id="mark"),
         Binding("asterisk", "mark_all", "Mark all rows shown, or none", show=False, id="mark-all"),
         Binding("less_than_sign", "sideways(-1)", "Scroll left", show=False, id="scroll-left"),
-        Binding("greater_than_sign", "sideways(1)", "Scroll right", show=False, id="scroll-right"),
+        Binding(
+            "greater_than_sign",
+            "sideways(1)",
+            "Show the hidden columns, and scroll right",
+            show=False,
+            id="scroll-right",
+        ),
     ]
 
     class Moved(Message):
@@ -61,6 +67,8 @@ class GridView(ScrollView, can_focus=True):
         self._widths: list[int] = []
         self._used: list[bool] = []
         self._shown: dict[int, int] = {}  # the width of each column in sight
+        self._gap = _GAP
+        self._shows_all = False  # even the columns that need scrolling
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return self._identify is not None or not action.startswith("mark")
@@ -139,7 +147,10 @@ class GridView(ScrollView, can_focus=True):
         self.action_step(share * len(self.grid.rows) - self.cursor)
 
     def action_sideways(self, sense: int) -> None:
-        self.scroll_relative(x=sense * self.size.width // 2, animate=False)
+        self._shows_all = sense > 0 or self.scroll_offset.x > 0
+        self._lay_out()
+        self.refresh()
+        self.call_after_refresh(self.scroll_relative, x=sense * self.size.width // 2, animate=False)
 
     def action_choose(self) -> None:
         if self.grid.rows:
@@ -185,10 +196,14 @@ class GridView(ScrollView, can_focus=True):
             min(width, _LEAST_PROSE) if column.elastic else width
             for column, width in zip(columns, self._widths, strict=True)
         ]
-        shown = [used[k] for k in fitting([columns[k] for k in used], [least[k] for k in used], room, _GAP)]
-        left_over = max(room - sum(least[k] + _GAP for k in shown) + _GAP, 0)
+        own, widths = [columns[k] for k in used], [least[k] for k in used]
+        roomy, tight = (fitting(own, widths, room, gap) for gap in (_GAP, 1))
+        # Columns move closer rather than lose one of the most needed.
+        self._gap = 1 if any(own[k].spare == 1 for k in set(tight) - set(roomy)) else _GAP
+        shown = used if self._shows_all else [used[k] for k in (roomy if self._gap == _GAP else tight)]
+        left_over = max(room - sum(least[k] + self._gap for k in shown) + self._gap, 0)
         self._shown = {k: min(self._widths[k], least[k] + left_over) for k in shown}
-        width = sum(self._shown.values()) + _GAP * (len(shown) - 1) + 1
+        width = sum(self._shown.values()) + self._gap * (len(shown) - 1) + 1
         self.virtual_size = Size(max(width, 0), len(self.grid.rows) + 1)
 
     def render_lines(self, crop: Region) -> list[Strip]:
@@ -205,6 +220,8 @@ class GridView(ScrollView, can_focus=True):
             text, parts = f" {lines[y]}" if y < len(lines) else "", ["empty"]
         elif y == 0:
             text, parts = " " + self._joined([column.header for column in self.grid.columns]), ["header"]
+            if len(self._shown) < sum(self._used):
+                text = padded(text, max(self.size.width - 1, cell_len(text)), right=False) + ">"
         elif number < len(rows):
             row = rows[number]
             marked = self._identify is not None and self._identify(row) in self.marks
@@ -226,6 +243,6 @@ class GridView(ScrollView, can_focus=True):
 
     def _joined(self, cells: list[str]) -> str:
         columns = self.grid.columns
-        return (" " * _GAP).join(
+        return (" " * self._gap).join(
             padded(cells[k], width, right=columns[k].numeric) for k, width in self._shown.items()
         )
