@@ -1,5 +1,6 @@
 """One adjustment from end to end, with whatever its settings ask for beyond plain least squares."""
 
+from dataclasses import replace
 from functools import partial
 
 from adjust import design
@@ -11,11 +12,18 @@ from adjust.result import Result
 from adjust.settings import Settings
 from adjust.solution import Progress
 from adjust.solving import solved
+from adjust.wording import listed
 
 
 def run(network: Network, settings: Settings, progress: Progress) -> Result:
     """Each extra wraps the solver before it, so snooping sees the estimated variance components."""
     selection = select(network, settings)
+    if not settings.epoch and len(epochs := set(network.observations.epoch.tolist()) - {""}) > 1:
+        warning = (
+            f"The epochs {listed(sorted(epochs))} are adjusted as one, which averages any movement. Use an "
+            "epoch's own variant, or set epoch=all."
+        )
+        selection = replace(selection, warnings=(*selection.warnings, warning))
     solve: Solver = partial(solved, progress=progress)
     if design.is_design(selection):
         return design.predicted(solve, selection)

@@ -46,11 +46,6 @@ def select(network: Network, settings: Settings) -> Selection:
     warnings = _unknown_exclusions(observations, settings)
     if settings.epoch:
         observations = _of_epoch(observations, settings.epoch)
-    elif len(epochs := set(observations.epoch.tolist()) - {""}) > 1:
-        warnings.append(
-            f"The epochs {listed(sorted(epochs))} are adjusted as one, so a station that moved gets its mean "
-            "position. Use an epoch's own variant, or set epoch=all if that is meant."
-        )
     observations, correlations = _in_face_one(observations, network.correlations)
     excluded = _whole_vectors(observations, np.isin(observations.id, list(settings.exclude)))
     stations = _with_observed_coordinates(stations, observations.take(~excluded))

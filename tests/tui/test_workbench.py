@@ -112,11 +112,11 @@ async def test_hidden_columns_come_back_and_a_file_can_be_filtered_for(project):
 
 @story
 async def test_epochs_from_import_to_movement(project, write):
-    write("again.csv", OBSERVATIONS.replace("300.002", "300.001"))
-    write("later.csv", OBSERVATIONS.replace("300.002", "300.003"))
+    write("spring.csv", OBSERVATIONS.replace("300.002", "300.001"))
+    write("autumn.csv", OBSERVATIONS.replace("300.002", "300.003"))
     async with workbench(project) as user:
-        for name in ("again", "later"):
+        for name in ("spring", "autumn"):
             await user.keys("i", name, "<enter>", "2", "e", "<escape>", "e", name, "<enter>", "<enter>")
         await user.keys("R", "m")
         seen = await user.sees()
-    assert "Run 3 against run 2" in seen and "Congruence test passed" in seen and "share" not in seen
+    assert "Run 3 against run 2" in seen and "Congruence test passed" in seen and "spring → autumn" in seen

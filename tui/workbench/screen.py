@@ -228,7 +228,7 @@ class ProjectScreen(Frame):
         self.run_variants([self.session.variant])
 
     def action_run_all(self) -> None:
-        self.run_variants(list(self.session.variants))
+        self.run_variants(self.session.variants_in_order())
 
     def action_compare(self) -> None:
         if len(numbers := self.runs.runs_to_compare()) < 2:

@@ -63,6 +63,14 @@ class Session:
         observation = self.observations.get(grid.observation(row)) if grid.observation else None
         return observation or next((self.stations.get(name) for name in grid.stations(row)), None)
 
+    def variants_in_order(self) -> list[str]:
+        """Return the variants, those of an epoch last and as they were imported, so that time runs
+        forward.
+        """
+        epochs = dict.fromkeys(self.observations[number].epoch for number in sorted(self.observations))
+        place = {epoch: number for number, epoch in enumerate(epochs, 1)}
+        return sorted(self.variants, key=lambda name: place.get(self.variants[name].get("epoch", "all"), 0))
+
     def choose_variant(self, name: str) -> None:
         """Make a variant the one that exclusions and runs refer to."""
         self.settings, self.variant = self.project.settings(name), name
