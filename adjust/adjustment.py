@@ -1,6 +1,5 @@
 """One adjustment from end to end, with whatever its settings ask for beyond plain least squares."""
 
-from dataclasses import replace
 from functools import partial
 
 from adjust import design
@@ -23,7 +22,7 @@ def run(network: Network, settings: Settings, progress: Progress) -> Result:
             f"The epochs {listed(sorted(epochs))} are adjusted as one, which averages any movement. Use an "
             "epoch's own variant, or set epoch=all."
         )
-        selection = replace(selection, warnings=(*selection.warnings, warning))
+        selection = selection.warned(warning)
     solve: Solver = partial(solved, progress=progress)
     if design.is_design(selection):
         return design.predicted(solve, selection)

@@ -3,6 +3,7 @@ import re
 import pytest
 from pytest import approx
 
+from store.version import VERSION
 from tests.support.files import OBSERVATIONS, STATIONS
 
 
@@ -145,3 +146,14 @@ def test_questions_about_a_run_in_orders_get_its_own_figures_or_none(command, tm
     assert found["between"][0]["height_difference"] == approx(heights["A"] - heights["2"], abs=1e-9)
     assert "joint adjustment" in found["warnings"][0]
     assert "no preview" in command("preview", path, 1, 1, status=1).err
+
+
+def test_version_and_shell_completion(command, monkeypatch):
+    assert command("--version").out == f"trigpoint {VERSION}\n"
+    for name, value in {
+        "_TRIGPOINT_COMPLETE": "complete_bash",
+        "COMP_WORDS": "trigpoint re",
+        "COMP_CWORD": "1",
+    }.items():
+        monkeypatch.setenv(name, value)
+    assert set(command().out.split()) == {"reduce", "redo", "restore"}

@@ -242,5 +242,5 @@ def test_a_report_states_the_decisions_before_the_tables(tmp_path, write):
         "Levelled: 2.250 km in 4 sections.",
     ):
         assert words in lead
-    assert re.search(r"\nC +12.0400 +-39.50", tables) and re.search(r"\nloop \S+ +2.00 +-?1.00", tables)
+    assert re.search(r"\nC +12.0400 +-39.50", tables) and re.search(r"\nloop \S+ +2.000 +-?1.00", tables)
     assert "church bolt" in tables and "sd.level_per_km" in tables and "sd.zenith" not in tables

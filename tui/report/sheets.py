@@ -23,6 +23,8 @@ from tui.report.grid import Column, Grid, Line, Report
 
 Row = dict[str, Any]
 
+_DECIMALS = {"redundancy": 2, "sigmas": 2, "length_km": 3}  # whatever their size
+
 
 def grid(sheet: Sheet, display: Display) -> Grid:
     """Return a sheet as a table. A row that holds a True is one that failed its test."""
@@ -96,6 +98,8 @@ def _stations(row: Row) -> list[str]:
 
 def _decimals(key: str, largest: float) -> int:
     """Return how many decimals a column of pure numbers needs."""
+    if key in _DECIMALS:
+        return _DECIMALS[key]
     if largest >= 100 and key != "value":
         return 1
     if 0 < largest < 0.3:
