@@ -19,6 +19,7 @@ from tui.report.display import Display, fixed, local_time, metres, millimetres
 from tui.report.grid import Column, Grid, Line
 
 _MOST_NAMED = 12
+_MOST_FOR_LOOPS = 5000  # sections; beyond that finding the loops takes longer than all the rest
 
 
 def decisions(result: Result, contents: Contents) -> Iterator[Line]:
@@ -90,7 +91,7 @@ def control(result: Result, contents: Contents, display: Display) -> Grid:
 def loops(result: Result, contents: Contents, display: Display) -> list[Grid]:
     """Return the misclosures of a levelling network, among the observations that the run used."""
     o = result.observations
-    if set(o.kind) - {"coordinate"} == {"height_difference"}:
+    if set(o.kind) - {"coordinate"} == {"height_difference"} and len(o) <= _MOST_FOR_LOOPS:
         with suppress(TrigpointError):
             found = check(contents.network(), replace(result.settings, exclude=o.id[o.excluded].tolist()))
             return [sheets.grid(found.tables[key], display) for key in ("closures", "repeats")]
