@@ -26,6 +26,14 @@ _FAILURES = {
 }
 
 
+class _Connection(sqlite3.Connection):
+    def close(self) -> None:
+        # SQLite puts off closing while a statement is unfinished, as after Ctrl-C, and so keeps the journal.
+        with suppress(sqlite3.Error):
+            self.rollback()
+        super().close()
+
+
 class Database:
     """A project's file. It is open only during a transaction, so any thread may use this object."""
 
@@ -34,7 +42,9 @@ class Database:
         address = _address(path)
 
         def connect() -> sqlite3.Connection:
-            connection = sqlite3.connect(f"{address}?mode=rw", patience, isolation_level=None, uri=True)
+            connection = sqlite3.connect(
+                f"{address}?mode=rw", patience, isolation_level=None, factory=_Connection, uri=True
+            )
             connection.execute("PRAGMA foreign_keys = ON")
             connection.execute("PRAGMA cache_size = -64000")
             return connection

@@ -10,6 +10,7 @@ import time
 from collections import Counter
 
 import pytest
+from sqlalchemy import Engine, event
 
 from benchmarks import networks
 from store import Project, import_files
@@ -111,3 +112,33 @@ def test_a_killed_job_is_stored_wholly_or_not_at_all(tmp_path, job, monkeypatch)
 def test_ctrl_c_leaves_no_half_change_and_no_journal(tmp_path, job, monkeypatch):
     outcomes = stop_at_random(tmp_path, job, lambda p: p.send_signal(signal.SIGINT), KILLS, monkeypatch)
     assert "rolled back" not in outcomes
+
+
+def test_ctrl_c_in_the_middle_of_a_statement_rolls_back_at_once(project):
+    project.adjust()
+    before = rows_of(project.path)
+
+    def interrupt(cursor, statement, parameters, context):
+        if statement.startswith("SELECT") and any(project.path.parent.glob("*-journal")):
+            cursor.execute(statement, parameters)
+            raise KeyboardInterrupt
+
+    event.listen(Engine, "do_execute", interrupt)
+    try:
+        with pytest.raises(KeyboardInterrupt) as held:  # whose traceback keeps the statement alive
+            Project(project.path).adjust()
+    finally:
+        event.remove(Engine, "do_execute", interrupt)
+    assert held.traceback and not list(project.path.parent.glob("*-journal"))
+    assert rows_of(project.path) == before
+
+
+def test_an_error_from_cleaning_up_after_ctrl_c_is_no_traceback(project, command, monkeypatch):
+    def stumble(*_, **__):
+        try:
+            raise KeyboardInterrupt
+        finally:
+            raise AssertionError  # as SQLAlchemy does when its commit is interrupted
+
+    monkeypatch.setattr(Project, "adjust", stumble)
+    assert command("adjust", project.path, status=130).err == ""

@@ -12,6 +12,8 @@ import typer
 from store.version import VERSION
 from tui.cli import data, diagnosis, history, runs, settings, workbench
 
+_INTERRUPTED = 130  # the shells' status for Ctrl-C
+
 app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
@@ -43,7 +45,6 @@ def main(arguments: list[str] | None = None) -> None:
         os.environ.setdefault(variable, "1")
     # A network is millions of records with no cycles among them, and searching them is slow.
     gc.set_threshold(1_000_000)
-    atexit.register(gc.freeze)  # which spares the last search, on the way out
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a pipe on Windows is in a code page that lacks most names
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
@@ -52,7 +53,13 @@ def main(arguments: list[str] | None = None) -> None:
         words = ["open", *words]
     try:
         app(words, prog_name="trigpoint")
+    except SystemExit as end:
+        if not end.code:  # after Ctrl-C the last search for cycles may still have a transaction to end
+            atexit.register(gc.freeze)
+        raise
     except Exception as error:
+        if isinstance(error.__context__, KeyboardInterrupt):  # a library stumbled while it cleaned up
+            sys.exit(_INTERRUPTED)
         from adjust import SettingError, TrigpointError
         from tui.report.grid import printable
 
