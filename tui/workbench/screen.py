@@ -173,7 +173,7 @@ class ProjectScreen(Frame):
         if switch and self.is_current:
             self.action_pane("runs")
             self.runs.show_shown_run()
-            self.call_after_refresh(self.on_grid_view_moved)  # by when its table has the focus
+            self.on_grid_view_moved()
         if self.pane is self.runs:  # which shows the verdict itself
             self.say(
                 "x excludes; Enter goes to the observation; I diagnoses; ←→ other tables."

@@ -104,9 +104,8 @@ class RunsPane(Pane):
         return self.session.observations.get(table.grid.observation(table.row))
 
     def pointed_observation(self) -> int | None:
-        return (
-            observation.id if self.report.table.has_focus and (observation := self._observation()) else None
-        )
+        is_pointing = self.screen.focused is self.report.table  # has_focus follows only a message later
+        return observation.id if is_pointing and (observation := self._observation()) else None
 
     def pointed_at(self) -> Sequence[str]:
         table = self.report.table
