@@ -92,7 +92,7 @@ def stop_at_random(root, job, stop, count, monkeypatch):
         if trial.path.exists() and job != "migration":
             assert Project(trial.path).verify() == []  # Trigpoint is the first to open it
         errors, found = trial.finish()
-        assert "Traceback" not in errors
+        assert "Traceback" not in errors, errors
         assert found in (before, after)
         if job == "migration":
             assert Project(trial.path).verify() == [] and rows_of(trial.path) == after
@@ -133,12 +133,27 @@ def test_ctrl_c_in_the_middle_of_a_statement_rolls_back_at_once(project):
     assert rows_of(project.path) == before
 
 
-def test_an_error_from_cleaning_up_after_ctrl_c_is_no_traceback(project, command, monkeypatch):
-    def stumble(*_, **__):
-        try:
-            raise KeyboardInterrupt
-        finally:
-            raise AssertionError  # as SQLAlchemy does when its commit is interrupted
+INTERRUPTED_IN = """
+import signal, sys
+from tui.cli import main
 
-    monkeypatch.setattr(Project, "adjust", stumble)
-    assert command("adjust", project.path, status=130).err == ""
+def watch(frame, kind, _):
+    if (kind, frame.f_code.co_name) == ("call", sys.argv[1]):
+        sys.setprofile(None)
+        signal.raise_signal(signal.SIGINT)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.setprofile(watch)
+main(["status", sys.argv[2]])
+"""
+
+
+@pytest.mark.parametrize("function", ["do_close", "do_commit", "_do_commit"])
+def test_ctrl_c_while_sqlalchemy_cleans_up_gives_no_traceback(project, function):
+    done = subprocess.run(
+        [sys.executable, "-c", INTERRUPTED_IN, function, project.path],
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr) == (130, "")

@@ -11,8 +11,7 @@ import typer
 
 from store.version import VERSION
 from tui.cli import data, diagnosis, history, runs, settings, workbench
-
-_INTERRUPTED = 130  # the shells' status for Ctrl-C
+from tui.cli.interrupts import quietly_interruptible
 
 app = typer.Typer(
     rich_markup_mode=None,
@@ -52,14 +51,13 @@ def main(arguments: list[str] | None = None) -> None:
     if not words or (not words[0].startswith("-") and ("." in words[0] or os.sep in words[0])):
         words = ["open", *words]
     try:
-        app(words, prog_name="trigpoint")
+        with quietly_interruptible():
+            app(words, prog_name="trigpoint")
     except SystemExit as end:
         if not end.code:  # after Ctrl-C the last search for cycles may still have a transaction to end
             atexit.register(gc.freeze)
         raise
     except Exception as error:
-        if isinstance(error.__context__, KeyboardInterrupt):  # a library stumbled while it cleaned up
-            sys.exit(_INTERRUPTED)
         from adjust import SettingError, TrigpointError
         from tui.report.grid import printable
 
