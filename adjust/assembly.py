@@ -47,8 +47,7 @@ def _summary(problem: Problem, solution: Solution) -> Summary:
     settings = problem.model.selection.settings
     count, unknowns = len(solution.residuals), int(problem.model.is_unknown.sum())
     dof = count - unknowns + problem.defect
-    chi2 = solution.chi2 if dof else 0.0
-    fit = solution.fit or Fit(count, unknowns, dof, chi2, dof, chi2 / dof if dof else None)
+    fit = solution.fit or Fit.plain(count, unknowns, dof, solution.chi2)
     bounds = (
         [bound * fit.expected / fit.dof for bound in chi2_bounds(fit.dof, settings.confidence)]
         if fit.dof

@@ -69,15 +69,20 @@ class Observations(Columns):
             observed[stations[rows], axes] = True
         return observed[:-1]
 
-    def describe(self, row: int, names: Texts) -> str:
-        """Return an observation in words, with its id and where it came from."""
+    def name(self, row: int, names: Texts) -> str:
+        """Return an observation in words."""
         start, end, back = (
             "" if at[row] == NONE else names[at[row]] for at in (self.start, self.end, self.back)
         )
         component = "" if self.axis[row] == NONE else AXES[self.axis[row]]
         name = observation_name(kinds.NAMES[self.kind[row]], start, end, back, component)
+        return f"weighted {name}" if self.id[row] == NONE else name
+
+    def describe(self, row: int, names: Texts) -> str:
+        """Return an observation in words, with its id and where it came from."""
+        name = self.name(row, names)
         if self.id[row] == NONE:
-            return f"weighted {name}"
+            return name
         where = located(self.source[row], int(np.nan_to_num(self.line[row])))
         return f"{name} (id {self.id[row]}{'; ' if where else ''}{where})"
 

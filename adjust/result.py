@@ -7,7 +7,7 @@ import numpy as np
 
 from adjust.columns import Bools, Columns, Floats, Ints, Texts
 from adjust.settings import Settings
-from adjust.sheets import Sheet
+from adjust.sheets import COUNT, Heading, Sheet, quantities
 from adjust.statistics.distributions import detectable_shift
 from adjust.wording import observation_name
 
@@ -108,6 +108,22 @@ class ObservationResults(Columns):
         return [
             name for column in (self.from_station, self.to_station, self.backsight) if (name := column[row])
         ]
+
+    def identity(self, rows: Ints) -> list[tuple[Heading, Any]]:
+        """Return the columns by which a sheet names these rows."""
+        return [
+            (
+                Heading("id", "id", COUNT),
+                [number if number > 0 else None for number in self.id[rows].tolist()],
+            ),
+            (Heading("observation", "observation"), [self.name(row) for row in rows]),
+            (Heading("quantity", ""), quantities(self.kind[rows])),
+        ]
+
+    def unchecked(self) -> Bools:
+        """Return which observations take part, yet could hide an error of any size."""
+        unchecked: Bools = ~np.isnan(self.sd) & np.isnan(self.minimal_detectable_bias)
+        return unchecked
 
     def alike(self, row: int) -> Ints:
         """Return the other rows with the very same |w|: those that are only checked together with it."""

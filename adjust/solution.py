@@ -27,6 +27,11 @@ class Fit(NamedTuple):
     expected: float
     variance_factor: float | None
 
+    @classmethod
+    def plain(cls, observations: int, unknowns: int, dof: int, chi2: float) -> "Fit":
+        """Return the fit of least squares. With no redundancy, any chi-square is round-off."""
+        return cls(observations, unknowns, dof, chi2 if dof else 0.0, dof, chi2 / dof if dof else None)
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -63,6 +68,6 @@ class GrossErrorsError(UnsolvableError):
         self.worst, self.worst_id = worst, worst_id
 
 
-def misfit(method: str, reason: str, better: str = "parametric") -> UnsolvableError:
+def misfit(method: str, reason: str) -> UnsolvableError:
     """Return the error for a method that does not fit the data."""
-    return UnsolvableError(f"method={method} does not fit this network: {reason}. Use method={better}.")
+    return UnsolvableError(f"method={method} does not fit this network: {reason}. Use method=parametric.")

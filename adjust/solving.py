@@ -72,7 +72,8 @@ def _best_solution(selection: Selection, progress: Progress) -> tuple[Problem, S
             return second
         if np.isfinite(errors := gross_errors(problem, None, progress)).any():
             row = int(np.nanargmax(np.abs(errors)))
-            worst = problem.model.describe(row).rpartition(" (id")[0], int(problem.model.observations.id[row])
+            o = problem.model.observations
+            worst = o.name(row, problem.model.stations.name), int(o.id[row])
             raise GrossErrorsError(
                 f"The adjustment does not converge. {_suspects(problem, errors)}", *worst
             ) from error

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -58,6 +58,15 @@ class Congruence:
     warnings: list[str]
 
 
+class _Displacement(NamedTuple):
+    """One station against the stable ones."""
+
+    shift: Floats
+    covariance: Floats
+    test: float
+    rank: int
+
+
 class _Form:
     """dᵀ P d over the coordinates of stations that may be set aside one by one."""
 
@@ -72,7 +81,7 @@ class _Form:
         self.dof = dof
         self._floor = 1e-9 * weights.diagonal().max()
 
-    def against(self, stable: Bools) -> tuple[float, int, list[tuple[Floats, Floats, float, int]]]:
+    def against(self, stable: Bools) -> tuple[float, int, list[_Displacement]]:
         """Return the stable stations' test and rank, and each station's displacement against them."""
         aside = np.concatenate(
             [np.zeros(0, int), *(own for own, stays in zip(self.members, stable, strict=True) if not stays)]
@@ -91,7 +100,9 @@ class _Form:
                 at = np.searchsorted(aside, own)
                 block, shift = cofactors[np.ix_(at, at)], shifts[at]
                 square, rank = shift @ np.linalg.pinv(block) @ shift, int(np.linalg.matrix_rank(block))
-            found.append((shift, block * self.unit, float(square) / max(rank, 1) / self.unit, rank))
+            found.append(
+                _Displacement(shift, block * self.unit, float(square) / max(rank, 1) / self.unit, rank)
+            )
         return max(float(self.d @ rest), 0) / max(self.rank - lost, 1) / self.unit, self.rank - lost, found
 
 
@@ -101,8 +112,8 @@ def congruence(inputs: tuple[Input, Input], results: tuple[Result, Result], prog
     names, axes, form = _form(epochs)
     settings = results[0].settings
 
-    def excess(entry: tuple[Floats, Floats, float, int]) -> float:
-        return entry[2] / critical_ratio(entry[3], settings.significance, form.dof) if entry[3] else 0.0
+    def excess(entry: _Displacement) -> float:
+        return entry.test / critical_ratio(entry.rank, settings.significance, form.dof) if entry.rank else 0.0
 
     stable, steps, last = np.ones(len(names), bool), list[dict[str, Any]](), ""
     while True:
@@ -118,8 +129,8 @@ def congruence(inputs: tuple[Input, Input], results: tuple[Result, Result], prog
                 "failed": test > limit,
             }
         )
-        worst = max(np.flatnonzero(stable).tolist(), key=lambda k: found[k][2] * found[k][3])
-        if (test <= limit and excess(found[worst]) <= 1) or found[worst][3] >= rank:
+        worst = max(np.flatnonzero(stable).tolist(), key=lambda k: found[k].test * found[k].rank)
+        if (test <= limit and excess(found[worst]) <= 1) or found[worst].rank >= rank:
             break
         stable[worst], last = False, names[worst]
     if steps[-1]["failed"] or 2 * stable.sum() <= len(names):
@@ -183,7 +194,7 @@ def _blunders(epochs: list[Analysis]) -> Iterator[str]:
 def _displacement(
     name: str,
     axes: Ints,
-    entry: tuple[Floats, Floats, float, int],
+    entry: _Displacement,
     moved: bool,
     significance: float,
     dof: float,

@@ -93,10 +93,10 @@ def minimal_hold(model: Model, motions: Floats, preference: Floats | None = None
     return held
 
 
-def datum_cofactors(
-    model: Model, datum: MinimumTrace, solved: Bools, inverse: Inverse, times: Callable[[Floats], Floats]
-) -> tuple[Floats, Floats]:
-    """Return the stations' 3 x 3 cofactor blocks and the orientations' cofactors, in the datum.
+def entries_in_datum(
+    datum: MinimumTrace, solved: Bools, inverse: Inverse, times: Callable[[Floats], Floats]
+) -> Callable[[Ints, Ints], Floats]:
+    """Return the function that gives the cofactors of pairs of slots, in the datum.
 
     `inverse` gives entries of Q for the `solved` slots, and `times` multiplies by it.
     """
@@ -108,6 +108,14 @@ def datum_cofactors(
         held = inverse.entries(column_of_slot[rows], column_of_slot[columns])
         return datum.cofactors(held, rows, columns, solved_constraints)
 
+    return cofactors
+
+
+def datum_cofactors(
+    model: Model, datum: MinimumTrace, solved: Bools, inverse: Inverse, times: Callable[[Floats], Floats]
+) -> tuple[Floats, Floats]:
+    """Return the stations' 3 x 3 cofactor blocks and the orientations' cofactors, in the datum."""
+    cofactors = entries_in_datum(datum, solved, inverse, times)
     blocks, first_slots = np.empty((len(model.stations), 3, 3)), np.arange(0, model.coordinate_slots, 3)
     for a, b in combinations_with_replacement(range(3), 2):
         blocks[:, a, b] = blocks[:, b, a] = cofactors(first_slots + a, first_slots + b)

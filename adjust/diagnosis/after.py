@@ -1,14 +1,10 @@
 """The diagnosis of a run: suspects, reliability, control and relative precision."""
 
-from typing import Any
-
 import numpy as np
 
 from adjust.analysis import Analysis
-from adjust.columns import Ints
 from adjust.diagnosis import control, relative
-from adjust.result import Result
-from adjust.sheets import COUNT, NUMBER, OWN, SMALL_LENGTH, Heading, Sheet, Sheets, quantities, sheet
+from adjust.sheets import NUMBER, OWN, SMALL_LENGTH, Heading, Sheet, Sheets, sheet
 from adjust.statistics.distributions import detectable_shift
 from adjust.wording import counted, listed
 
@@ -22,7 +18,7 @@ def diagnosis(analysis: Analysis) -> Sheets:
     result = analysis.result
     (suspects, doubts), (fixed, misfits) = _suspects(analysis), control.fixed_stations(analysis)
     o = result.observations
-    unchecked = np.flatnonzero(~np.isnan(o.sd) & np.isnan(o.minimal_detectable_bias))
+    unchecked = np.flatnonzero(o.unchecked())
     tables = [
         suspects,
         fixed,
@@ -30,7 +26,7 @@ def diagnosis(analysis: Analysis) -> Sheets:
         sheet(
             "unchecked",
             "Unchecked",
-            _identity(result, unchecked),
+            o.identity(unchecked),
             "An error in these goes straight into the result.",
         ),
         relative.along_lines(analysis),
@@ -43,15 +39,6 @@ def diagnosis(analysis: Analysis) -> Sheets:
     )
     warnings += analysis.caveats
     return Sheets({table.key: table for table in tables}, tuple(warnings))
-
-
-def _identity(result: Result, rows: Ints) -> list[tuple[Heading, Any]]:
-    o = result.observations
-    return [
-        (Heading("id", "id", COUNT), [number if number > 0 else None for number in o.id[rows].tolist()]),
-        (Heading("observation", "observation"), [o.name(row) for row in rows]),
-        (Heading("quantity", ""), quantities(o.kind[rows])),
-    ]
 
 
 def _suspects(analysis: Analysis) -> tuple[Sheet, list[str]]:
@@ -69,7 +56,7 @@ def _suspects(analysis: Analysis) -> tuple[Sheet, list[str]]:
         for row, column in zip(examined, correlations.T, strict=True)
     ]
     columns = [
-        *_identity(result, rows),
+        *o.identity(rows),
         (Heading("w", "w", NUMBER), o.w[rows]),
         (Heading("baarda", "Baarda", spare=2), by_baarda[rows]),
         (Heading("tau", "τ", NUMBER), tau[rows]),
@@ -101,7 +88,7 @@ def _reliability(analysis: Analysis) -> Sheet:
     moves = analysis.moves(analysis.design.T @ (analysis.estimate.weights @ analysis.unit_effects(own)))
     sizes = np.linalg.norm(moves[: model.coordinate_slots].reshape(len(model.stations), 3, len(own)), axis=1)
     columns = [
-        *_identity(analysis.result, rows),
+        *o.identity(rows),
         (Heading("redundancy", "r", NUMBER), o.redundancy[rows]),
         (Heading("mdb", "mdb", OWN), o.minimal_detectable_bias[rows]),
         (Heading("external_reliability", "effect σ", NUMBER), o.external_reliability[rows]),

@@ -7,6 +7,7 @@ import numpy as np
 
 from adjust.analysis import Analysis
 from adjust.columns import Floats, Ints
+from adjust.datum.minimum_trace import entries_in_datum
 from adjust.errors import DataError
 from adjust.network import NONE
 from adjust.sheets import ANGLE, LENGTH, ROUGH_ANGLE, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet, Sheets, sheet
@@ -33,14 +34,14 @@ def along_lines(analysis: Analysis) -> Sheet:
     starts, ends = np.divmod(
         np.unique((np.minimum(o.start, o.end) * count + np.maximum(o.start, o.end))[o.end != NONE]), count
     )
-    inverse, normals, datum = estimate.factor.selected_inverse(), estimate.normals, estimate.datum
-    solved_constraints = normals.spread(estimate.factor.solve(datum.constraints[normals.solved]))
+    factor = estimate.factor
+    cofactors = entries_in_datum(
+        estimate.datum, estimate.normals.solved, factor.selected_inverse(), factor.solve
+    )
     blocks = np.zeros((len(starts), 3, 3))
     signed = ((1, ends), (-1, starts))
     for a, b, (sign, one), (other_sign, other) in product(range(3), range(3), signed, signed):
-        rows, columns = 3 * one + a, 3 * other + b
-        held = inverse.entries(normals.column_of_slot[rows], normals.column_of_slot[columns])
-        blocks[:, a, b] += sign * other_sign * datum.cofactors(held, rows, columns, solved_constraints)
+        blocks[:, a, b] += sign * other_sign * cofactors(3 * one + a, 3 * other + b)
     order = np.argsort(-blocks.trace(axis1=1, axis2=2), kind="stable")
     return _table(analysis, starts[order], ends[order], blocks[order], "relative", "Relative")
 

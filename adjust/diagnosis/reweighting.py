@@ -10,7 +10,7 @@ from adjust.columns import Floats
 from adjust.model.selection import Selection
 from adjust.network import NONE
 from adjust.result import Result
-from adjust.sheets import COUNT, NUMBER, OWN, Heading, quantities, sheet
+from adjust.sheets import COUNT, NUMBER, OWN, Heading, sheet
 from adjust.wording import counted, listed
 
 Solver = Callable[[Selection], Result]
@@ -87,9 +87,7 @@ def robust(solve: Solver, selection: Selection) -> Result:
     outlying = np.abs(o.residual) / unit > result.summary.critical_w
     rows = np.flatnonzero(shares < 1)[np.argsort(shares[shares < 1], kind="stable")]
     columns = [
-        (Heading("id", "id", COUNT), [int(number) if number > 0 else None for number in o.id[rows]]),
-        (Heading("observation", "observation"), [o.name(row) for row in rows]),
-        (Heading("quantity", ""), quantities(o.kind[rows])),
+        *o.identity(rows),
         (Heading("residual", "v", OWN), o.residual[rows]),
         (Heading("weight", "weight ×", NUMBER), shares[rows]),
     ]

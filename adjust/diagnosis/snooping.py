@@ -4,10 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from adjust.diagnosis.reweighting import Solver
-from adjust.kinds import ANGULAR_NAMES
 from adjust.model.selection import Selection, excluding
 from adjust.result import Result
-from adjust.sheets import COUNT, NUMBER, OWN, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet
+from adjust.sheets import COUNT, NUMBER, OWN, SMALL_LENGTH, Heading, Sheet, quantities
 from adjust.solution import GrossErrorsError
 from adjust.wording import counted, listed
 
@@ -76,7 +75,7 @@ def _worst(result: Result) -> dict[str, Any]:
     return {
         "id": int(o.id[row]),
         "observation": o.name(row),
-        "quantity": SMALL_ANGLE if o.kind[row] in ANGULAR_NAMES else SMALL_LENGTH,
+        "quantity": quantities([o.kind[row]])[0],
         "w": float(o.w[row]),
         "probable_error": float(result.probable_errors()[row]),
         "alike": listed(map(o.name, o.alike(row)), 3),

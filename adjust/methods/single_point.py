@@ -141,9 +141,8 @@ def _equations(
 
 
 def _fit(scaled_residuals: Floats, unknowns: int) -> Fit:
-    dof = len(scaled_residuals) - unknowns
-    chi2 = float(scaled_residuals @ scaled_residuals) if dof else 0.0
-    return Fit(len(scaled_residuals), unknowns, dof, chi2, dof, chi2 / dof if dof else None)
+    count = len(scaled_residuals)
+    return Fit.plain(count, unknowns, count - unknowns, float(scaled_residuals @ scaled_residuals))
 
 
 def _parting(fits: dict[str, Fit], unit: float) -> tuple[str, ...]:

@@ -42,7 +42,7 @@ def decisions(result: Result, contents: Contents) -> Iterator[Line]:
         yield Line(
             f"{sentence(named(freed, _MOST_NAMED))}: given as fixed, but not held. See Control.", "warning"
         )
-    unchecked = ~np.isnan(o.sd) & np.isnan(o.minimal_detectable_bias) & bool(summary.dof)
+    unchecked = o.unchecked() & bool(summary.dof)
     for words, chosen in (("Excluded", o.excluded), ("Checked by nothing", unchecked)):
         if len(rows := np.flatnonzero(chosen)):
             names = listed((o.name(row) for row in rows), _MOST_NAMED // 2)
