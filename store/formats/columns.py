@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from adjust.kinds import ANGULAR_NAMES
-from adjust.units import ARCSECOND, GON, KM, MM
+from adjust.units import ARCSECOND, FOOT, GON, KM, MM, US_FOOT
 
 STATION_COLUMNS = {
     "name": "station stationname stn point pointname pointid pointno pointnumber pt ptid id",
@@ -61,15 +61,14 @@ ANY_FOOT = {"ft", "feet"}
 # The columns that are metres unless something says otherwise.
 IN_METRES = {"north", "east", "height", "x", "y", "geoid", "value", "instrument_height", "target_height"}
 IN_METRES |= WIDE_KINDS.keys() - ANGULAR_NAMES
-_US_FOOT = 1200 / 3937
 LENGTH_UNITS = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
     "mm": MM,
     "cm": 10 * MM,
     "km": KM,
-    "ift": 0.3048,
-    "usft": _US_FOOT,
-    "ftus": _US_FOOT,
+    "ift": FOOT,
+    "usft": US_FOOT,
+    "ftus": US_FOOT,
 }
 SMALL_ANGLE_UNITS = {
     **dict.fromkeys(('"', "″", "s", "sec", "arcsec", "arcseconds"), ARCSECOND),
@@ -152,7 +151,7 @@ class Header(NamedTuple):
                 f"beside height differences, '{written['distance']}' could be the section's length. Head it "
                 "length (m), or horizontal_distance"
             )
-        if "kind" in self.names and WIDE_KINDS.keys() & set(self.names):
+        if "kind" in self.names and kinds:
             raise ValueError(
                 "there is both a column kind and one for a single kind. Head the values with value"
             )

@@ -6,9 +6,10 @@ from itertools import groupby
 from pathlib import Path
 
 from adjust import Correlation, DataError, Observation, Station
+from adjust.units import FOOT, US_FOOT
 from adjust.wording import listed
 
-FEET = {"metres": 1.0, "international": 0.3048, "us": 1200 / 3937}
+FEET = {"metres": 1.0, "international": FOOT, "us": US_FOOT}
 AXES_CHOICES = {"ne": "X, or the first, is north", "en": "it is east"}
 TURNING_POINT = "turning point"  # the description of a station whose name is only the level's counting
 

@@ -7,21 +7,12 @@ from operator import attrgetter
 
 from adjust import Correlation, Network, Observation, SettingError, Station
 from adjust.wording import listed, named
+from store.answers import CHOICES
 from store.contents import Contents, Source
 from store.formats.survey import TURNING_POINT, ReadOptions, Survey
 from store.importing.defaults import adopt_settings
 from store.importing.repeats import SetKey, fresh_set_labels, set_key, without_repeats
 from store.importing.stations import combined
-
-_CHOICES = {
-    "angles": ("gon", "degrees", "packed"),
-    "axes": ("ne", "en"),
-    "unit": ("metres", "international", "us"),
-    "decimal": ("point", "comma"),
-    "dimension": ("2d", "3d"),
-    "conflicts": ("keep", "replace"),
-    "repeats": ("skip", "add"),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +24,7 @@ class ImportOptions(ReadOptions):
     repeats: str = ""  # skip or add observations that are there already
 
     def __post_init__(self) -> None:
-        for name, choices in _CHOICES.items():
+        for name, choices in CHOICES.items():
             if (answer := getattr(self, name)) not in ("", *choices):
                 raise SettingError(f"{name} cannot be '{answer}'. Use {listed(choices, last='or')}.")
 

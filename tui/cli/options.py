@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from store.answers import CHOICES
+
 if TYPE_CHECKING:
     from store import ImportOptions, Project
     from store.comparison import Questions
@@ -27,18 +29,18 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 Assignments = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="May be repeated.")]
 VariantName = Annotated[str, typer.Option("--variant", metavar="NAME", help="One of the project's variants.")]
 
-# What a file may leave open: each option's choices, or else what stands for its value, and its help.
-_READING: dict[str, tuple[str, str]] = {
-    "encoding": ("NAME", "Of a file that is not UTF-8."),
-    "angles": ("gon degrees packed", "The unit of angles that are bare numbers."),
-    "axes": ("ne en", "Whether X, or the first coordinate, is north or east."),
-    "unit": ("metres international us", "The unit of length, or which foot."),
-    "decimal": ("point comma", "The decimal mark, where it is unclear."),
-    "columns": ("NAMES", "Of a table with no header, such as name,east,north."),
-    "station": ("NAME", "Of sightings that come before any set-up."),
-    "dimension": ("2d 3d", "Of STAR*NET data."),
-    "conflicts": ("keep replace", "For a known station that a file gives other values."),
-    "repeats": ("skip add", "For observations that are there already."),
+# What a file may leave open, with each option's help.
+_READING = {
+    "encoding": "Of a file that is not UTF-8.",
+    "angles": "The unit of angles that are bare numbers.",
+    "axes": "Whether X, or the first coordinate, is north or east.",
+    "unit": "The unit of length, or which foot.",
+    "decimal": "The decimal mark, where it is unclear.",
+    "columns": "Of a table with no header, such as name,east,north.",
+    "station": "Of sightings that come before any set-up.",
+    "dimension": "Of STAR*NET data.",
+    "conflicts": "For a known station that a file gives other values.",
+    "repeats": "For observations that are there already.",
 }
 
 
@@ -46,9 +48,11 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the options for reading files, in place of its `**reading`."""
     signature = inspect.signature(command)
     parameters = list(signature.parameters.values())[:-1]
-    for name, (choices, text) in _READING.items():
+    for name, text in _READING.items():
+        choices = CHOICES.get(name, ())
+        metavar = "|".join(choices) or ("NAMES" if name == "columns" else "NAME")
         option = typer.Option(
-            f"--{name}", metavar=choices.replace(" ", "|"), help=text, callback=_one_of(choices)
+            f"--{name}", metavar=metavar, help=text, callback=_one_of(choices) if choices else None
         )
         annotation: Any = Annotated[str, option]
         parameters.append(
@@ -58,11 +62,11 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-def _one_of(choices: str) -> Callable[[str], str]:
+def _one_of(choices: tuple[str, ...]) -> Callable[[str], str]:
     def checked(value: str) -> str:
-        if value and not choices.isupper() and value.lower() not in choices.split():
-            raise typer.BadParameter(f"Use one of {choices.replace(' ', ', ')}.")
-        return value if choices.isupper() else value.lower()
+        if value.lower() not in ("", *choices):
+            raise typer.BadParameter(f"Use one of {', '.join(choices)}.")
+        return value.lower()
 
     return checked
 

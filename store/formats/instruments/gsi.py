@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from adjust.units import DEGREE, GON, MM
+from adjust.units import DEGREE, GON, MIL, MM
 from store.formats.angles import parse_angle
 from store.formats.instruments.levels import BACK, FORE, INTERMEDIATE, Levels, Reading
 from store.formats.instruments.rounds import Rounds, Shot
@@ -14,7 +14,7 @@ from store.formats.survey import ReadOptions, Survey, each_line, foot
 _WORD = re.compile(r"([0-9]{2})([0-9.])[0-9.]{2}([0-9.])([+-])(.*)")
 _START = re.compile(r"^ *\*?(11|41)[0-9.]{4}[+-].{8}", re.MULTILINE)
 _LENGTHS = {"0": 1e3, "1": 1e3, "6": 1e4, "7": 1e4, "8": 1e5}
-_ANGLES = {"2": GON / 1e5, "3": DEGREE / 1e5, "5": math.tau / 6400 / 1e4}
+_ANGLES = {"2": GON / 1e5, "3": DEGREE / 1e5, "5": MIL / 1e4}
 _MOVED = 0.03  # metres
 _STAFF = {331: BACK, 335: BACK, 332: FORE, 336: FORE, 333: INTERMEDIATE}
 

@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from adjust.units import DEGREE, GON, wrap
+from adjust.units import DEGREE, GON, MIL, wrap
 from store.formats.angles import parse_angle
 from store.formats.instruments.levels import BACK, FORE, INTERMEDIATE, Levels, Reading
 from store.formats.instruments.rounds import Rounds, Shot
@@ -14,7 +14,7 @@ from store.formats.survey import AXES_CHOICES, QuestionError, ReadOptions, Surve
 _M5 = re.compile(r"^For[ _]M5\|", re.MULTILINE | re.IGNORECASE)
 _REC_500 = re.compile(r"^[ 0-9]{7} .{27} [RL][bfvr] +-?[0-9]+\.[0-9]+ (HD|E) ", re.MULTILINE)
 _STAFF = {"rb": BACK, "lr": BACK, "rf": FORE, "lv": FORE, "rz": INTERMEDIATE, "lz": INTERMEDIATE}
-_ANGLES = {"gon": GON, "grd": GON, "deg": DEGREE, "mil": math.tau / 6400}
+_ANGLES = {"gon": GON, "grd": GON, "deg": DEGREE, "mil": MIL}
 _LINE = re.compile(r"(start-line|zugbeginn|cont-line|zugforts\S*)\s*([a-z]*)")
 
 

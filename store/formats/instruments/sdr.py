@@ -3,14 +3,14 @@
 import math
 import re
 
-from adjust.units import DEGREE, GON
+from adjust.units import DEGREE, GON, MIL
 from store.formats.instruments.rounds import Rounds, Shot
 from store.formats.numbers import parse_number
 from store.formats.survey import FEET, ReadOptions, Survey, each_line
 
 _HEADER = re.compile(r"^\x02?00[A-Z]{2}SDR ?([23])", re.MULTILINE | re.IGNORECASE)
 _FRAME = re.compile(r"(\x02|<STX>)|(\x03|<ETX>) *[0-9]*|[0-9]{5}", re.IGNORECASE)
-_ANGLES = {"1": DEGREE, "2": GON, "3": math.tau / 6400}
+_ANGLES = {"1": DEGREE, "2": GON, "3": MIL}
 _DERIVED = {"11": "reduced shots", "12": "set headers", "10": "", "13": ""}
 
 

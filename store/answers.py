@@ -1,0 +1,11 @@
+"""The answers that a reading option takes. The command line needs them before anything heavy loads."""
+
+CHOICES = {
+    "angles": ("gon", "degrees", "packed"),
+    "axes": ("ne", "en"),
+    "unit": ("metres", "international", "us"),
+    "decimal": ("point", "comma"),
+    "dimension": ("2d", "3d"),
+    "conflicts": ("keep", "replace"),
+    "repeats": ("skip", "add"),
+}
