@@ -1,6 +1,6 @@
 """Runs, or a coordinate list, compared with a first run."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -68,6 +68,11 @@ class Comparison:
         rows = self.congruence.displacements.rows
         moves = np.array([(row["d_north"], row["d_east"], row["d_height"]) for row in rows], float)
         return Shifts(np.array([row["station"] for row in rows], object), *moves.T)
+
+
+def runs_of(comparisons: Sequence[Comparison]) -> list[Run]:
+    """Return the first run, and then each that is compared with it."""
+    return [pair.first for pair in comparisons[:1]] + [pair.second for pair in comparisons if pair.second]
 
 
 def compare(

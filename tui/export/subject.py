@@ -5,7 +5,7 @@ from functools import cached_property
 
 from adjust import Settings
 from store import Project, ProjectError, queries
-from store.comparison import Comparison, Questions
+from store.comparison import Comparison, Questions, runs_of
 from store.contents import Contents
 from store.runs import Run
 from tui.plot import scene
@@ -31,7 +31,7 @@ class Subject:
     def runs(self) -> list[Run]:
         """The runs that were named, or else the latest."""
         if self.comparisons:
-            return [self.comparisons[0].first, *(pair.second for pair in self.comparisons if pair.second)]
+            return runs_of(self.comparisons)
         if numbers := self.numbers or [info.number for info in self.project.runs()[-1:]]:
             return [self.project.run(numbers[0])]
         raise ProjectError("That format needs a run, and there is none yet. Adjust first.")

@@ -7,8 +7,8 @@ import numpy as np
 from rich.cells import cell_len
 
 from tui.plot.canvas import Canvas
-from tui.plot.scene import RIM, Points, Scene, round_number
-from tui.report.display import length_label
+from tui.plot.scene import Points, Scene, round_number
+from tui.report.display import LEAST_SHIFT, length_label
 
 _MOST_LINES = 6000  # more than this in view are only a smudge
 _MOST_ELLIPSES = 400
@@ -30,8 +30,7 @@ def placement(scene: Scene, view: View, width: int, height: int) -> tuple[comple
     x, y = scene.points.real, scene.points.imag
     room = max(2 * width - 24, 2), max(4 * (height - 1) - 12, 2)
     fit = min(room[0] / max(np.ptp(x), 1e-6), room[1] / max(np.ptp(y), 1e-6))
-    middle = complex(x.min() + x.max(), y.min() + y.max()) / 2
-    return middle if view.centre is None else view.centre, float(fit * view.zoom)
+    return scene.middle if view.centre is None else view.centre, float(fit * view.zoom)
 
 
 def following(scene: Scene, view: View, names: Sequence[str], width: int, height: int) -> View:
@@ -59,17 +58,14 @@ def draw(scene: Scene, view: View, pointed: Sequence[str], width: int, height: i
 
     legend = ["schematic, not to scale"] if scene.is_schematic else [_bar(scale, width // 5)]
     room = float(np.clip(scene.usual_line * scale / 4.5, 4, 2 * height / 3))
-    has_shifts = view.shifts and np.abs(scene.shifts[inside]).max(initial=0) > 5e-6
+    has_shifts = view.shifts and np.abs(scene.shifts[inside]).max(initial=0) > LEAST_SHIFT
     if has_shifts:
         factor = room / np.abs(scene.shifts[inside]).max()
         canvas.lines(at[inside], (at + np.conj(scene.shifts) * factor)[inside], "good")
         legend.append(f"shift {_bar(factor, max(room / 2, 4))}")
     elif view.ellipses and 0 < len(rows := np.flatnonzero(inside & (scene.major != 0))) <= _MOST_ELLIPSES:
         factor = room / np.abs(scene.major[rows]).max()
-        rim = (
-            at[rows, None]
-            + np.conj(scene.major[rows, None] * RIM.real + scene.minor[rows, None] * RIM.imag) * factor
-        )
+        rim = at[rows, None] + np.conj(scene.rims(rows)) * factor
         canvas.lines(rim[:, :-1].ravel(), rim[:, 1:].ravel(), "ellipse")
         legend.append(f"ellipse {_bar(factor, max(room / 2, 4))}")
     canvas.lines(starts[scene.flagged], ends[scene.flagged], "bad")

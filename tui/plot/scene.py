@@ -43,6 +43,17 @@ class Scene:
         lengths = np.abs(self.points[self.lines[:, 0]] - self.points[self.lines[:, 1]])
         return float(np.median(lengths)) if lengths.any() else 1.0
 
+    @property
+    def middle(self) -> complex:
+        """The middle of the box around the stations."""
+        x, y = self.points.real, self.points.imag
+        return complex(x.min() + x.max(), y.min() + y.max()) / 2
+
+    def rims(self, rows: Ints | Bools) -> Points:
+        """Return a row of points around each of these stations' ellipses, from its centre."""
+        rims: Points = self.major[rows, None] * RIM.real + self.minor[rows, None] * RIM.imag
+        return rims
+
     def with_shifts(self, shifts: Shifts) -> "Scene":
         """Return the scene with shift vectors. Where only heights moved, up on the plot is up."""
         moves = np.zeros(len(self.names), complex)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tui.plot.scene import RIM, Points, Scene, round_number
-from tui.report.display import length_label
+from tui.report.display import LEAST_SHIFT, length_label
 
 _WIDTH, _TALLEST, _MARGIN, _FOOT = 800, 620, 55, 30
 _LETTER, _LINE_HEIGHT = 7, 12  # the room of a label
@@ -47,8 +47,9 @@ def plot(scene: Scene) -> Plot | None:
         (_WIDTH - 2 * _MARGIN) / max(np.ptp(x), 1e-6), (_TALLEST - 2 * _MARGIN) / max(np.ptp(y), 1e-6)
     )
     height = round(np.ptp(y) * scale) + 2 * _MARGIN + _FOOT
-    middle = complex(x.min() + x.max(), y.min() + y.max()) / 2
-    at = np.asarray(np.conj(scene.points - middle) * scale + complex(_WIDTH, height - _FOOT) / 2, complex)
+    at = np.asarray(
+        np.conj(scene.points - scene.middle) * scale + complex(_WIDTH, height - _FOOT) / 2, complex
+    )
     room = float(np.clip(scene.usual_line * scale / 4, 6, _MARGIN - 10))
     strokes = [
         Stroke(_path(at[scene.lines]), "#999", 0.5),
@@ -56,7 +57,7 @@ def plot(scene: Scene) -> Plot | None:
     ]
     bars = [] if scene.is_schematic else [("", scale, 150.0)]
     caption = "Schematic, not to scale." if scene.is_schematic else "North is up."
-    if np.abs(scene.shifts).max() > 5e-6:
+    if np.abs(scene.shifts).max() > LEAST_SHIFT:
         factor = 1.2 * room / np.abs(scene.shifts).max()
         arms = np.conj(scene.shifts) * factor
         barb = -arms * np.minimum(0.4, 7 / np.maximum(np.abs(arms), 1e-9))
@@ -66,10 +67,7 @@ def plot(scene: Scene) -> Plot | None:
         bars.append(("shift ", factor, 60))
     elif scene.major.any():
         factor, own = room / np.abs(scene.major).max(), scene.major != 0
-        rims = (
-            at[own, None]
-            + np.conj(scene.major[own, None] * RIM.real + scene.minor[own, None] * RIM.imag) * factor
-        )
+        rims = at[own, None] + np.conj(scene.rims(own)) * factor
         strokes.append(Stroke(_path(rims), "#1858a8", 1))
         bars.append(("standard ellipse ", factor, 60))
     size = float(np.clip(room / 5, 1, 4))

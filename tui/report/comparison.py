@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from adjust.columns import Floats, Ints
 from adjust.wording import counted, named, sentence
-from store.comparison import Comparison
+from store.comparison import Comparison, runs_of
 from store.runs import Run
 from tui.report import findings, verdict
 from tui.report.display import Display, fixed, millimetres, percent
@@ -90,12 +90,8 @@ def _changes(pair: Comparison) -> list[str]:
     return [*(pair.changes or same), *(f"Only {name} has {named(names)}" for name, names in sides if names)]
 
 
-def _runs(comparisons: Sequence[Comparison]) -> list[Run]:
-    return [comparisons[0].first, *(pair.second for pair in comparisons if pair.second)]
-
-
 def _statistics(comparisons: Sequence[Comparison]) -> Grid:
-    runs = _runs(comparisons)
+    runs = runs_of(comparisons)
     names = [name for name, (text, _) in _STATISTICS.items() if any(map(text, runs))]
     if len(runs) > _SIDE_BY_SIDE:
         columns = [
@@ -154,7 +150,7 @@ def _shifts(comparisons: Sequence[Comparison], display: Display) -> Grid:
 
 
 def _precision(comparisons: Sequence[Comparison]) -> Grid:
-    first, *others = _runs(comparisons)
+    first, *others = runs_of(comparisons)
     base = first.result.stations
     columns, changes = texts("station", base.name), []
     for header, name in (("a", "major"), ("sH", "sd_height")):
@@ -179,7 +175,7 @@ def _residuals(comparisons: Sequence[Comparison], display: Display) -> Grid:
         (np.arange(len(o)),) * 2,
         *(comparison.difference.observation_rows for comparison in comparisons),
     ]
-    for run, (own, theirs) in zip(_runs(comparisons), pairs, strict=True):
+    for run, (own, theirs) in zip(runs_of(comparisons), pairs, strict=True):
         columns += _residual_columns(run, _placed(theirs, own, len(o), -1), small, display)
         other = run.result.observations
         change = (np.nan_to_num(other.residual[theirs]) - np.nan_to_num(o.residual[own])) / np.fmin(

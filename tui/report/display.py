@@ -10,6 +10,8 @@ from adjust.kinds import ANGULAR_NAMES
 from adjust.units import ARCSECOND, DEGREE, GON, KM, MM
 from store.formats.angles import format_dms
 
+LEAST_SHIFT = 5e-6  # metres; any less is printed as 0.00 mm
+
 
 def fixed(value: float | None, decimals: int, unit: float = 1.0, *, signed: bool = False) -> str:
     """Return a number in a unit, or nothing if it does not apply."""
@@ -108,14 +110,15 @@ class Display:
         return "|".join(large for large, _ in pairs), "|".join(small for _, small in pairs)
 
 
+def length_notation(size: float) -> tuple[float, int]:
+    """Return the unit and the decimals for a length of this size in a sentence."""
+    return (1.0, 3) if size >= 1 else (MM, 0 if size >= 0.02 else 1 if size >= 0.0002 else 2)
+
+
 def length_in_words(length: float) -> str:
     """Return the size of a length with its unit, for a sentence."""
-    size = abs(length)
-    return (
-        f"{size:.3f} m"
-        if size >= 1
-        else f"{size / MM:.{0 if size >= 0.02 else 1 if size >= 0.0002 else 2}f} mm"
-    )
+    unit, decimals = length_notation(abs(length))
+    return f"{abs(length) / unit:.{decimals}f} {'mm' if unit == MM else 'm'}"
 
 
 def length_label(length: float) -> str:

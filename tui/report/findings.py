@@ -6,11 +6,11 @@ import numpy as np
 
 from adjust.columns import Floats
 from adjust.comparing.alignment import Alignment
-from adjust.units import MM, PPM
+from adjust.units import PPM
 from adjust.wording import counted, listed, named, sentence, subject
 from store.comparison import Comparison
 from tui.report import sheets
-from tui.report.display import Display, length_in_words, millimetres
+from tui.report.display import LEAST_SHIFT, Display, length_in_words, length_notation, millimetres
 from tui.report.grid import Column, Grid, Line
 from tui.report.run import numbers, texts
 
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from adjust.comparing.explanation import Explanation
 
 _SLIGHT = 0.05  # of a shift; smaller shares are named together
-_LEAST_SHIFT = 5e-6
 
 
 def lead(pair: Comparison, display: Display) -> list[Line]:
@@ -27,7 +26,7 @@ def lead(pair: Comparison, display: Display) -> list[Line]:
     lines = [Line(f"Warning: {warning}", "warning") for warning in pair.warnings]
     lines += [_congruence(pair.congruence)] if pair.congruence else []
     lines += [Line(_alignment(pair.alignment, display))] if pair.alignment else []
-    if pair.explanation and len(shifts := pair.difference.shifts) and shifts.size.max() > _LEAST_SHIFT:
+    if pair.explanation and len(shifts := pair.difference.shifts) and shifts.size.max() > LEAST_SHIFT:
         row = int(shifts.largest_first()[0])
         because = _because(pair.explanation, _shares(pair, pair.explanation)[:, row])
         name = subject(shifts.name[row], "Station")
@@ -86,7 +85,7 @@ def _shares(pair: Comparison, explanation: "Explanation") -> Floats:
 
 def _because(explanation: "Explanation", shares: Floats) -> str:
     total = shares.sum()
-    unit, decimals = (1.0, 3) if total >= 1 else (MM, 0 if total >= 0.02 else 1 if total >= 0.0002 else 2)
+    unit, decimals = length_notation(total)
     order = np.argsort(-np.abs(shares), kind="stable")
     slight = [k for k in order if abs(shares[k]) < _SLIGHT * total]
     slight = slight if len(slight) > 1 else []
@@ -102,7 +101,7 @@ def _causes(pair: Comparison, explanation: "Explanation") -> list[Grid]:
         *numbers("shift mm", shifts.size, millimetres),
         Column("of which", lambda row: _because(explanation, shares[:, row]), elastic=True),
     ]
-    moved = [row for row in shifts.largest_first().tolist() if shifts.size[row] > _LEAST_SHIFT]
+    moved = [row for row in shifts.largest_first().tolist() if shifts.size[row] > LEAST_SHIFT]
 
     def largest(k: int) -> tuple[str, float]:
         part = explanation.causes[k][1]
@@ -112,7 +111,7 @@ def _causes(pair: Comparison, explanation: "Explanation") -> list[Grid]:
         Column("step", lambda k: str(k + 1), True),
         Column("cause", lambda k: explanation.causes[k][0], elastic=True),
         Column("largest mm", lambda k: millimetres(largest(k)[1]), True),
-        Column("at", lambda k: largest(k)[0] * (largest(k)[1] > _LEAST_SHIFT)),
+        Column("at", lambda k: largest(k)[0] * (largest(k)[1] > LEAST_SHIFT)),
     ]
     effect = explanation.order_effect
     other = (

@@ -34,7 +34,7 @@ def grid(sheet: Sheet, display: Display) -> Grid:
         sheet.rows,
         sheet.note,
         tone=lambda row: "bad" if any(value is True for value in row.values()) else "",
-        stations=lambda row: _stations(row),
+        stations=_stations,
         observation=(lambda row: row["id"] or 0)
         if any(heading.key == "id" for heading in sheet.columns)
         else None,

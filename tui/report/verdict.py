@@ -9,7 +9,7 @@ from adjust.comparing.difference import Shifts
 from adjust.kinds import ANGULAR_NAMES
 from adjust.result import Summary
 from adjust.wording import counted, listed, subject
-from tui.report.display import Display, length_in_words, percent
+from tui.report.display import LEAST_SHIFT, Display, length_in_words, percent
 from tui.report.grid import Line
 
 if TYPE_CHECKING:
@@ -87,6 +87,6 @@ def largest_shift(shifts: Shifts) -> str:
     if not len(shifts) or np.isnan([shifts.d_north, shifts.d_height]).all():
         return "no coordinates are shared"
     row = shifts.largest_first()[0]
-    if shifts.size[row] < 5e-6:
+    if shifts.size[row] < LEAST_SHIFT:
         return "the coordinates agree to 0.01 mm"
     return f"{subject(shifts.name[row])} moves most, by {length_in_words(shifts.size[row])}"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from store import ProjectError
-from store.comparison import Comparison, Questions
+from store.comparison import Comparison, Questions, runs_of
 from tui.export import FORMATS, export
 from tui.workbench.dialogs.form import Field, Form, Values
 from tui.workbench.host import Host
@@ -22,12 +22,8 @@ class Export(Form):
         )
         self._questions = Questions()
         if comparisons and comparisons[0].second:
-            pair = comparisons[0]
-            self._subjects["comparison"] = [
-                pair.first.number,
-                *(each.second.number for each in comparisons if each.second),
-            ]
-            self._questions = pair.questions
+            self._subjects["comparison"] = [run.number for run in runs_of(comparisons)]
+            self._questions = comparisons[0].questions
         self._subjects["network"] = []
         first = "comparison" if comparison_first else ""
         fields = [

@@ -22,7 +22,7 @@ from tui.report.grid import Line, Report
 from tui.workbench.dialogs.files import FilePicker
 from tui.workbench.dialogs.form import Field, Form, Values
 from tui.workbench.dialogs.menu import Menu
-from tui.workbench.host import Host
+from tui.workbench.host import Host, Outcome
 from tui.workbench.jobs import Job
 from tui.workbench.widgets.report import ReportView
 from tui.workbench.widgets.text import toned
@@ -48,7 +48,33 @@ def paste_rows(app: App[Any], host: Host, text: str) -> None:
     Import(app, host, lambda options: [read_pasted(text, options)]).attempt(options)
 
 
-def ask(
+def with_questions(
+    app: App[Any],
+    host: Host,
+    title: str,
+    options: ImportOptions,
+    work: Callable[[ImportOptions, Job], Outcome],
+    done: Callable[[Outcome, ImportOptions], object],
+) -> None:
+    """Read in the background, and again after each question that a reader asks. `done` gets the answers."""
+
+    def attempt(job: Job) -> Outcome | QuestionError:
+        try:
+            return work(options, job)
+        except QuestionError as question:
+            return question
+
+    def go_on(outcome: Outcome | QuestionError) -> None:
+        host.say("")
+        if isinstance(outcome, QuestionError):
+            _ask(app, outcome, options, lambda answers: with_questions(app, host, title, answers, work, done))
+        else:
+            done(outcome, options)
+
+    host.start(title, attempt, go_on)
+
+
+def _ask(
     app: App[Any], question: QuestionError, options: ImportOptions, go_on: Callable[[ImportOptions], object]
 ) -> None:
     """Put a reader's question to the user, and go on with the answer among the options."""
@@ -79,21 +105,19 @@ class Import:
     def attempt(self, options: ImportOptions) -> None:
         """Read with the answers so far."""
 
-        def work(job: Job) -> Callable[[], object]:
-            try:
-                surveys = self._read(options)
-                job.report("Checking")
-                found = storing.preview(self._host.session.patient_project, surveys, options)
-            except QuestionError as error:
-                question = error
-                return lambda: ask(self._app, question, options, self.attempt)
-            return lambda: self._preview(surveys, found, options)
+        def work(answers: ImportOptions, job: Job) -> tuple[list[Survey], Imported]:
+            surveys = self._read(answers)
+            job.report("Checking")
+            return surveys, storing.preview(self._host.session.patient_project, surveys, answers)
 
-        def go_on(next_step: Callable[[], object]) -> None:
-            self._host.say("")
-            next_step()
-
-        self._host.start("Reading", work, go_on)
+        with_questions(
+            self._app,
+            self._host,
+            "Reading",
+            options,
+            work,
+            lambda read, answers: self._preview(*read, answers),
+        )
 
     def _preview(self, surveys: list[Survey], found: Imported, options: ImportOptions) -> None:
         def add() -> None:

@@ -1,6 +1,6 @@
 """Runs side by side."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import ClassVar
 
@@ -9,13 +9,12 @@ from textual.binding import Binding, BindingType
 
 from adjust.wording import listed
 from store import ImportOptions, queries
-from store.comparison import Comparison, Questions
-from store.formats.survey import QuestionError
+from store.comparison import Comparison, Questions, runs_of
 from tui.report import comparison
 from tui.report.grid import Report
 from tui.workbench.dialogs.files import FilePicker
 from tui.workbench.dialogs.help import Notice
-from tui.workbench.dialogs.importing import ask
+from tui.workbench.dialogs.importing import with_questions
 from tui.workbench.host import Host
 from tui.workbench.jobs import Job
 from tui.workbench.panes.base import Pane
@@ -68,9 +67,7 @@ class ComparePane(Pane):
             return
         self._drawn = state
         self.report.forget_section()
-        numbers = (
-            [pairs[0].first.number, *(pair.second.number for pair in pairs if pair.second)] if pairs else []
-        )
+        numbers = [run.number for run in runs_of(pairs)]
         self.border_title = toned(f"Compare runs {listed(map(str, numbers))}" if pairs else "Compare")
         self.report.show(
             comparison.report(pairs, display) if pairs else Report([]),
@@ -78,8 +75,7 @@ class ComparePane(Pane):
         )
 
     def pointed_at(self) -> Sequence[str]:
-        table = self.report.table
-        return table.grid.stations(table.row) if table.row is not None else ()
+        return self.report.pointed_at()
 
     def on_grid_view_chosen(self) -> None:
         table = self.report.table
@@ -102,7 +98,7 @@ class ComparePane(Pane):
         }
         asked[question] = not asked[question]
         questions = Questions(over=self.host.marked_stations() if asked["align"] else (), **asked)
-        runs = [pair.first, *(other.second for other in self.comparisons if other.second)]
+        runs = runs_of(self.comparisons)
         # A run of all epochs together is no epoch to test against.
         epochs = [run for run in runs if run.result.settings.epoch not in ("", "all")]
         numbers = [run.number for run in (epochs if asked["congruence"] and len(epochs) > 1 else runs)]
@@ -130,18 +126,11 @@ class ComparePane(Pane):
             self.host.say("That needs a run. Press r to adjust first.", "warning")
 
     def _compare_list(self, run: int, path: Path, questions: Questions, options: ImportOptions) -> None:
-        def work(job: Job) -> Callable[[], object]:
-            try:
-                found = queries.compare_with_file(self.session.patient_project, run, path, questions, options)
-            except QuestionError as error:
-                question = error
-                return lambda: ask(
-                    self.app,
-                    question,
-                    options,
-                    lambda answered: self._compare_list(run, path, questions, answered),
-                )
-            self._list = path, options
-            return lambda: self.host.show_comparison([found])
+        def work(answers: ImportOptions, job: Job) -> Comparison:
+            return queries.compare_with_file(self.session.patient_project, run, path, questions, answers)
 
-        self.host.start("Comparing", work, lambda next_step: next_step())
+        def show(found: Comparison, answers: ImportOptions) -> None:
+            self._list = path, answers
+            self.host.show_comparison([found])
+
+        with_questions(self.app, self.host, "Comparing", options, work, show)

@@ -108,8 +108,7 @@ class RunsPane(Pane):
         return observation.id if is_pointing and (observation := self._observation()) else None
 
     def pointed_at(self) -> Sequence[str]:
-        table = self.report.table
-        return table.grid.stations(table.row) if table.row is not None else ()
+        return self.report.pointed_at()
 
     def action_turn(self, step: int) -> None:
         self.report.action_turn(step)

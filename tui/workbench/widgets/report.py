@@ -1,5 +1,6 @@
 """A report on the screen: its words, and its tables one at a time."""
 
+from collections.abc import Sequence
 from typing import ClassVar
 
 from textual.app import ComposeResult
@@ -40,6 +41,10 @@ class ReportView(Vertical):
         self.report, self._when_empty = report, when_empty
         self._lead.update(paragraphs(report.lead))
         self.turn_to(self._section)
+
+    def pointed_at(self) -> Sequence[str]:
+        """Return the names of the stations that the cursor is on."""
+        return self.table.grid.stations(self.table.row) if self.table.row is not None else ()
 
     def forget_section(self) -> None:
         """Let the next report open at its first table."""
