@@ -1,10 +1,14 @@
+import json
+import os
 import re
+import subprocess
+import sys
 
 import pytest
 from pytest import approx
 
 from store.version import VERSION
-from tests.support.files import OBSERVATIONS, STATIONS
+from tests.support.files import OBSERVATIONS, ROOT, STATIONS
 
 
 def test_import_adjust_compare_undo_verify(command, files, tmp_path):
@@ -157,3 +161,31 @@ def test_version_and_shell_completion(command, monkeypatch):
     }.items():
         monkeypatch.setenv(name, value)
     assert set(command().out.split()) == {"reduce", "redo", "restore"}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+@pytest.mark.parametrize(
+    ("words", "stage"),
+    [
+        ("check", "Checking"),
+        ("reduce", "Reducing"),
+        ("diagnose 1", "Diagnosing"),
+        ("preview 1 1", "Computing"),
+        ("between 1 A B", "Computing"),
+        ("compare 1 1", "Comparing"),
+    ],
+)
+def test_a_terminal_is_shown_progress_and_the_json_stays_clean(project, words, stage):
+    project.adjust()
+    (word, *more), (near, far) = words.split(), os.openpty()
+    with os.fdopen(near, "rb", buffering=0) as terminal, os.fdopen(far, "wb", buffering=0) as errors:
+        done = subprocess.run(
+            [sys.executable, "-m", "tui", word, project.path, *more, "--json"],
+            cwd=ROOT,
+            env=os.environ | {"TERM": "xterm"},
+            stdout=subprocess.PIPE,
+            stderr=errors,
+        )
+        errors.write(b".")  # so that reading never waits
+        assert stage.encode() in terminal.read(4096)
+    assert json.loads(done.stdout)

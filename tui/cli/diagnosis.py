@@ -26,8 +26,9 @@ def tables_of_data(
 
     is_check = context.info_name == "check"
     settings, project = options.settings(assignments), options.project_among(inputs, variant)
-    loaded = options.loaded(reading, inputs, project, variant)
-    found = (check if is_check else reduce)(loaded.network, loaded.settings.updated(settings))
+    with output.progress("Checking" if is_check else "Reducing"):
+        loaded = options.loaded(reading, inputs, project, variant)
+        found = (check if is_check else reduce)(loaded.network, loaded.settings.updated(settings))
     found = found._replace(warnings=(*loaded.warnings, *found.warnings))
     output.show_sheets(
         found,
@@ -45,7 +46,9 @@ def diagnose(path: ProjectPath, number: RunNumber, full: Full = False, as_json: 
     from store import queries
 
     project = opened(path)
-    output.show_sheets(diagnosis(queries.analysis(project, number)), project, as_json, full=full)
+    with output.progress("Diagnosing"):
+        found = diagnosis(queries.analysis(project, number))
+    output.show_sheets(found, project, as_json, full=full)
 
 
 @commands.command()
@@ -61,7 +64,8 @@ def preview(
     from tui.report import verdict
     from tui.report.as_json import preview as preview_json
 
-    found = without(queries.analysis(opened(path), number), observation)
+    with output.progress("Computing"):
+        found = without(queries.analysis(opened(path), number), observation)
     if as_json:
         output.print_json(preview_json(found))
     else:
@@ -81,5 +85,6 @@ def between(
     from store import queries
 
     project = opened(path)
-    found = relative.between(queries.analysis(project, number), [(start, end) for end in ends])
+    with output.progress("Computing"):
+        found = relative.between(queries.analysis(project, number), [(start, end) for end in ends])
     output.show_sheets(found, project, as_json, full=True)
