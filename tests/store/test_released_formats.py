@@ -30,20 +30,31 @@ def assert_still_says(now, then):
 
 
 @pytest.mark.parametrize("is_later", [False, True], ids=["now", "after another migration"])
-@pytest.mark.parametrize("released", migrations.formats())
-def test_it_opens_whole_and_can_be_worked_on(released, is_later, tmp_path, command, monkeypatch):
-    path = shutil.copy(KEPT / f"format-{released}.trig", tmp_path)
+@pytest.mark.parametrize("kept", sorted(KEPT.glob("*.trig")), ids=lambda path: path.stem)
+def test_it_opens_whole_and_can_be_worked_on(kept, is_later, tmp_path, command, monkeypatch):
+    path = shutil.copy(kept, tmp_path)
     if is_later:
         future.arrive(tmp_path, monkeypatch.setattr)
-    printed = json.loads((KEPT / f"format-{released}.json").read_text(encoding="utf-8"))
+    printed = json.loads(kept.with_suffix(".json").read_text(encoding="utf-8"))
     for line, then in printed.items():
         word, *more = line.split()
         assert_still_says(command(word, path, *more, "--json"), then)
     assert command("verify", path, "--json") == {"ok": True, "runs": len(printed["runs"]), "faults": []}
     command("redo", path)
-    command("adjust", path)
+    command("adjust", path, "--variant", printed["runs"][-1]["variant"])
     command("restore", path, 1)
     command("verify", path)
+
+
+@pytest.mark.parametrize("released", migrations.formats())
+def test_the_kept_projects_hold_all_that_a_format_stores(released, tmp_path):
+    kept = [rows_of(shutil.copy(path, tmp_path)) for path in KEPT.glob(f"format-{released}*.trig")]
+    rows = {table: [row for each in kept for row in each[table]] for table in kept[0]}
+    assert all(rows.values())
+    methods = {value for *_, key, value in rows["run_settings"] if key == "method"}
+    assert methods == {"parametric", "conditions", "orders", "single-point"}
+    assert {"conditions", "lines", "stages", "accuracies"} <= {row[2] for row in rows["run_sheets"]}
+    assert {"label", "note", "deletion"} <= {cell for row in rows["run_events"] for cell in row}
 
 
 def test_a_migration_first_saves_a_copy(project, tmp_path, monkeypatch):
