@@ -7,10 +7,10 @@ from collections.abc import Callable
 
 from adjust.errors import DataError, SettingError, TrigpointError, UnsolvableError
 from adjust.network import Network
-from adjust.records import Correlation, Observation, Station
+from adjust.network.records import Correlation, Observation, Station
 from adjust.result import Result
+from adjust.result.sheets import Sheets
 from adjust.settings import Settings
-from adjust.sheets import Sheets
 
 __all__ = [
     "Correlation",
@@ -36,7 +36,7 @@ def adjust(
 
     `progress` is told of each stage, and may raise to cancel.
     """
-    from adjust.adjustment import run  # scipy loads only when there is something to solve
+    from adjust.run.adjustment import run  # scipy loads only when there is something to solve
 
     return run(network, settings or Settings(), progress or (lambda stage: None))
 
@@ -50,6 +50,6 @@ def reduce(network: Network, settings: Settings | None = None) -> Sheets:
 
 def check(network: Network, settings: Settings | None = None) -> Sheets:
     """Check the data before adjusting, and return the tables `names`, `repeats` and `closures`."""
-    from adjust.diagnosis.before import checks
+    from adjust.checks.findings import checks
 
     return checks(network, settings or Settings())

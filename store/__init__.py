@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from store.errors import ProjectError
-    from store.files import load_files
+    from store.importing.files import load_files
     from store.importing.merge import ImportOptions
     from store.importing.storing import import_files
     from store.project import Project
@@ -17,7 +17,7 @@ _HOMES = {
     "Project": "project",
     "ProjectError": "errors",
     "import_files": "importing.storing",
-    "load_files": "files",
+    "load_files": "importing.files",
 }
 
 

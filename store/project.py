@@ -9,18 +9,19 @@ from typing import NamedTuple, Self
 from sqlalchemy import func, select
 
 from adjust import Settings, TrigpointError, adjust
-from adjust.records import AXES, LETTERS
-from adjust.setting_lists import factor_entries, factor_list
-from store import comparison, reading, revisions, run_events, runs, variants, verification
-from store.comparison import Comparison, Questions
+from adjust.network.records import AXES, LETTERS
+from adjust.settings.lists import factor_entries, factor_list
+from store import runs
 from store.contents import Contents
 from store.database import migrating, tables, versioned
 from store.database.file import PATIENCE, Database
 from store.editing.edit import Edit
 from store.errors import ProjectError
-from store.revisions import Revision
-from store.runs import Run, RunInfo
-from store.variants import DEFAULT
+from store.history import reading, revisions, variants
+from store.history.revisions import Revision
+from store.history.variants import DEFAULT
+from store.runs import Run, RunInfo, comparison, run_events, verification
+from store.runs.comparison import Comparison, Questions
 
 
 class Status(NamedTuple):

@@ -6,17 +6,18 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import func, select
 
-from store import changes, comparison, reading, revisions, run_events, runs
-from store.comparison import Comparison, Questions
+from store import runs
 from store.contents import Contents, Source
 from store.database import tables, versioned
 from store.formats import read_files
+from store.history import changes, reading, revisions
 from store.importing.merge import ImportOptions, merged
 from store.project import Project
-from store.runs import Run, RunInfo
+from store.runs import Run, RunInfo, comparison, run_events
+from store.runs.comparison import Comparison, Questions
 
 if TYPE_CHECKING:
-    from adjust.analysis import Analysis
+    from adjust.run.analysis import Analysis
 
 
 def pulse(project: Project) -> tuple[int, ...]:
@@ -74,7 +75,7 @@ def compare_with_file(
 
 def analysis(project: Project, run: int | Run) -> "Analysis":
     """Return a run with its factorised equations, for diagnosis."""
-    from adjust.analysis import Analysis  # loads scipy
+    from adjust.run.analysis import Analysis  # loads scipy
 
     run = project.run(run) if isinstance(run, int) else run
     return Analysis(project.contents(run.info.revision).network(), run.result)

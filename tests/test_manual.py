@@ -11,7 +11,7 @@ import store
 from adjust.settings import OPTIONS, Settings
 from store.database import tables
 from store.editing.edit import Edit
-from store.formats.columns import OBSERVATION_COLUMNS, STATION_COLUMNS
+from store.formats.tables.columns import OBSERVATION_COLUMNS, STATION_COLUMNS
 from tests.support.driving import story, workbench
 from tests.support.files import ROOT
 from tui.cli import app

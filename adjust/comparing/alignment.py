@@ -9,7 +9,7 @@ import numpy as np
 from adjust.columns import Floats, Texts
 from adjust.comparing.difference import Shifts
 from adjust.errors import DataError
-from adjust.records import HEIGHT
+from adjust.network.records import HEIGHT
 from adjust.wording import named
 
 

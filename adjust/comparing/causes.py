@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from adjust.network import Network
-from adjust.records import AXES, Correlation, Observation, Station
+from adjust.network.records import AXES, Correlation, Observation, Station
 from adjust.result import Result
-from adjust.setting_lists import STATION_LISTS, renamed_stations
 from adjust.settings import Settings
+from adjust.settings.lists import STATION_LISTS, renamed_stations
 from adjust.wording import counted
 
 _MOST_SINGLY = 6  # observations, and stations; the lesser ones beyond that are grouped

@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adjust.adjustment import run
-from adjust.analysis import Analysis
 from adjust.columns import Bools, Floats, Ints, grouped
 from adjust.comparing.causes import Input
 from adjust.errors import UnsolvableError
 from adjust.linalg.dense import pseudo_inverse
-from adjust.records import AXES, HEIGHT
+from adjust.methods.solution import Progress
+from adjust.network.records import AXES, HEIGHT
 from adjust.result import Result
-from adjust.sheets import COUNT, NUMBER, ROUGH_ANGLE, SMALL_LENGTH, Heading, Sheet
-from adjust.solution import Progress
+from adjust.result.sheets import COUNT, NUMBER, ROUGH_ANGLE, SMALL_LENGTH, Heading, Sheet
+from adjust.run.adjustment import run
+from adjust.run.analysis import Analysis
 from adjust.statistics.distributions import critical_ratio
 from adjust.statistics.ellipses import ellipses
 from adjust.wording import counted, listed, named

@@ -7,13 +7,13 @@ from operator import add
 
 import numpy as np
 
-from adjust.adjustment import run
 from adjust.columns import Floats
 from adjust.comparing.causes import Cause, Input, causes
 from adjust.comparing.difference import Shifts, difference
 from adjust.errors import TrigpointError
+from adjust.methods.solution import Progress
 from adjust.result import Result
-from adjust.solution import Progress
+from adjust.run.adjustment import run
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from adjust import kinds
 from adjust.columns import Bools, Floats, Ints, grouped
 from adjust.linalg.rows import ShortRows
 from adjust.model.equations import Model
-from adjust.records import EAST, HEIGHT, NORTH
+from adjust.network import kinds
+from adjust.network.records import EAST, HEIGHT, NORTH
 
 ROTATION, TILT_NORTH, TILT_EAST, SCALE = 3, 4, 5, 6  # after the three shifts
 NEGLIGIBLE = 1e-9

@@ -5,7 +5,6 @@ from collections import Counter
 import numpy as np
 from scipy import sparse
 
-from adjust import kinds
 from adjust.columns import Bools, Floats
 from adjust.datum.defect import Part, free_motions, unit_rows
 from adjust.datum.minimum_trace import minimal_hold
@@ -14,8 +13,8 @@ from adjust.linalg.rows import ShortRows
 from adjust.model.equations import Model
 from adjust.model.normals import Normals
 from adjust.model.selection import require_observations
-from adjust.network import NONE
-from adjust.records import HEIGHT
+from adjust.network import NONE, kinds
+from adjust.network.records import HEIGHT
 from adjust.wording import counted, listed, named, sentence
 
 _NO_STIFFNESS = 1e-12  # of a station's own block

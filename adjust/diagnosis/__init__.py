@@ -1,1 +1,1 @@
-"""Finding what is wrong, before an adjustment and after it."""
+"""Questions about a finished run."""

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adjust.analysis import Analysis
 from adjust.comparing.difference import Shifts
 from adjust.datum.minimum_trace import minimum_trace
 from adjust.errors import DataError, UnsolvableError
+from adjust.methods.solution import MOST_ITERATIONS, SETTLED
 from adjust.model.selection import excluding
-from adjust.solution import MOST_ITERATIONS, SETTLED
+from adjust.run.analysis import Analysis
+from adjust.run.reliability import UNCHECKED
 from adjust.statistics.distributions import chi2_bounds
-from adjust.statistics.reliability import UNCHECKED
 
 
 @dataclass(frozen=True)

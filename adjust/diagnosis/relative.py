@@ -5,12 +5,22 @@ from itertools import product
 
 import numpy as np
 
-from adjust.analysis import Analysis
 from adjust.columns import Floats, Ints
 from adjust.datum.minimum_trace import entries_in_datum
 from adjust.errors import DataError
 from adjust.network import NONE
-from adjust.sheets import ANGLE, LENGTH, ROUGH_ANGLE, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet, Sheets, sheet
+from adjust.result.sheets import (
+    ANGLE,
+    LENGTH,
+    ROUGH_ANGLE,
+    SMALL_ANGLE,
+    SMALL_LENGTH,
+    Heading,
+    Sheet,
+    Sheets,
+    sheet,
+)
+from adjust.run.analysis import Analysis
 from adjust.statistics.ellipses import ellipses
 
 

@@ -9,14 +9,14 @@ from adjust.columns import Floats
 from adjust.datum.loose import require_rigid
 from adjust.datum.minimum_trace import MinimumTrace, datum_cofactors, minimum_trace
 from adjust.errors import UnsolvableError
-from adjust.kinds import IS_LINEAR
 from adjust.linalg.cholesky import Cholesky
 from adjust.linalg.rows import ShortRows
+from adjust.methods.problem import Problem
+from adjust.methods.solution import MOST_ITERATIONS, SETTLED, NoConvergenceError, Progress, Solution
 from adjust.model.normals import Normals
 from adjust.model.weights import Weights
 from adjust.network import NONE
-from adjust.problem import Problem
-from adjust.solution import MOST_ITERATIONS, SETTLED, NoConvergenceError, Progress, Solution
+from adjust.network.kinds import IS_LINEAR
 from adjust.wording import named
 
 _DOUBTFUL_PIVOT = 1e-6

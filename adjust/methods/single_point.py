@@ -6,14 +6,22 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from adjust import kinds
 from adjust.columns import Floats, Ints
 from adjust.datum.loose import require_rigid
+from adjust.methods.problem import Problem
+from adjust.methods.solution import (
+    MOST_ITERATIONS,
+    SETTLED,
+    Fit,
+    NoConvergenceError,
+    Progress,
+    Solution,
+    misfit,
+)
 from adjust.model.equations import Model
 from adjust.model.weights import Weights
-from adjust.problem import Problem
-from adjust.sheets import ANGLE, COUNT, NUMBER, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet, sheet
-from adjust.solution import MOST_ITERATIONS, SETTLED, Fit, NoConvergenceError, Progress, Solution, misfit
+from adjust.network import kinds
+from adjust.result.sheets import ANGLE, COUNT, NUMBER, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet, sheet
 from adjust.units import ARCSECOND
 from adjust.wording import named
 

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adjust import earth, kinds
+from adjust import earth
 from adjust.columns import Bools, Floats, Ints, grouped
 from adjust.errors import UnsolvableError
-from adjust.kinds import Kind, Sights
 from adjust.linalg.rows import ShortRows
 from adjust.model.selection import Selection, set_numbers
-from adjust.network import NONE
-from adjust.records import HEIGHT
+from adjust.network import NONE, kinds
+from adjust.network.kinds import Kind, Sights
+from adjust.network.records import HEIGHT
 from adjust.units import wrap
 from adjust.wording import listed
 

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from adjust import kinds
 from adjust.columns import Bools, Floats
 from adjust.errors import SettingError
-from adjust.network import Observations, Stations
-from adjust.records import LETTERS
-from adjust.setting_lists import factor_entries, id_range, station_entries
+from adjust.network import Observations, Stations, kinds
+from adjust.network.records import LETTERS
 from adjust.settings import Settings
+from adjust.settings.lists import factor_entries, id_range, station_entries
 from adjust.wording import named
 
 

@@ -5,14 +5,13 @@ from math import pi, tau
 
 import numpy as np
 
-from adjust import kinds
 from adjust.columns import Bools, Floats, Ints
 from adjust.errors import SettingError, UnsolvableError
 from adjust.model.overrides import sd_factors, with_own_control
-from adjust.network import NONE, Correlations, Network, Observations, Stations
-from adjust.records import AXES, HEIGHT, Observation
+from adjust.network import NONE, Correlations, Network, Observations, Stations, kinds
+from adjust.network.records import AXES, HEIGHT, Observation
+from adjust.result.sheets import Sheet
 from adjust.settings import Settings
-from adjust.sheets import Sheet
 from adjust.wording import counted, listed, named
 
 
@@ -172,3 +171,12 @@ def require_observations(selection: Selection) -> None:
         raise UnsolvableError(
             "\n".join(["An adjustment is not applicable: no observation is left.", *reasons])
         )
+
+
+def without_planned(selection: Selection) -> Selection:
+    """Leave out the observations that have no value yet."""
+    planned = selection.used & np.isnan(selection.observations.value)
+    note = (
+        f"Left out: {counted(planned.sum(), 'planned observation')} with no value. design=on takes them in."
+    )
+    return selection.without(planned).warned(note) if planned.any() else selection

@@ -3,16 +3,15 @@
 import numpy as np
 from scipy import sparse
 
-from adjust import kinds
 from adjust.columns import Floats, Ints
 from adjust.errors import SettingError
 from adjust.linalg import blocks
 from adjust.model.equations import SHORTEST_SIGHT, Model
 from adjust.model.selection import set_numbers
-from adjust.network import Observations
+from adjust.network import Observations, kinds
+from adjust.network.validation import SMALLEST_SD
 from adjust.settings import Settings
 from adjust.units import ARCSECOND, KM, MM, PPM
-from adjust.validation import SMALLEST_SD
 
 
 class Weights:

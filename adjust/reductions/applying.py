@@ -5,19 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from adjust import kinds
 from adjust.columns import Floats
-from adjust.design import without_planned
+from adjust.earth.grid import Grid
 from adjust.errors import UnsolvableError
 from adjust.model.equations import Model
-from adjust.model.selection import Selection, select
-from adjust.network import NONE, Network
-from adjust.records import HEIGHT
+from adjust.model.selection import Selection, select, without_planned
+from adjust.network import NONE, Network, kinds
+from adjust.network.records import HEIGHT
 from adjust.reductions.chain import Lines, reduced_lines
-from adjust.reductions.grid import Grid
 from adjust.reductions.tables import tables
+from adjust.result.sheets import COUNT, SMALL_ANGLE, Heading, Sheet, Sheets, sheet
 from adjust.settings import Settings
-from adjust.sheets import COUNT, SMALL_ANGLE, Heading, Sheet, Sheets, sheet
 from adjust.start.values import start_values
 from adjust.wording import counted, listed, named
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from adjust import earth, kinds
+from adjust import earth
 from adjust.columns import Columns, Floats, Ints, Texts
+from adjust.earth.grid import Grid
 from adjust.model.selection import Selection
 from adjust.model.weights import default_sd
-from adjust.network import Observations
-from adjust.records import HEIGHT
+from adjust.network import Observations, kinds
+from adjust.network.records import HEIGHT
 from adjust.reductions import air
-from adjust.reductions.grid import Grid
 from adjust.reductions.rises import carried, zenith_of
 from adjust.settings import Settings
 from adjust.units import MM, PPM

@@ -10,7 +10,7 @@ from adjust.model.selection import Selection
 from adjust.reductions import air
 from adjust.reductions.chain import Lines
 from adjust.reductions.rises import along, means
-from adjust.sheets import COUNT, LENGTH, NUMBER, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet, sheet
+from adjust.result.sheets import COUNT, LENGTH, NUMBER, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet, sheet
 from adjust.units import MM
 from adjust.wording import counted
 

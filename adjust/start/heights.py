@@ -7,10 +7,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from adjust import kinds
 from adjust.columns import Bools, Floats
 from adjust.model.equations import Model
-from adjust.records import HEIGHT
+from adjust.network import kinds
+from adjust.network.records import HEIGHT
 from adjust.start.links import rises
 
 

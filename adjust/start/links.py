@@ -10,11 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adjust import kinds
 from adjust.columns import Floats, Ints
 from adjust.model.equations import Model
-from adjust.network import Observations
-from adjust.records import EAST, HEIGHT, NORTH
+from adjust.network import Observations, kinds
+from adjust.network.records import EAST, HEIGHT, NORTH
 from adjust.start.bearings import Bundle, Line, carried
 
 NORTH_CLUSTER = 0  # bearings that are true azimuths

@@ -4,10 +4,10 @@ from itertools import combinations
 
 import numpy as np
 
-from adjust import kinds
 from adjust.columns import Floats, grouped
 from adjust.model.equations import Model
-from adjust.records import HEIGHT
+from adjust.network import kinds
+from adjust.network.records import HEIGHT
 from adjust.start.loci import clearly_worse
 
 _MOST_SPHERES = 8

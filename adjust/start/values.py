@@ -6,7 +6,7 @@ import numpy as np
 
 from adjust.columns import Bools, Floats
 from adjust.model.equations import Model
-from adjust.records import HEIGHT
+from adjust.network.records import HEIGHT
 from adjust.start.heights import carry_heights, start_local_heights
 from adjust.start.links import plan_links
 from adjust.start.plan import Plan, plan_positions

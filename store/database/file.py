@@ -8,8 +8,8 @@ from pathlib import Path
 from sqlalchemy import Connection, NullPool, create_engine
 from sqlalchemy.exc import DBAPIError
 
+from store.database.recognising import is_sqlite
 from store.errors import ProjectError
-from store.files import is_sqlite
 
 APPLICATION_ID = 0x54524947  # "TRIG", in the file's header
 PATIENCE = 30.0  # seconds to wait for another writer

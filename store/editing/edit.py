@@ -6,14 +6,14 @@ from sqlalchemy import func, select
 
 from adjust import Correlation, DataError, Network, Observation, Station
 from adjust.wording import counted, listed, named
-from store.changes import field_changes
 from store.contents import Contents, Source
 from store.database import tables
 from store.editing.settings import SettingEdits
 from store.editing.writer import observations_in_words
 from store.errors import StaleError
-from store.importing.repeats import fresh_set_labels, set_key
-from store.importing.stations import combined
+from store.history.changes import field_changes
+from store.merging.sets import fresh_set_labels, set_key
+from store.merging.stations import combined
 
 
 class Edit(SettingEdits):

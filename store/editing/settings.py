@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping
 from sqlalchemy import Table
 
 from adjust import DataError, SettingError, Settings
-from adjust.setting_lists import STATION_LISTS, renamed_stations
+from adjust.settings.lists import STATION_LISTS, renamed_stations
 from adjust.wording import listed
-from store import variants
 from store.database import tables
 from store.database.versioned import Row, at, fetch
 from store.editing.writer import Writer, observations_in_words
 from store.errors import ProjectError
+from store.history import variants
 
 DISPLAY_CHOICES = {"angles": ("degrees", "gon"), "axes": ("ne", "en")}
 

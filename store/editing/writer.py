@@ -8,11 +8,11 @@ from sqlalchemy import Connection, Table, or_
 from adjust import Observation, Station
 from adjust.columns import transposed
 from adjust.wording import counted, listed, sentence
-from store import reading
 from store.contents import Contents
 from store.database import tables, versioned
 from store.database.versioned import Row, at, fetch
-from store.revisions import Revision
+from store.history import reading
+from store.history.revisions import Revision
 
 _MOST_IN_A_QUERY = 500
 

@@ -13,16 +13,16 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from adjust import DataError, Network, Result, Settings, UnsolvableError, earth, kinds
-from adjust.analysis import as_in
+from adjust import DataError, Network, Result, Settings, UnsolvableError, earth
 from adjust.columns import Floats, Ints, grouped
-from adjust.design import without_planned
+from adjust.methods.problem import prepare
 from adjust.model.equations import Model
-from adjust.model.selection import require_observations, select, set_numbers
+from adjust.model.selection import require_observations, select, set_numbers, without_planned
 from adjust.model.weights import Weights
-from adjust.problem import prepare
-from adjust.records import HEIGHT
+from adjust.network import kinds
+from adjust.network.records import HEIGHT
 from adjust.reductions.applying import with_reductions
+from adjust.run.analysis import as_in
 from adjust.units import GON, MM
 from store.formats.gama import CC, SIGHTS
 

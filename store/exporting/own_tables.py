@@ -7,10 +7,10 @@ import numpy as np
 from adjust import Observation, Settings
 from adjust.model.overrides import sd_factors
 from adjust.model.weights import default_sd
-from adjust.setting_lists import factor_entries, factor_list, id_range
+from adjust.settings.lists import factor_entries, factor_list, id_range
 from adjust.wording import natural_key
 from store.contents import Contents
-from store.formats.to_cells import observation_cells, station_cells
+from store.formats.tables.to_cells import observation_cells, station_cells
 
 Table = list[list[str]]  # with its header
 

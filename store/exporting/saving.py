@@ -9,8 +9,8 @@ from pathlib import Path
 
 from store.contents import Source
 from store.database.migrating import beside
+from store.database.recognising import is_project
 from store.errors import ProjectError
-from store.files import is_project
 
 
 def require_target(path: Path, sources: Collection[Source]) -> None:

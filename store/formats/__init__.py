@@ -6,10 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from adjust import DataError
-from store.formats import gama, starnet, table, workbook
+from store.formats import gama, starnet
 from store.formats.instruments import gsi, m5, rw5, sdr
 from store.formats.starnet import project_file
 from store.formats.survey import ReadOptions, Survey
+from store.formats.tables import table, workbook
 from store.formats.text import decoded, read_bytes, require_short_lines
 
 # Each module has `recognises` and `read`. Those whose marks are the surest come first.

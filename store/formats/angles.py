@@ -67,3 +67,10 @@ def parse_bearing(text: str, unit: str) -> float:
         raise ValueError(f"'{text}' is not a bearing. Write it like N34-23-45.7E")
     angle = parse_angle(match[2], unit) * (1 if match[3] == "E" else -1)
     return (angle if match[1] == "N" else math.pi - angle) % math.tau
+
+
+def angle_text(angle: float, unit: str = "degrees") -> str:
+    """Return an angle to a millionth of an arcsecond, in a form that says its unit."""
+    if unit == "gon":
+        return f"{angle / GON:.10f}".rstrip("0").removesuffix(".") + "g"
+    return format_dms(angle, 6, "--").rstrip("0").removesuffix(".")

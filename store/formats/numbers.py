@@ -63,3 +63,8 @@ def decimal_mark(cells: Iterable[str]) -> tuple[str, bool]:
     if any(proven.values()):
         return max(proven, key=proven.__getitem__), grouping
     return "." if "." in seen else "", False
+
+
+def number_text(value: float | None, unit: float = 1.0) -> str:
+    """Return a number with all the digits that it was given, and no noise from changes of unit."""
+    return "" if value is None else f"{value / unit + 0.0:.13g}"

@@ -11,8 +11,9 @@ from store.answers import CHOICES
 from store.contents import Contents, Source
 from store.formats.survey import TURNING_POINT, ReadOptions, Survey
 from store.importing.defaults import adopt_settings
-from store.importing.repeats import SetKey, fresh_set_labels, set_key, without_repeats
-from store.importing.stations import combined
+from store.importing.repeats import without_repeats
+from store.merging.sets import SetKey, fresh_set_labels, set_key
+from store.merging.stations import combined
 
 
 @dataclass(frozen=True, kw_only=True)

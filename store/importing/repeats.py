@@ -1,17 +1,15 @@
-"""Observations that a project has already, and sets whose labels it has already."""
+"""Observations that a project has already."""
 
 from collections import Counter, defaultdict
-from itertools import count
 from operator import attrgetter
 from typing import NamedTuple
 
 from adjust import Observation
 from adjust.wording import counted, located
 from store.formats.survey import QuestionError
+from store.merging.sets import SetKey, set_key
 
 CHOICES = {"skip": "add only the others", "add": "they were measured again"}
-
-SetKey = tuple[str, ...]
 
 _reading = attrgetter("kind", "from_station", "to_station", "backsight", "component", "value")
 
@@ -79,25 +77,3 @@ def _direction_sets(observations: list[Observation]) -> dict[SetKey, set[object]
         if o.kind == "direction":
             sets[set_key(o)].add(_reading(o))
     return sets
-
-
-def set_key(o: Observation) -> SetKey:
-    """Return what ties an observation to its set or vector within an epoch; nothing for other kinds."""
-    if o.kind == "direction":
-        return o.from_station, "", o.set
-    return (o.from_station, o.to_station, o.set) if o.kind == "vector" else ()
-
-
-def fresh_set_labels(
-    earlier: list[Observation], observations: list[Observation], epoch: str
-) -> dict[SetKey, str]:
-    """A set never spans two files, so a label that is taken at its station gives way to a number."""
-    taken = {set_key(o) for o in earlier if o.epoch == epoch} - {()}
-    own = dict.fromkeys(map(set_key, observations)) if taken else {}
-    clashes = [key for key in own if key in taken]
-    taken |= own.keys()
-    labels = {}
-    for key in clashes:
-        labels[key] = next(str(number) for number in count(2) if (*key[:2], str(number)) not in taken)
-        taken.add((*key[:2], labels[key]))
-    return labels

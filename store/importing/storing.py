@@ -5,16 +5,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from adjust.wording import counted, listed
-from store import reading
 from store.contents import Contents
 from store.database.file import Database
 from store.editing.edit import Edit
 from store.formats import read_files
 from store.formats.survey import Survey
+from store.history import reading
+from store.history.revisions import Revision
+from store.history.variants import DEFAULT
 from store.importing.merge import ImportOptions, merged
 from store.project import Project, editing, new_project
-from store.revisions import Revision
-from store.variants import DEFAULT
 
 
 class Imported(NamedTuple):

@@ -144,3 +144,12 @@ def mixed(count, seed, letters, noise=1.0):
             field.observe("height_difference", start, end, scale * 0.001)
     field.correlations += [Correlation(1, 2, 0.4), Correlation(2, 5, -0.3)]
     return field
+
+
+def surveyed(count, seed, noise=1.0):
+    field = Field(scattered(count, 1), seed, noise)
+    return field.lines("direction distance", both_ways(triangulated(field.truth)))
+
+
+def spoil(field, number, error):
+    field.observations[number - 1] = (o := field.observations[number - 1])._replace(value=o.value + error)

@@ -98,7 +98,7 @@ def edit(
     """Change or delete stations or observations. The keys of --set are the CSV columns."""
     from adjust import DataError, Settings
     from adjust.wording import listed
-    from store.formats.amending import amended_observation, amended_station
+    from store.formats.tables.amending import amended_observation, amended_station
 
     cells = options.assigned(assignments)
     if bool(names) == bool(ids) or bool(cells) == delete:

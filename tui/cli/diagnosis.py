@@ -42,7 +42,7 @@ def tables_of_data(
 @commands.command()
 def diagnose(path: ProjectPath, number: RunNumber, full: Full = False, as_json: AsJson = False) -> None:
     """Print a run's suspects, reliability, control and relative precision."""
-    from adjust.diagnosis.after import diagnosis
+    from adjust.diagnosis.findings import diagnosis
     from store import queries
 
     project = opened(path)

@@ -11,8 +11,8 @@ from store.answers import CHOICES
 
 if TYPE_CHECKING:
     from store import ImportOptions, Project
-    from store.comparison import Questions
-    from store.files import Loaded
+    from store.importing.files import Loaded
+    from store.runs.comparison import Questions
     from tui.report.display import Display
 
 ProjectPath = Annotated[Path, typer.Argument(metavar="PROJECT", help="A .trig file.", readable=False)]
@@ -117,7 +117,7 @@ def settings(assignments: list[str] | None) -> dict[str, str]:
 
 def project_among(inputs: list[Path], variant: str, label: str = "") -> "Project | None":
     """Return the project that INPUT names, or None if it is data files."""
-    from store.files import is_project
+    from store.database.recognising import is_project
 
     if not any(map(is_project, inputs)):
         if variant != "default" or label:
@@ -130,7 +130,7 @@ def project_among(inputs: list[Path], variant: str, label: str = "") -> "Project
 
 def loaded(reading: dict[str, Any], inputs: list[Path], project: "Project | None", variant: str) -> "Loaded":
     """Return the network and settings of a project, or else of the data files."""
-    from store.files import Loaded, load_files
+    from store.importing.files import Loaded, load_files
 
     if project:
         return Loaded(project.contents().network(), project.settings(variant), [])
@@ -139,7 +139,7 @@ def loaded(reading: dict[str, Any], inputs: list[Path], project: "Project | None
 
 def questions(align: bool, over: str, explain: bool, congruence: bool) -> "Questions":
     """Return what a comparison was asked."""
-    from adjust.setting_lists import station_entries
-    from store.comparison import Questions
+    from adjust.settings.lists import station_entries
+    from store.runs.comparison import Questions
 
     return Questions(align=align, over=station_entries(over), explain=explain, congruence=congruence)

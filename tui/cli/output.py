@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 from tui.cli import options
 
 if TYPE_CHECKING:
-    from adjust.sheets import Sheets
+    from adjust.result.sheets import Sheets
     from store import Project
-    from store.revisions import Revision
+    from store.history.revisions import Revision
     from tui.report.grid import Grid, Report
 
 _TOP_ROWS = 15

@@ -14,7 +14,7 @@ from tui.cli.options import AsJson, Assignments, Full, Inputs, ProjectPath, RunN
 if TYPE_CHECKING:
     from adjust import Result
     from store import Project
-    from store.files import Loaded
+    from store.importing.files import Loaded
     from store.runs import RunInfo
 
 commands = typer.Typer()

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from adjust.wording import listed
 from store import Project, ProjectError, queries
-from store.comparison import Questions
 from store.exporting.saving import require_target, save
+from store.runs.comparison import Questions
 from tui.export.subject import Subject
 
 # Each ending's module and function, and what it holds.

@@ -83,7 +83,7 @@ def dxf(subject: Subject) -> bytes:
 
 def geojson(subject: Subject) -> bytes:
     """Return stations and lines in WGS 84, with the exact grid coordinates among the stations' properties."""
-    from adjust.reductions.grid import Grid
+    from adjust.earth.grid import Grid
 
     scene, result = _plan(subject), subject.runs[-1].result
     if not (crs := result.settings.crs or subject.project.settings(None).crs):

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from adjust import Result, Station, TrigpointError, check
-from adjust.records import AXES
+from adjust.network.records import AXES
 from adjust.units import KM
 from adjust.wording import counted, listed, named, sentence
 from store import queries

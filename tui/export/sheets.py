@@ -7,7 +7,7 @@ import re
 from adjust.units import DEGREE
 from store.exporting import own_tables
 from store.exporting.own_tables import Table
-from store.formats.to_cells import quoted
+from store.formats.tables.to_cells import quoted
 from tui.export.subject import Subject
 from tui.report.display import fixed, millimetres
 

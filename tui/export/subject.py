@@ -5,9 +5,9 @@ from functools import cached_property
 
 from adjust import Settings
 from store import Project, ProjectError, queries
-from store.comparison import Comparison, Questions, runs_of
 from store.contents import Contents
 from store.runs import Run
+from store.runs.comparison import Comparison, Questions, runs_of
 from tui.plot import scene
 from tui.plot.scene import Scene
 from tui.report import comparison, run

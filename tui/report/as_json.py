@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from adjust import Observation, Result, Station
 from adjust.columns import plain
-from adjust.kinds import ANGULAR_NAMES
-from adjust.sheets import ANGLE, OWN, ROUGH_ANGLE, SMALL_ANGLE, Heading, Sheet, Sheets
+from adjust.network.kinds import ANGULAR_NAMES
+from adjust.result.sheets import ANGLE, OWN, ROUGH_ANGLE, SMALL_ANGLE, Heading, Sheet, Sheets
 from adjust.units import ARCSECOND, DEGREE
 
 if TYPE_CHECKING:
     from adjust.diagnosis.preview import Preview
-    from store.comparison import Comparison
     from store.runs import RunInfo
+    from store.runs.comparison import Comparison
 
 Json = dict[str, Any]
 

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from adjust.columns import Floats, Ints
 from adjust.wording import counted, named, sentence
-from store.comparison import Comparison, runs_of
 from store.runs import Run
+from store.runs.comparison import Comparison, runs_of
 from tui.report import findings, verdict
 from tui.report.display import Display, fixed, millimetres, percent
 from tui.report.grid import Column, Grid, Line, Report

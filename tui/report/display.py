@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Self
 
-from adjust.kinds import ANGULAR_NAMES
+from adjust.network.kinds import ANGULAR_NAMES
 from adjust.units import ARCSECOND, DEGREE, GON, KM, MM
 from store.formats.angles import format_dms
 

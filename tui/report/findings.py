@@ -8,7 +8,7 @@ from adjust.columns import Floats
 from adjust.comparing.alignment import Alignment
 from adjust.units import PPM
 from adjust.wording import counted, listed, named, sentence, subject
-from store.comparison import Comparison
+from store.runs.comparison import Comparison
 from tui.report import sheets
 from tui.report.display import LEAST_SHIFT, Display, length_in_words, length_notation, millimetres
 from tui.report.grid import Column, Grid, Line

@@ -9,8 +9,8 @@ from adjust.settings import OPTIONS
 from adjust.units import ARCSECOND, KM
 from adjust.wording import counted, listed, located, natural_key
 from store import Project, queries
-from store.run_events import DELETION
 from store.runs import RunInfo
+from store.runs.run_events import DELETION
 from tui.report import verdict
 from tui.report.display import Display, fixed, local_time, metres, millimetres
 from tui.report.grid import Column, Grid

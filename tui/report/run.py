@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adjust import Result, Settings
-from adjust.relevance import applies
+from adjust.settings.relevance import applies
 from adjust.wording import natural_key
 from tui.report import sheets, verdict
 from tui.report.display import Display, fixed, metres, millimetres, percent

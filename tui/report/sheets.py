@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from adjust.sheets import (
+from adjust.result.sheets import (
     ANGLE,
     COUNT,
     LENGTH,

@@ -6,7 +6,7 @@ import numpy as np
 
 from adjust import Result
 from adjust.comparing.difference import Shifts
-from adjust.kinds import ANGULAR_NAMES
+from adjust.network.kinds import ANGULAR_NAMES
 from adjust.result import Summary
 from adjust.wording import counted, listed, subject
 from tui.report.display import LEAST_SHIFT, Display, length_in_words, percent

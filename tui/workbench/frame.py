@@ -10,7 +10,7 @@ from adjust import TrigpointError
 from store import Project, queries
 from store.editing.edit import Edit
 from store.errors import StaleError
-from store.revisions import Revision
+from store.history.revisions import Revision
 from tui.workbench import commands
 from tui.workbench.dialogs.help import Notice
 from tui.workbench.host import Outcome

@@ -5,9 +5,9 @@ from contextlib import AbstractContextManager
 from typing import Protocol, TypeVar
 
 from adjust import Observation, Station
-from store.comparison import Comparison
 from store.editing.edit import Edit
-from store.revisions import Revision
+from store.history.revisions import Revision
+from store.runs.comparison import Comparison
 from tui.workbench.jobs import Job
 from tui.workbench.session import Session
 

@@ -10,7 +10,7 @@ from textual.containers import Vertical
 from textual.screen import ModalScreen
 
 from adjust import DataError, Network, Settings, TrigpointError
-from adjust.sheets import Sheets
+from adjust.result.sheets import Sheets
 from adjust.wording import named
 from store import ProjectError, queries
 from store.runs import Run
@@ -23,7 +23,7 @@ from tui.workbench.widgets.report import ReportView
 from tui.workbench.widgets.text import toned
 
 if TYPE_CHECKING:
-    from adjust.analysis import Analysis
+    from adjust.run.analysis import Analysis
 
 _PAUSE = 0.08  # seconds for which the cursor must rest before a preview starts
 _MOST_UNASKED = 20_000  # observations; a larger run is factorised for previews only after a diagnosis
@@ -68,7 +68,7 @@ class Inquiries:
         run = self._run()
 
         def work() -> Sheets:
-            from adjust.diagnosis.after import diagnosis
+            from adjust.diagnosis.findings import diagnosis
 
             return diagnosis(self._analysis(run))
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from adjust import SettingError, UnsolvableError
 from store import Project
-from store.comparison import Comparison
 from store.runs import Run
+from store.runs.comparison import Comparison
 from tui.workbench.jobs import Job
 
 

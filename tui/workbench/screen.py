@@ -13,8 +13,8 @@ from textual.widgets import Footer, Static
 
 from adjust import Observation, Station, TrigpointError, check, reduce
 from store import Project
-from store.comparison import Comparison
 from store.runs import Run
+from store.runs.comparison import Comparison
 from tui.report import verdict
 from tui.report.project import stated_in_words
 from tui.workbench import commands

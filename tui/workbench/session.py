@@ -6,8 +6,8 @@ from typing import TypeVar
 
 from adjust import Observation, Settings, Station
 from store import Project, queries
+from store.history.variants import DEFAULT
 from store.runs import Run, RunInfo
-from store.variants import DEFAULT
 from tui.report.display import Display
 from tui.report.grid import Grid
 

@@ -3,17 +3,17 @@
 import numpy as np
 from scipy import sparse
 
-from adjust import kinds
 from adjust.columns import Floats
 from adjust.datum.loose import require_rigid
 from adjust.methods.conditions import computation_sheet, correlates, levelling, trilateration
 from adjust.methods.conditions.correlates import Correlates
 from adjust.methods.conditions.figure import Figure
+from adjust.methods.problem import Problem
+from adjust.methods.solution import Progress, Solution, misfit
 from adjust.model.equations import Model
 from adjust.model.weights import Weights
-from adjust.problem import Problem
-from adjust.records import HEIGHT
-from adjust.solution import Progress, Solution, misfit
+from adjust.network import kinds
+from adjust.network.records import HEIGHT
 
 # The search for independent conditions, and the stations' accuracy, grow faster than the network.
 MOST_SIDES, MOST_SECTIONS = 8000, 40_000

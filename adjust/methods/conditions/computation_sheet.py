@@ -9,7 +9,7 @@ from adjust.columns import Floats
 from adjust.methods.conditions.condition import Condition
 from adjust.methods.conditions.correlates import Correlates, linearised
 from adjust.model.equations import Model
-from adjust.sheets import COUNT, LENGTH, NUMBER, OWN, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet, sheet
+from adjust.result.sheets import COUNT, LENGTH, NUMBER, OWN, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet, sheet
 from adjust.statistics.distributions import critical_w
 from adjust.units import ARCSECOND, MM
 

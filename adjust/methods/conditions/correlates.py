@@ -10,7 +10,7 @@ from adjust.columns import Floats
 from adjust.linalg.cholesky import Cholesky
 from adjust.linalg.structure import Structure, pattern_of
 from adjust.methods.conditions.condition import Condition
-from adjust.solution import MOST_ITERATIONS, SETTLED, NoConvergenceError, Progress, misfit
+from adjust.methods.solution import MOST_ITERATIONS, SETTLED, NoConvergenceError, Progress, misfit
 
 
 @dataclass(frozen=True)

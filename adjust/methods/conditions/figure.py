@@ -5,9 +5,9 @@ from scipy import sparse
 
 from adjust.columns import Bools, Floats
 from adjust.datum.minimum_trace import minimum_trace
+from adjust.methods.problem import Problem
+from adjust.methods.solution import MOST_ITERATIONS, SETTLED, NoConvergenceError
 from adjust.model.normals import Normals
-from adjust.problem import Problem
-from adjust.solution import MOST_ITERATIONS, SETTLED, NoConvergenceError
 
 
 class Figure:

@@ -7,7 +7,7 @@ from adjust.methods.conditions.condition import Condition, linear
 from adjust.methods.conditions.cycles import short_cycles
 from adjust.model.equations import Model
 from adjust.network import NONE
-from adjust.records import HEIGHT
+from adjust.network.records import HEIGHT
 
 
 def loops_and_lines(model: Model, sd: Floats) -> list[Condition]:

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adjust import kinds
 from adjust.columns import Floats
 from adjust.methods.conditions.condition import Linearised
+from adjust.methods.solution import NoConvergenceError
 from adjust.model.equations import Model
-from adjust.records import HEIGHT
-from adjust.solution import NoConvergenceError
+from adjust.network import kinds
+from adjust.network.records import HEIGHT
 
 Side = tuple[int, int]  # the lower station first
 

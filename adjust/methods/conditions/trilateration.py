@@ -12,8 +12,8 @@ from adjust.methods.conditions import chains, figures
 from adjust.methods.conditions.condition import Condition, Linearised
 from adjust.methods.conditions.figure import Figure
 from adjust.methods.conditions.triangles import Triangles
+from adjust.methods.problem import Problem
 from adjust.network import NONE
-from adjust.problem import Problem
 from adjust.wording import counted, listed
 
 _CLEARLY_NEW = 0.02  # the part of a condition that those before it must leave unsaid

@@ -2,8 +2,8 @@
 
 from adjust.methods.orders import fictitious, sequential
 from adjust.methods.orders.stages import staged
-from adjust.problem import Problem
-from adjust.solution import Progress, Solution
+from adjust.methods.problem import Problem
+from adjust.methods.solution import Progress, Solution
 
 
 def solve(problem: Problem, progress: Progress) -> Solution:

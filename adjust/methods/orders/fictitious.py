@@ -12,11 +12,11 @@ from adjust.datum.minimum_trace import minimum_trace
 from adjust.errors import UnsolvableError
 from adjust.methods.orders import sequential
 from adjust.methods.orders.stages import StageFit, Staging, order_sheet, stage_sheet, unit_error
+from adjust.methods.problem import Problem
+from adjust.methods.solution import Fit, Progress, Solution
 from adjust.model.equations import Model, numbering
 from adjust.model.weights import Weights
-from adjust.problem import Problem
-from adjust.records import HEIGHT
-from adjust.solution import Fit, Progress, Solution
+from adjust.network.records import HEIGHT
 from adjust.units import MM
 
 MOST_EQUATIONS = 6000  # observations and benchmarks together; the generalised weights are a dense matrix

@@ -16,11 +16,19 @@ from adjust.datum.minimum_trace import datum_cofactors, minimum_trace
 from adjust.linalg.rows import ShortRows
 from adjust.methods.orders.cofactors import StagedCofactors
 from adjust.methods.orders.stages import StageFit, Staging, order_sheet, stage_sheet
+from adjust.methods.problem import Problem
+from adjust.methods.solution import (
+    MOST_ITERATIONS,
+    SETTLED,
+    Fit,
+    NoConvergenceError,
+    Progress,
+    Solution,
+    misfit,
+)
 from adjust.model.equations import Model, numbering
 from adjust.model.normals import Normals
 from adjust.model.weights import Weights
-from adjust.problem import Problem
-from adjust.solution import MOST_ITERATIONS, SETTLED, Fit, NoConvergenceError, Progress, Solution, misfit
 
 _MOST_JUNCTION_ENTRIES = 30_000_000  # unknowns times junctions; about a gigabyte in all
 

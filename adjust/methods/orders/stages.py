@@ -13,13 +13,13 @@ from adjust.datum.defect import unit_rows
 from adjust.datum.loose import require_rigid
 from adjust.datum.minimum_trace import minimal_hold, minimum_trace
 from adjust.linalg.rows import ShortRows
+from adjust.methods.problem import Problem
+from adjust.methods.solution import misfit
 from adjust.model.equations import Model
 from adjust.model.normals import Normals
 from adjust.model.weights import Weights
-from adjust.problem import Problem
-from adjust.records import AXES
-from adjust.sheets import COUNT, LENGTH, NUMBER, SMALL_LENGTH, Heading, Sheet, sheet
-from adjust.solution import misfit
+from adjust.network.records import AXES
+from adjust.result.sheets import COUNT, LENGTH, NUMBER, SMALL_LENGTH, Heading, Sheet, sheet
 from adjust.units import MM
 from adjust.wording import named, natural_key
 

@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from adjust import Observation
-from adjust.records import AXES, HEIGHT
+from adjust.network.records import AXES, HEIGHT
 from adjust.units import ARCSECOND, GON, KM, MM
 from adjust.wording import listed
 from store.formats.angles import parse_angle

@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from adjust import Observation, Station
-from adjust.kinds import CODES, KINDS
-from adjust.records import AXES, EAST, HEIGHT, LETTERS, NORTH
+from adjust.network.kinds import CODES, KINDS
+from adjust.network.records import AXES, EAST, HEIGHT, LETTERS, NORTH
 
 _COMPASS = {"n": (NORTH, 1), "s": (NORTH, -1), "e": (EAST, 1), "w": (EAST, -1)}
 

@@ -8,8 +8,8 @@ from adjust import Observation, Station
 from adjust.units import MM
 from adjust.wording import listed
 from store.formats.instruments.turning_points import END, SIDE, START, TURN, Visit, station_names
+from store.formats.numbers import number_text
 from store.formats.survey import TURNING_POINT, Survey
-from store.formats.to_cells import number_text
 
 BACK, FORE, INTERMEDIATE = "B", "F", "Z"
 

@@ -8,11 +8,12 @@ from statistics import fmean
 from typing import NamedTuple
 
 from adjust import Observation, Station
-from adjust.kinds import ANGULAR_NAMES
+from adjust.network.kinds import ANGULAR_NAMES
 from adjust.units import ARCSECOND, DEGREE, MM, PPM, wrap
 from adjust.wording import counted, listed
+from store.formats.angles import angle_text
+from store.formats.numbers import number_text
 from store.formats.survey import QuestionError, ReadOptions, Survey
-from store.formats.to_cells import angle_text, number_text
 
 _SHIFTED = DEGREE  # a repeated reading this far off belongs to another setting of the circle
 # Faces that differ by more are no pair. Collimation and index errors stay well below the first.

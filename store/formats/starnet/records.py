@@ -7,15 +7,15 @@ from dataclasses import replace
 from typing import Any
 
 from adjust import DataError, Observation, Station
-from adjust.records import LETTERS
+from adjust.network.records import LETTERS
 from adjust.units import ARCSECOND, DEGREE, wrap
+from store.formats.angles import angle_text
 from store.formats.numbers import parse_number
 from store.formats.starnet import sideshots, unsaid
 from store.formats.starnet.dialect import Dialect, option_name
 from store.formats.starnet.items import DEFAULT, FIXED, FREE, Items, Value, refuse_decimal_commas, value
 from store.formats.survey import FEET, ReadOptions, Survey, each_line
 from store.formats.text import decoded, read_bytes
-from store.formats.to_cells import angle_text
 
 _FIXED_LENGTH, _FIXED_ANGLE = 1e-7, 0.001 * ARCSECOND  # the standard errors that STAR*NET gives to '!'
 _MOST_INCLUDES = 100

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from store import ProjectError
-from store.comparison import Comparison, Questions, runs_of
+from store.runs.comparison import Comparison, Questions, runs_of
 from tui.export import FORMATS, export
 from tui.workbench.dialogs.form import Field, Form, Values
 from tui.workbench.host import Host

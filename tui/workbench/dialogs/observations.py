@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from operator import attrgetter
 
 from adjust import DataError, Network, Observation
-from adjust.kinds import ANGULAR_NAMES, CODES
-from adjust.records import AXES
+from adjust.network.kinds import ANGULAR_NAMES, CODES
+from adjust.network.records import AXES
 from adjust.units import DEGREE, GON, wrap
 from adjust.wording import counted, listed
 from store.errors import StaleError
-from store.formats.amending import amended_observation
-from store.formats.from_cells import Notation
-from store.formats.to_cells import number_text, observation_cells
+from store.formats.numbers import number_text
+from store.formats.tables.amending import amended_observation
+from store.formats.tables.from_cells import Notation
+from store.formats.tables.to_cells import observation_cells
 from tui.report.display import Display
 from tui.workbench.dialogs.form import Field, Form, Values
 from tui.workbench.dialogs.stations import shared_cells

@@ -3,8 +3,8 @@
 from collections.abc import Collection
 
 from adjust import SettingError, Settings
-from adjust.relevance import applies
 from adjust.settings import OPTIONS
+from adjust.settings.relevance import applies
 from adjust.wording import listed
 from store.editing.settings import DISPLAY_CHOICES
 from tui.workbench.dialogs.form import Field, Form, Values

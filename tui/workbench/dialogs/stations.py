@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from adjust import Network, Station
 from adjust.wording import counted
 from store.errors import StaleError
-from store.formats.amending import amended_station
-from store.formats.to_cells import station_cells
+from store.formats.tables.amending import amended_station
+from store.formats.tables.to_cells import station_cells
 from tui.workbench.dialogs.form import Field, Form, Values
 from tui.workbench.host import Host
 

@@ -9,7 +9,7 @@ from textual.binding import Binding, BindingType
 
 from adjust.wording import listed
 from store import ImportOptions, queries
-from store.comparison import Comparison, Questions, runs_of
+from store.runs.comparison import Comparison, Questions, runs_of
 from tui.report import comparison
 from tui.report.grid import Report
 from tui.workbench.dialogs.files import FilePicker

@@ -10,7 +10,7 @@ from textual.binding import Binding, BindingType
 
 from adjust import Observation, Result
 from adjust.columns import Floats
-from adjust.setting_lists import factor_entries, factor_list
+from adjust.settings.lists import factor_entries, factor_list
 from tui.report import project
 from tui.report.display import fixed
 from tui.report.grid import Column, Grid

@@ -9,7 +9,7 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.widget import Widget
 
-from store.comparison import Comparison
+from store.runs.comparison import Comparison
 from tui.plot import drawing, scene
 from tui.plot.drawing import View
 from tui.plot.scene import Scene

@@ -8,7 +8,7 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 
 from adjust import DataError, Station
-from adjust.setting_lists import station_entries, station_list
+from adjust.settings.lists import station_entries, station_list
 from adjust.wording import natural_key
 from store.contents import Contents
 from tui.report import project

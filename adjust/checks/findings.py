@@ -1,0 +1,74 @@
+"""Checks of the data before adjusting. They work on a network that has no solution, too."""
+
+import numpy as np
+
+from adjust.checks import closures, names
+from adjust.checks.closures import Closure
+from adjust.model.selection import require_observations, select, without_planned
+from adjust.network import Network
+from adjust.result.sheets import NUMBER, OWN, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet, Sheets, sheet
+from adjust.settings import Settings
+from adjust.statistics.distributions import critical_w
+from adjust.units import KM
+from adjust.wording import counted
+
+
+def checks(network: Network, settings: Settings) -> Sheets:
+    """Return the tables `names`, `repeats` and `closures`, worst first, and warnings of their faults."""
+    selection = without_planned(select(network, settings))
+    require_observations(selection)
+    data, limit = closures.Measured(selection), critical_w(settings.significance)
+    doubts = [*names.misspelt(selection), *names.swapped(selection)]
+    tables = [
+        Sheet(
+            "names",
+            "Names",
+            [Heading("id", "id", "count"), Heading("stations", ""), Heading("text", "doubt")],
+            doubts,
+        ),
+        _table("repeats", "Repeats", list(closures.repeats(data)), limit),
+        _table(
+            "closures",
+            "Closures",
+            [*closures.loops(data), *closures.triangles(data), *closures.figures(selection)],
+            limit,
+        ),
+    ]
+    warnings = [f"{counted(len(doubts), 'doubtful name')}. First: {doubts[0]['text']}"] if doubts else []
+    if not any(table.rows for table in tables[1:]):
+        warnings.append("Nothing is measured twice and no figure closes, so no value could be checked.")
+    for table in tables[1:]:
+        if over := [row for row in table.rows if row["exceeded"]]:
+            warnings.append(
+                f"{len(over):,} of {len(table.rows):,} {table.key} exceed their limit. Worst: "
+                f"{over[0]['text']}."
+            )
+    tables.reverse()
+    tables.sort(key=lambda table: not any(row.get("exceeded") for row in table.rows))
+    return Sheets({table.key: table for table in tables}, (*selection.warnings, *warnings))
+
+
+def _table(key: str, title: str, found: list[Closure], limit: float) -> Sheet:
+    found.sort(key=lambda closure: -abs(closure.misclosure) / closure.sd)
+    misclosures, sds = np.array([(closure.misclosure, closure.sd) for closure in found]).reshape(-1, 2).T
+    columns = [
+        (Heading("text", "what"), [closure.text for closure in found]),
+        (Heading("stations", ""), [closure.stations for closure in found]),
+        (Heading("ids", ""), [closure.ids for closure in found]),
+        (
+            Heading("length_km", "km", NUMBER, 2),
+            [closure.length and closure.length / KM for closure in found],
+        ),
+        (Heading("quantity", ""), [SMALL_ANGLE if closure.angular else SMALL_LENGTH for closure in found]),
+        (Heading("misclosure", "misclosure", OWN), misclosures),
+        (Heading("limit", "limit", OWN), limit * sds),
+        (Heading("sigmas", "σ", NUMBER, 1), np.abs(misclosures) / sds),
+        (Heading("exceeded", "over"), np.abs(misclosures) > limit * sds),
+    ]
+    return sheet(
+        key,
+        title,
+        columns,
+        f"The limit is {limit:.2f} times what the standard deviations let one expect, and σ how many times "
+        "it is.",
+    )

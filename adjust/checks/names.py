@@ -1,0 +1,129 @@
+"""Names that are likely misspelt or swapped."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from adjust import earth
+from adjust.columns import Floats
+from adjust.errors import TrigpointError
+from adjust.methods.problem import prepare
+from adjust.model.equations import Model
+from adjust.model.selection import Selection
+from adjust.model.weights import Weights
+from adjust.network import kinds
+from adjust.network.kinds import Sights
+from adjust.network.records import HEIGHT
+from adjust.reductions.applying import with_reductions
+from adjust.run.gross import robust_fit
+from adjust.units import wrap
+from adjust.wording import counted, listed
+
+Doubt = dict[str, Any]
+
+_LOOK_ALIKES = str.maketrans("oil", "011")
+_LINE_NUMBER = re.compile(r"L(?=[0-9]+$)")  # a capital L is not mistaken for a 1
+_FITS = 30.0  # standard deviations; the robust fit's stations are themselves a little off
+_MOST_DOUBTS = 200
+
+
+def _doubt(text: str, stations: list[str], number: int | None = None) -> Doubt:
+    return {"id": number, "stations": stations, "text": text}
+
+
+def misspelt(selection: Selection) -> Iterator[Doubt]:
+    """Yield names that differ only as slips do, unless an observation between them shows two marks."""
+    o, names = selection.observations.take(selection.used), selection.stations.name.tolist()
+    lines = {frozenset(pair) for pair in zip(o.start.tolist(), o.end.tolist(), strict=True)}
+    partners = np.bincount(
+        [station for line in lines for station in line if station >= 0], minlength=len(names)
+    )
+    alike: defaultdict[str, list[int]] = defaultdict(list)
+    for row, name in enumerate(names):
+        alike[_essence(name)].append(row)
+    pairs = {(rows[0], other) for rows in alike.values() for other in rows[1:]}
+    # Numbered names differ by one digit all the time; so only a station that hangs is tried for other slips.
+    index = {name: row for row, name in enumerate(names)}
+    letters = {letter for name in names for letter in name if not letter.isdigit()}
+    for row in np.flatnonzero((partners == 1) & np.isnan(selection.stations.position).all(axis=1))[
+        : _MOST_DOUBTS * 10
+    ]:
+        pairs |= {
+            (index[slip], int(row))
+            for slip in _slips(names[row], letters)
+            if slip in index and partners[index[slip]] > 1
+        }
+    for one, other in sorted(pairs)[:_MOST_DOUBTS]:
+        if frozenset((one, other)) not in lines and partners[one] + partners[other]:
+            rare, usual = sorted((one, other), key=lambda row: partners[row])
+            text = (
+                f"{names[rare]}, joined to {counted(partners[rare], 'station')}, may be a misspelling of "
+                f"{names[usual]}."
+            )
+            yield _doubt(text, [names[rare], names[usual]])
+
+
+def _essence(name: str) -> str:
+    """Drop case, leading zeros and punctuation, except between digits: 1.12 and 11.2 are two names."""
+    if _LINE_NUMBER.match(name):
+        return name
+    bare = re.sub(r"(?<![0-9])[\W_]+|[\W_]+(?![0-9])", "", name.casefold()).translate(_LOOK_ALIKES)
+    return re.sub(r"(?<![0-9])0+(?=[0-9])", "", re.sub(r"[\W_]+", ".", bare))
+
+
+def _slips(name: str, letters: set[str]) -> set[str]:
+    """Return the name with a letter dropped, added or changed, or two neighbours turned."""
+    slips = set()
+    for k in range(len(name) + 1):
+        head, here, tail = name[:k], name[k : k + 1], name[k + 1 :]
+        slips |= {head + letter + here + tail for letter in letters}
+        if not here.isdigit():
+            slips |= {head + letter + tail for letter in ("", *letters)}
+        if not (here + tail[:1]).isdigit():
+            slips.add(head + tail[:1] + here + tail[1:])
+    # 1.2 and 12, or 1.21 and 12.1, are two numbers.
+    slips = {slip for slip in slips if any(map(str.isalpha, name + slip))}
+    return slips - {name} if len(name) > 2 else set()
+
+
+def swapped(selection: Selection) -> Iterator[Doubt]:
+    """Yield each observation that a robust fit finds grossly wrong, with the target that it would fit."""
+    try:
+        problem = prepare(with_reductions(selection))
+    except TrigpointError:
+        return
+    model, (state, errors) = problem.model, robust_fit(problem)
+    o, sd = model.observations, Weights(model).sd(model.position(state))
+    for row in np.flatnonzero(np.isfinite(errors))[:_MOST_DOUBTS]:
+        misfits = _misfits_by_target(model, state, int(row))
+        fitting = model.stations.name[np.argsort(misfits)[: min(3, int(np.sum(misfits < _FITS * sd[row])))]]
+        if kinds.IS_LINEAR[o.kind[row]] and abs(errors[row] - 2 * o.value[row]) < _FITS * sd[row]:
+            remedy = "It would fit with from and to swapped, or the other sign."
+        else:
+            remedy = (
+                f"It would fit the target {listed(fitting, last='or')}."
+                if len(fitting)
+                else "Check its names and digits."
+            )
+        stations = list(model.stations.name[[o.start[row], o.end[row]]])
+        yield _doubt(f"The {model.describe(row)} is far off. {remedy}", stations, int(o.id[row]))
+
+
+def _misfits_by_target(model: Model, state: Floats, row: int) -> Floats:
+    o, position = model.observations.take(np.array([row])), model.position(state)
+    kind = kinds.KINDS[o.kind[0]]
+    axes = list(kind.axes or o.axis)
+    lines = position - position[o.start]
+    lines[:, HEIGHT] += o.target_height - o.instrument_height
+    with np.errstate(all="ignore"):  # the station itself is among the targets
+        sights = Sights(lines[:, axes], lines[o.back][:, axes], earth.bending(model.selection.settings))
+        misfits = (
+            kind.equation(sights)[0]
+            - o.value
+            - (state[model.slots[row, -1]] if o.kind[0] == kinds.DIRECTION else 0)
+        )
+    misfits[o.start] = np.nan
+    return np.asarray(np.nan_to_num(np.abs(wrap(misfits) if kind.angular else misfits), nan=np.inf))

@@ -1,0 +1,93 @@
+"""A network's stations, observations and correlations, as columns of arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from adjust.columns import Bools, Columns, Floats, Ints, Texts
+from adjust.network import kinds
+from adjust.network.records import AXES
+from adjust.wording import located, observation_name
+
+NONE = -1  # in a column of indexes or ids
+
+
+@dataclass(frozen=True, eq=False)
+class Stations(Columns):
+    """Stations; `position`, `fixed`, `datum`, `ignored` and `sd` have a column for each axis."""
+
+    name: Texts
+    position: Floats
+    fixed: Bools
+    datum: Bools
+    ignored: Bools
+    sd: Floats
+    order: Floats
+    geoid: Floats
+    xi: Floats
+    eta: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Observations(Columns):
+    """Observations; `start`, `end` and `back` index the stations."""
+
+    id: Ints
+    kind: Ints
+    start: Ints
+    end: Ints
+    back: Ints
+    axis: Ints
+    value: Floats
+    sd: Floats
+    set: Texts
+    length: Floats
+    instrument_height: Floats
+    target_height: Floats
+    pressure: Floats
+    temperature: Floats
+    humidity: Floats
+    epoch: Texts
+    source: Texts
+    line: Floats
+
+    def touching(self, components: Bools) -> Bools:
+        """Return which observations depend on any of the marked station components."""
+        marked = np.vstack([components, np.zeros(3, bool)])  # the row that NONE picks
+        at_ends = marked[self.start] | marked[self.end] | marked[self.back]
+        touching: Bools = np.any(at_ends & kinds.touched_axes(self.kind, self.axis), axis=1)
+        return touching
+
+    def components(self, station_count: int) -> Bools:
+        """Return which station components any observation depends on."""
+        observed = np.zeros((station_count + 1, 3), bool)
+        rows, axes = np.nonzero(kinds.touched_axes(self.kind, self.axis))
+        for stations in (self.start, self.end, self.back):
+            observed[stations[rows], axes] = True
+        return observed[:-1]
+
+    def name(self, row: int, names: Texts) -> str:
+        """Return an observation in words."""
+        start, end, back = (
+            "" if at[row] == NONE else names[at[row]] for at in (self.start, self.end, self.back)
+        )
+        component = "" if self.axis[row] == NONE else AXES[self.axis[row]]
+        name = observation_name(kinds.NAMES[self.kind[row]], start, end, back, component)
+        return f"weighted {name}" if self.id[row] == NONE else name
+
+    def describe(self, row: int, names: Texts) -> str:
+        """Return an observation in words, with its id and where it came from."""
+        name = self.name(row, names)
+        if self.id[row] == NONE:
+            return name
+        where = located(self.source[row], int(np.nan_to_num(self.line[row])))
+        return f"{name} (id {self.id[row]}{'; ' if where else ''}{where})"
+
+
+@dataclass(frozen=True, eq=False)
+class Correlations(Columns):
+    """Correlation coefficients between observations, named by id."""
+
+    first: Ints
+    second: Ints
+    coefficient: Floats

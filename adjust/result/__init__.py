@@ -1,0 +1,179 @@
+"""What an adjustment gives. Metres and radians; NaN or None where a figure does not apply."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from adjust.columns import Bools, Columns, Floats, Ints, Texts
+from adjust.result.sheets import COUNT, Heading, Sheet, quantities
+from adjust.settings import Settings
+from adjust.statistics.distributions import detectable_shift
+from adjust.wording import observation_name
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The adjustment in figures. `variance` says which variance factor scaled the standard deviations."""
+
+    observations: int
+    unknowns: int
+    defect: int
+    dof: int
+    chi2: float
+    sigma0_ratio: float | None
+    global_test: bool | None
+    chi2_lower: float | None
+    chi2_upper: float | None
+    confidence: float
+    variance: str
+    critical_w: float
+    critical_tau: float | None
+    iterations: int
+
+    @property
+    def variance_factor(self) -> float:
+        """What the cofactors were multiplied by."""
+        return (self.sigma0_ratio or 0.0) ** 2 if self.variance == "aposteriori" else 1.0
+
+    @property
+    def scaling(self) -> str:
+        """The same in words."""
+        if self.variance == "aposteriori":
+            return f"a posteriori (variance factor {self.variance_factor:.3f})"
+        return "a priori (variance factor 1)"
+
+
+@dataclass(frozen=True, eq=False)
+class StationResults(Columns):
+    """Adjusted and fixed stations in natural order, with their standard (one sigma) ellipses."""
+
+    name: Texts
+    north: Floats
+    east: Floats
+    height: Floats
+    sd_north: Floats
+    sd_east: Floats
+    sd_height: Floats
+    cov_north_east: Floats
+    cov_north_height: Floats
+    cov_east_height: Floats
+    major: Floats
+    minor: Floats
+    azimuth: Floats
+    fixed: Texts
+    datum: Texts
+
+    @property
+    def position(self) -> Floats:
+        """North, east and height, a row for each station."""
+        return np.column_stack([self.north, self.east, self.height])
+
+
+@dataclass(frozen=True, eq=False)
+class ObservationResults(Columns):
+    """Observations in their given order, then weighted control, which has the id -1.
+
+    `excluded` ones were left out as asked; `left_out` ones reach a station that takes no part.
+    `sd` is the a priori one that was used, and `w` is Baarda's standardised residual. `gross_error`
+    is observed minus true, from a robust fit, where an error is so large that w may mislead.
+    """
+
+    id: Ints
+    kind: Texts
+    from_station: Texts
+    to_station: Texts
+    backsight: Texts
+    component: Texts
+    value: Floats
+    sd: Floats
+    residual: Floats
+    redundancy: Floats
+    w: Floats
+    minimal_detectable_bias: Floats
+    external_reliability: Floats
+    chi2: Floats  # its share of the weighted sum of squares
+    gross_error: Floats
+    flagged: Bools
+    excluded: Bools
+    left_out: Bools
+
+    def name(self, row: int | np.integer) -> str:
+        """Return an observation in words, such as 'distance A-B'."""
+        words = (self.kind, self.from_station, self.to_station, self.backsight, self.component)
+        return observation_name(*(column[row] for column in words))
+
+    def stations(self, row: int) -> list[str]:
+        """Return the names of the stations that an observation joins."""
+        return [
+            name for column in (self.from_station, self.to_station, self.backsight) if (name := column[row])
+        ]
+
+    def identity(self, rows: Ints) -> list[tuple[Heading, Any]]:
+        """Return the columns by which a sheet names these rows."""
+        return [
+            (
+                Heading("id", "id", COUNT),
+                [number if number > 0 else None for number in self.id[rows].tolist()],
+            ),
+            (Heading("observation", "observation"), [self.name(row) for row in rows]),
+            (Heading("quantity", ""), quantities(self.kind[rows])),
+        ]
+
+    def unchecked(self) -> Bools:
+        """Return which observations take part, yet could hide an error of any size."""
+        unchecked: Bools = ~np.isnan(self.sd) & np.isnan(self.minimal_detectable_bias)
+        return unchecked
+
+    def alike(self, row: int) -> Ints:
+        """Return the other rows with the very same |w|: those that are only checked together with it."""
+        same = np.abs(np.abs(self.w) - abs(self.w[row])) < 1e-4 * abs(self.w[row])
+        return np.flatnonzero(same & (np.arange(len(self)) != row))
+
+    def worst_first(self) -> Ints:
+        """Return the rows: gross errors, then by falling |w|, then those with none."""
+        return np.lexsort((-np.nan_to_num(np.abs(self.w), nan=-1).round(6), np.isnan(self.gross_error)))
+
+
+@dataclass(frozen=True, eq=False)
+class OrientationResults(Columns):
+    """The azimuth of the circle's zero, for each set of directions."""
+
+    station: Texts
+    set: Texts
+    epoch: Texts
+    value: Floats
+    sd: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """An adjustment: the settings that it used and all that it found."""
+
+    settings: Settings
+    summary: Summary
+    stations: StationResults
+    observations: ObservationResults
+    orientations: OrientationResults
+    warnings: tuple[str, ...]
+    sheets: tuple[Sheet, ...] = ()
+
+    def station(self, name: str) -> dict[str, Any]:
+        """Return one station's results by column name. Raises KeyError if it has none."""
+        for row in np.flatnonzero(self.stations.name == name):
+            return self.stations.row(int(row))
+        raise KeyError(name)
+
+    def sheet(self, key: str) -> list[dict[str, Any]]:
+        """Return the rows of one of the method's own tables; none if the method has no such table."""
+        return next((list(sheet.rows) for sheet in self.sheets if sheet.key == key), [])
+
+    def tau(self) -> Floats:
+        """Return Pope's studentised residuals."""
+        return self.observations.w / (self.summary.sigma0_ratio or np.nan)
+
+    def probable_errors(self) -> Floats:
+        """Return the error, observed minus true, that would best explain each observation's w."""
+        o = self.observations
+        by_test = -o.w * o.minimal_detectable_bias / detectable_shift(self.settings.significance)
+        return np.where(np.isnan(o.gross_error), by_test, o.gross_error)

@@ -1,0 +1,1 @@
+"""One run: the steps from a selection to a tested result, and what its settings add to them."""

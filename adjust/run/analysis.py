@@ -1,0 +1,108 @@
+"""A result with its factorised normal equations, for questions that go beyond the stored tables."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from adjust.columns import Floats, Ints
+from adjust.errors import DataError
+from adjust.methods import parametric
+from adjust.methods.problem import prepare
+from adjust.model.selection import Selection, select
+from adjust.network import Network
+from adjust.reductions.applying import with_reductions
+from adjust.result import Result
+from adjust.run import design
+from adjust.wording import named
+
+
+class Analysis:
+    """The least-squares solution with the exclusions and weights that a result ended on."""
+
+    def __init__(self, network: Network, result: Result) -> None:
+        self.result = result
+        selection = as_in(result, select(network, result.settings))
+        selection = (
+            design.as_if_measured(selection) if result.settings.design == "on" else with_reductions(selection)
+        )
+        self.problem = prepare(selection)
+        self.model = self.problem.model
+        self.estimate = parametric.iterate(self.problem, lambda stage: None)
+        self.rows = np.flatnonzero(self.model.selection.used)  # of the result, for each of the model's
+
+    @property
+    def caveats(self) -> list[str]:
+        """What to say where the run's method gives other figures than least squares."""
+        chosen = self.result.settings
+        if chosen.method == "single-point" and chosen.single_point_accuracy == "customary":
+            return ["The precision given here is the rigorous one."]
+        joint = "Correlations, shifts and relative precision are those of the joint adjustment."
+        return [] if self.is_least_squares else [joint]
+
+    @property
+    def is_least_squares(self) -> bool:
+        """Whether the run's coordinates are those of this solution."""
+        return self.result.settings.method != "orders" or self.result.settings.orders_model == "exact"
+
+    @cached_property
+    def position(self) -> Floats:
+        """The run's own coordinates for the model's stations; a fixed one that it lacks keeps its own."""
+        stations, found = self.model.stations, self.result.stations
+        position = np.where(stations.fixed, stations.position, np.nan)
+        rows = self.stations(found.name.tolist())
+        position[rows] = np.where(np.isnan(found.position), position[rows], found.position)
+        return position
+
+    @cached_property
+    def design(self) -> sparse.csr_array:
+        """A, over the solved slots."""
+        return self.estimate.normals.matrix(self.estimate.design)
+
+    def moves(self, loads: Floats) -> Floats:
+        """Return the change of state, in the run's datum, for each column of right-hand sides."""
+        estimate = self.estimate
+        return estimate.datum.transformed(estimate.normals.spread(estimate.factor.solve(loads)))
+
+    def cofactors(self, functions: Floats) -> Floats:
+        """Return Fᵀ Q F for linear functions of the slots, a column each."""
+        datum = self.estimate.datum
+        held = (functions - datum.constraints @ (datum.motions.T @ functions))[self.estimate.normals.solved]
+        cofactors: Floats = held.T @ self.estimate.factor.solve(held)
+        return cofactors
+
+    def unexplained(self, effects: Floats) -> Floats:
+        """Return P Qvv P times each column of effects on the observations."""
+        weights = self.estimate.weights
+        weighted = weights @ effects
+        rest: Floats = weighted - weights @ (
+            self.design @ self.estimate.factor.solve(self.design.T @ weighted)
+        )
+        return rest
+
+    def unit_effects(self, rows: Ints) -> Floats:
+        """Return a column with a single 1 for each of these rows of the model."""
+        effects = np.zeros((len(self.rows), len(rows)))
+        effects[rows, np.arange(len(rows))] = 1
+        return effects
+
+    def stations(self, names: list[str]) -> Ints:
+        """Return the model's rows of stations that have a result."""
+        if unknown := set(names) - set(self.result.stations.name):
+            raise DataError(f"The run has no {named(unknown)}. Check the spelling.")
+        index = {name: row for row, name in enumerate(self.model.stations.name.tolist())}
+        return np.array([index[name] for name in names], np.intp)
+
+
+def as_in(result: Result, selection: Selection) -> Selection:
+    """Return a selection with the exclusions and standard deviations that a result of it ended on."""
+    o, tested = selection.observations, result.observations
+    planned = np.isnan(o.value) & (result.settings.design == "off")
+    return replace(
+        selection,
+        observations=replace(o, sd=np.where(np.isnan(tested.sd), o.sd, tested.sd)),
+        factors=np.ones(len(o)),
+        excluded=tested.excluded,
+        used=selection.used & ~tested.excluded & ~planned,
+    )

@@ -1,0 +1,168 @@
+"""From a method's solution to the result that is shown and stored."""
+
+import math
+from itertools import compress
+
+import numpy as np
+
+from adjust.columns import Bools, Floats, Texts
+from adjust.methods.problem import Problem
+from adjust.methods.solution import Fit, Solution
+from adjust.network import kinds
+from adjust.network.records import AXES, HEIGHT, LETTERS
+from adjust.result import ObservationResults, OrientationResults, Result, StationResults, Summary
+from adjust.run.reliability import reliability
+from adjust.statistics.distributions import chi2_bounds, critical_tau, critical_w
+from adjust.statistics.ellipses import ellipses
+from adjust.wording import named, natural_key
+
+_WEAK = 0.02  # a standard deviation, as a part of the station's longest sight
+
+
+def assemble(problem: Problem, solution: Solution) -> Result:
+    """Test the solution, scale its cofactors and put everything under the surveyor's names."""
+    model = problem.model
+    summary = _summary(problem, solution)
+    factor = summary.variance_factor
+    sets = model.observations.take(model.first_of_set)
+    orientations = OrientationResults(
+        station=model.stations.name[sets.start],
+        set=sets.set,
+        epoch=sets.epoch,
+        value=(solution.state[model.coordinate_slots :] + 1e-12) % math.tau - 1e-12,  # 0, not a hair under 2π
+        sd=np.sqrt(np.maximum(factor * solution.orientation_cofactors, 0)),
+    )
+    return Result(
+        settings=model.selection.settings,
+        summary=summary,
+        stations=_stations(problem, solution, factor),
+        observations=_observations(problem, solution, _limit_of_w(summary, model.selection.settings.test)),
+        orientations=orientations,
+        warnings=(*problem.warnings, *solution.warnings, *_weak_stations(problem, solution)),
+        sheets=(*solution.sheets, *model.selection.sheets),
+    )
+
+
+def _summary(problem: Problem, solution: Solution) -> Summary:
+    settings = problem.model.selection.settings
+    count, unknowns = len(solution.residuals), int(problem.model.is_unknown.sum())
+    dof = count - unknowns + problem.defect
+    fit = solution.fit or Fit.plain(count, unknowns, dof, solution.chi2)
+    bounds = (
+        [bound * fit.expected / fit.dof for bound in chi2_bounds(fit.dof, settings.confidence)]
+        if fit.dof
+        else None
+    )
+    too_large = bounds is not None and fit.chi2 > bounds[1]
+    is_scaled = too_large if settings.variance == "if-failed" else settings.variance == "aposteriori"
+    return Summary(
+        observations=fit.observations,
+        unknowns=fit.unknowns,
+        defect=problem.defect,
+        dof=fit.dof,
+        chi2=fit.chi2,
+        sigma0_ratio=None if fit.variance_factor is None else math.sqrt(fit.variance_factor),
+        global_test=bounds[0] <= fit.chi2 <= bounds[1] if bounds else None,
+        chi2_lower=bounds[0] if bounds else None,
+        chi2_upper=bounds[1] if bounds else None,
+        confidence=settings.confidence,
+        variance="aposteriori" if is_scaled and fit.variance_factor is not None else "apriori",
+        critical_w=critical_w(settings.significance),
+        critical_tau=critical_tau(fit.dof, settings.significance),
+        iterations=solution.iterations,
+    )
+
+
+def _limit_of_w(summary: Summary, test: str) -> float:
+    if test == "baarda":
+        return summary.critical_w
+    return (
+        summary.critical_tau * summary.sigma0_ratio
+        if summary.critical_tau and summary.sigma0_ratio
+        else math.inf
+    )
+
+
+def _stations(problem: Problem, solution: Solution, factor: float) -> StationResults:
+    model, names = problem.model, problem.model.stations.name
+    has_result = model.observed | model.stations.fixed
+    rows = np.array(
+        sorted(np.flatnonzero(has_result.any(axis=1)), key=lambda r: natural_key(str(names[r]))), np.intp
+    )
+    has_result, fixed = has_result[rows], model.stations.fixed[rows]
+    position = np.where(fixed, model.stations.position[rows], model.position(solution.state)[rows])
+    position[~has_result] = np.nan
+    covariance = factor * solution.station_cofactors[rows]
+    covariance[~(has_result[:, :, None] & has_result[:, None, :])] = np.nan
+    sd = np.sqrt(np.maximum(covariance.diagonal(axis1=1, axis2=2), 0))
+    major, minor, azimuth = ellipses(covariance)
+    return StationResults(
+        name=names[rows],
+        **{axis: position[:, column] for column, axis in enumerate(AXES)},
+        **{f"sd_{axis}": sd[:, column] for column, axis in enumerate(AXES)},
+        cov_north_east=covariance[:, 0, 1],
+        cov_north_height=covariance[:, 0, 2],
+        cov_east_height=covariance[:, 1, 2],
+        major=major,
+        minor=minor,
+        azimuth=azimuth,
+        fixed=_letters(fixed),
+        datum=_letters(
+            model.position(problem.carriers if solution.carriers is None else solution.carriers)[rows]
+        ),
+    )
+
+
+def _letters(marks: Bools) -> Texts:
+    spellings = ["".join(compress(LETTERS, (code & 1, code & 2, code & 4))) for code in range(8)]
+    letters: Texts = np.array(spellings, object)[marks @ [1, 2, 4]]
+    return letters
+
+
+def _observations(problem: Problem, solution: Solution, limit: float) -> ObservationResults:
+    selection = problem.model.selection
+    o, tests = selection.observations, reliability(solution, selection.settings.significance)
+    names = np.append(selection.stations.name, "")  # the last for no station
+
+    def spread(values: Floats) -> Floats:
+        column = np.full(len(o), np.nan)
+        column[selection.used] = values
+        return column
+
+    return ObservationResults(
+        id=o.id,
+        kind=kinds.NAMES[o.kind],
+        from_station=names[o.start],
+        to_station=names[o.end],
+        backsight=names[o.back],
+        component=np.array([*AXES, ""], object)[o.axis],
+        value=o.value,
+        sd=spread(solution.sd),
+        residual=spread(solution.residuals),
+        redundancy=spread(tests.redundancy),
+        w=spread(tests.w),
+        minimal_detectable_bias=spread(tests.minimal_detectable_bias),
+        external_reliability=spread(tests.external),
+        chi2=spread(solution.residuals * (solution.weights @ solution.residuals)),
+        gross_error=np.full(len(o), np.nan),
+        flagged=np.abs(spread(tests.w)) > limit,
+        excluded=selection.excluded,
+        left_out=~selection.used & ~selection.excluded,
+    )
+
+
+def _weak_stations(problem: Problem, solution: Solution) -> list[str]:
+    """Near a critical figure, such as a resection's danger circle, a solution means little."""
+    model = problem.model
+    o = model.observations.take(~kinds.IS_LINEAR[model.observations.kind])
+    plan = model.position(solution.state)[:, :HEIGHT]
+    longest = np.zeros(len(plan))
+    for ends in (o.start, o.end):
+        np.maximum.at(longest, ends, np.linalg.norm(plan[o.end] - plan[o.start], axis=1))
+    weak = (longest > 0) & (solution.station_cofactors.trace(axis1=1, axis2=2) > (_WEAK * longest) ** 2)
+    if not weak.any():
+        return []
+    return [
+        f"Barely determined: {named(model.stations.name[weak])}. The a priori error is over {_WEAK:.0%} of "
+        "the longest sight. Look for sights that nearly line up, or a resection near its danger circle."
+    ]

@@ -1,0 +1,226 @@
+"""The settings of an adjustment, with their names, limits and help. They keep the surveyor's units."""
+
+import difflib
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple, Self
+
+from adjust.errors import SettingError
+from adjust.settings.lists import (
+    STATION_LISTS,
+    factor_entries,
+    factor_list,
+    id_list,
+    ids_of,
+    station_entries,
+    station_list,
+)
+from adjust.wording import listed
+
+
+class Option(NamedTuple):
+    """What a person needs to know of one setting."""
+
+    key: str
+    help: str
+    choices: tuple[str, ...] = ()
+    limits: tuple[float, float] | None = None
+
+
+def _choice(key: str, text: str, *choices: str) -> Any:
+    return field(default=choices[0], metadata={"option": Option(key, text, choices)})
+
+
+def _number(key: str, text: str, default: float | None, low: float, high: float) -> Any:
+    return field(default=default, metadata={"option": Option(key, text, limits=(low, high))})
+
+
+def _other(key: str, text: str, default: object) -> Any:
+    return field(default=default, metadata={"option": Option(key, text)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How to adjust. A field is its setting's key with `_` for the dot; numbers may be given as text."""
+
+    method: str = _choice(
+        "method", "How the adjustment is computed", "parametric", "conditions", "orders", "single-point"
+    )
+    datum: str = _choice("datum", "As the stations say, or free: no fixing, minimum trace", "given", "free")
+    fix: str = _other("fix", "Stations to hold as well, such as A,B:NE,C:H", "")
+    unfix: str = _other("unfix", "Fixed or weighted stations to adjust like any other, such as A,C:H", "")
+    datum_stations: str = _other(
+        "datum.stations", "Stations for the minimum trace, in place of those marked", ""
+    )
+    reweight: str = _other(
+        "reweight", "Factors for standard deviations, such as distance:2,17-20:1.5,@day2.csv:3", ""
+    )
+    exclude: frozenset[int] = _other(
+        "exclude", "Ids of observations to leave out, such as 4,17,20-25", frozenset()
+    )
+    epoch: str = _other("epoch", "Only the observations imported under this name; empty for all", "")
+    variance: str = _choice(
+        "variance",
+        "What scales the standard deviations; if-failed is a posteriori after a failed test",
+        "aposteriori",
+        "apriori",
+        "if-failed",
+    )
+    confidence: float = _number("confidence", "Confidence level of the global test", 0.95, 0.5, 0.999999)
+    significance: float = _number(
+        "significance", "Chance that a good observation is flagged", 0.001, 1e-9, 0.2
+    )
+    test: str = _choice(
+        "test", "What flags: Baarda's w, or Pope's τ with the estimated variance", "baarda", "pope"
+    )
+    snoop: str = _choice("snoop", "Remove flagged observations, the worst first, and list them", "off", "on")
+    robust: str = _choice("robust", "Lower the weights of large residuals", "off", "huber", "danish")
+    variance_components: str = _choice(
+        "variance_components", "Estimate a variance factor for each group", "off", "on"
+    )
+    variance_components_by: str = _choice(
+        "variance_components.by", "What makes such a group", "kind", "file", "epoch"
+    )
+    design: str = _choice("design", "Ignore all values, and predict precision and reliability", "off", "on")
+    sd_distance: float = _number("sd.distance", "Distances and vector components, mm", 3.0, 0, 1e6)
+    sd_distance_ppm: float = _number("sd.distance_ppm", "Added to sd.distance, mm per km", 0.0, 0, 1e6)
+    sd_direction: float = _number("sd.direction", "Directions, arcseconds", 3.0, 1e-6, 1e6)
+    sd_angle: float = _number("sd.angle", "Angles, arcseconds", 4.0, 1e-6, 1e6)
+    sd_azimuth: float = _number("sd.azimuth", "Azimuths, arcseconds", 5.0, 1e-6, 1e6)
+    sd_zenith: float = _number("sd.zenith", "Zenith angles, arcseconds", 5.0, 1e-6, 1e6)
+    sd_level_per_km: float = _number("sd.level_per_km", "Levelling, mm per root km", 1.0, 1e-6, 1e6)
+    sd_centring_instrument: float = _number(
+        "sd.centring_instrument", "Centring of the instrument, mm", 0.0, 0, 1e4
+    )
+    sd_centring_target: float = _number("sd.centring_target", "Centring of the target, mm", 0.0, 0, 1e4)
+    sd_centring_vertical: float = _number(
+        "sd.centring_vertical", "Of an instrument or target height, mm", 0.0, 0, 1e4
+    )
+    curvature: str = _choice("curvature", "Earth curvature and refraction in zenith angles", "on", "off")
+    conditions_rigidity: str = _choice(
+        "conditions.rigidity",
+        "Form of the conditions for surplus fixed points",
+        "angle-sums",
+        "azimuths",
+        "coordinates",
+    )
+    orders_model: str = _choice(
+        "orders.model",
+        "How lower orders are fitted in",
+        "exact",
+        "fictitious",
+        "fictitious-classical",
+        "held",
+    )
+    orders_unit_length: float = _number(
+        "orders.unit_length", "Length of a section with weight 1, km", 1.0, 1e-6, 1e6
+    )
+    single_point_accuracy: str = _choice(
+        "single_point.accuracy",
+        "From every direction, or from the point's own equations",
+        "rigorous",
+        "customary",
+    )
+    reduce_to: str = _choice(
+        "reduce.to",
+        "What distances become before a plane adjustment",
+        "none",
+        "horizontal",
+        "ellipsoid",
+        "grid",
+    )
+    crs: str = _other("crs", "EPSG code of the grid, such as 25832", "")
+    reduce_heights: str = _choice(
+        "reduce.heights",
+        "Source of a line's height difference; auto takes the first possible",
+        "auto",
+        "reciprocal",
+        "zenith",
+        "stations",
+    )
+    reduce_deflection: str = _choice(
+        "reduce.deflection", "Apply the stations' xi and eta in reductions", "on", "off"
+    )
+    reduce_height_sd: float = _number(
+        "reduce.height_sd", "Of a station's height that is neither fixed nor weighted, mm", 20.0, 0, 1e6
+    )
+    reduce_edm_index: float = _number(
+        "reduce.edm_index",
+        "The instrument's reference refractivity: its ppm formula's first term",
+        281.5,
+        200,
+        400,
+    )
+    reduce_edm_pressure: float = _number(
+        "reduce.edm_pressure", "That formula's factor of the pressure, per hPa", 0.29035, 0.2, 0.4
+    )
+    reduce_refraction: float = _number("reduce.refraction", "Coefficient of refraction", 0.13, -10, 10)
+    reduce_latitude: float | None = _number(
+        "reduce.latitude", "Degrees; gives the earth's radius on GRS80", None, -90, 90
+    )
+    reduce_radius: float | None = _number(
+        "reduce.radius", "The earth's radius in metres, in place of the latitude", None, 6e6, 7e6
+    )
+
+    def __post_init__(self) -> None:
+        for spec in fields(self):
+            value = _parsed(spec.metadata["option"], getattr(self, spec.name), spec.default)
+            object.__setattr__(self, spec.name, value)
+
+    def updated(self, changes: Mapping[str, object]) -> Self:
+        """Return these settings with some changed, by key: `{"sd.distance": 2}`."""
+        for key in changes.keys() - OPTIONS.keys():
+            close = difflib.get_close_matches(key.lower(), OPTIONS, 3)
+            hint = (
+                f"Did you mean {listed(close, last='or')}?" if close else "'trigpoint settings' lists them."
+            )
+            raise SettingError(f"There is no setting '{key}'. {hint}")
+        values: dict[str, Any] = {key.replace(".", "_"): value for key, value in changes.items()}
+        return replace(self, **values)
+
+    def as_text(self) -> dict[str, str]:
+        """Return every setting by key, in the form that `updated` reads back exactly."""
+        return {key: _text(getattr(self, key.replace(".", "_"))) for key in OPTIONS}
+
+
+OPTIONS: dict[str, Option] = {
+    spec.metadata["option"].key: spec.metadata["option"] for spec in fields(Settings)
+}
+
+
+def _parsed(option: Option, value: Any, default: object) -> object:
+    if option.key == "exclude":
+        return ids_of(str(value)) if isinstance(value, str | int) else frozenset(map(int, value))
+    text = "" if value is None else str(value).strip()
+    if option.choices:
+        if text.lower() not in option.choices:
+            raise SettingError(f"{option.key} cannot be '{text}'. Use {listed(option.choices, last='or')}.")
+        return text.lower()
+    if option.key in STATION_LISTS:
+        return station_list(station_entries(text))
+    if option.key == "reweight":
+        return factor_list(factor_entries(text))
+    if option.key == "crs" and text:
+        if not (code := re.fullmatch(r"(?:epsg:?\s*)?([0-9]{4,6})", text.lower())):
+            raise SettingError(f"crs cannot be '{text}'. Give an EPSG code, such as 25832.")
+        return f"EPSG:{code[1]}"
+    if option.limits is None:
+        return text
+    if not text and default is None:
+        return None
+    low, high = option.limits
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        number = math.nan
+    if not low <= number <= high:
+        raise SettingError(f"{option.key} cannot be '{text}'. Give a number from {low:.9g} to {high:.9g}.")
+    return number
+
+
+def _text(value: object) -> str:
+    if isinstance(value, frozenset):
+        return id_list(value)
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value or "")

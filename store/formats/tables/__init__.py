@@ -1,0 +1,1 @@
+"""Tables of stations and observations: CSV, workbooks, pasted rows and forms."""

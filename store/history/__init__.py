@@ -1,0 +1,1 @@
+"""Revisions, and what a project held at each."""
