@@ -3,9 +3,9 @@
 import os
 import sys
 
-import adjust.adjustment  # noqa: F401
 import alembic.command  # noqa: F401
 
+import adjust.run.adjustment  # noqa: F401
 import store.importing.storing  # noqa: F401
 from tests.support import future
 from tui.cli import main
