@@ -109,7 +109,8 @@ def test_every_json_key_of_a_run_and_a_comparison_is_described(command, project)
 
 
 def test_every_column_format_and_table_is_described():
-    assert {*STATION_COLUMNS, *OBSERVATION_COLUMNS, *FORMATS} - quoted(PAGES["docs/formats.md"]) == {"x", "y"}
+    assert {*STATION_COLUMNS, *OBSERVATION_COLUMNS} - quoted(PAGES["docs/tables.md"]) == {"x", "y"}
+    assert set(FORMATS) <= quoted(PAGES["docs/exporting.md"])
     assert set(tables.metadata.tables) <= quoted(PAGES["docs/project-file.md"])
 
 

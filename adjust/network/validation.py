@@ -1,7 +1,7 @@
 """What makes a station, an observation or a correlation acceptable, however it was entered."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,16 @@ LARGEST = 1e9  # metres; beyond any grid, and far from overflow
 SMALLEST_SD = 1e-12
 
 Rule = tuple[Any, str]  # which rows break it, and what to say
+
+
+class RecordsError(DataError):
+    """Some records are wrong. The message names the first; `faults` has each, in words, with its fault."""
+
+    def __init__(self, faults: list[tuple[Station | Observation, str, str]]) -> None:
+        record, subject, fault = faults[0]
+        where = located(record.source, record.line)
+        super().__init__(f"{where}: {subject}: {fault}" if where else f"{sentence(subject)}: {fault}")
+        self.faults = faults
 
 
 def check_stations(stations: Stations, records: Sequence[Station]) -> None:
@@ -132,12 +142,12 @@ def _repeats(values: NDArray[Any]) -> Bools:
     return repeats
 
 
-def _enforce(rules: Iterable[Rule], records: Sequence[Station] | Sequence[Observation]) -> None:
-    broken = [(int(np.argmax(rows)), fault) for rows, fault in rules if np.any(rows)]
+def _enforce(rules: Sequence[Rule], records: Sequence[Station] | Sequence[Observation]) -> None:
+    broken = {int(row): fault for rows, fault in reversed(rules) for row in np.flatnonzero(rows)}
     if broken:
-        row, fault = min(broken, key=lambda found: found[0])
-        record = records[row]
-        name = record.name if record.name.isprintable() else ascii(record.name)
-        subject = f"station {name}".strip() if isinstance(record, Station) else name
-        where = located(record.source, record.line)
-        raise DataError(f"{where}: {subject}: {fault}" if where else f"{sentence(subject)}: {fault}")
+        raise RecordsError([(records[row], _subject(records[row]), broken[row]) for row in sorted(broken)])
+
+
+def _subject(record: Station | Observation) -> str:
+    name = record.name if record.name.isprintable() else ascii(record.name)
+    return f"station {name}".strip() if isinstance(record, Station) else name

@@ -43,7 +43,6 @@ def _read(content: bytes, source: str, options: ReadOptions) -> Survey:
     survey.digest = hashlib.sha256(content + survey.digest.encode()).hexdigest()
     if not (survey.stations or survey.observations or survey.settings):
         survey.warnings.append(f"{source} holds no stations and no observations.")
-    survey.notes += survey.left_in_words()
     return survey
 
 

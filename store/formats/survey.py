@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from itertools import groupby
 from pathlib import Path
 
 from adjust import Correlation, DataError, Observation, Station
 from adjust.units import FOOT, US_FOOT
-from adjust.wording import listed
+from store.formats.account import Account
 
 FEET = {"metres": 1.0, "international": FOOT, "us": US_FOOT}
 AXES_CHOICES = {"ne": "X, or the first, is north", "en": "it is east"}
@@ -26,6 +25,7 @@ class ReadOptions:
     station: str = ""  # of sightings that come before any set-up
     unit: str = ""  # of length: metres, or international or us feet
     dimension: str = ""  # of STAR*NET data: 2d or 3d
+    faulty: str = ""  # leave or refuse a record that cannot be read
     # These two come from the files themselves.
     folder: Path | None = None
     starnet_project: Mapping[str, str] = field(default_factory=dict)
@@ -36,18 +36,19 @@ class QuestionError(DataError):
 
     def __init__(self, cause: str, option: str, choices: dict[str, str]) -> None:
         remedies = "; ".join(f"--{option} {choice} ({meaning})" for choice, meaning in choices.items())
-        super().__init__(f"{cause} Say which: {remedies or f'--{option} NAME'}.")
+        lead = "Or give" if option == "faulty" else "Say which:"
+        super().__init__(f"{cause} {lead} {remedies or f'--{option} NAME'}.")
         self.cause, self.option, self.choices = cause, option, choices
 
 
 @dataclass
-class Survey:
+class Survey(Account):
     """The content of one file. Observations are numbered from 1, and `settings` are those it states.
 
-    `warnings` may bear on a result; `notes` only report on the reading.
+    `warnings` may bear on a result; `notes` only report on the reading. A `lenient` one leaves a
+    faulty record, where another refuses the file.
     """
 
-    source: str
     format: str
     stations: list[Station] = field(default_factory=list)
     observations: list[Observation] = field(default_factory=list)
@@ -56,7 +57,7 @@ class Survey:
     settings: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    left: dict[str, list[int]] = field(default_factory=dict)  # lines that were not read, by reason
+    lenient: bool = False
     digest: str = ""
     angles: str = ""  # "gon" if its surveyor works in gon
 
@@ -67,31 +68,31 @@ class Survey:
         )
         return self.observations[-1]
 
-    def leave(self, line: int, reason: str) -> None:
-        """Note a line that is not read."""
-        self.left.setdefault(reason, []).append(line)
-
-    def left_in_words(self) -> list[str]:
-        """Return a sentence for each reason, with its lines."""
-        found = []
-        for reason, lines in self.left.items():
-            runs = [
-                [line for _, line in run]
-                for _, run in groupby(enumerate(lines), key=lambda pair: pair[1] - pair[0])
-            ]
-            spans = (f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-            found.append(f"{self.source}: not read: {reason} (line {listed(spans, 40)}).")
-        return found
+    def faulty(self, line: int, reason: str, source: str = "") -> None:
+        """Leave a record that cannot be read, or else raise the question whether to."""
+        reason = reason.removesuffix(".")
+        if not self.lenient:
+            cause = f"{source or self.source}, line {line}: {reason}."
+            raise QuestionError(
+                cause, "faulty", {"leave": "import the rest, and list what is left"}
+            ) from None
+        self.leave(line, "faulty records", reason.partition(". ")[0], source)
 
 
-def each_line(text: str, source: str, read: Callable[[int, str], None]) -> None:
-    """Pass each line that is not blank to a reader, and raise its ValueError as a DataError at that line."""
+class DoubtError(ValueError):
+    """A record cannot be read, and without it the meaning of others is in doubt."""
+
+
+def each_line(text: str, survey: Survey, read: Callable[[int, str], None], source: str = "") -> None:
+    """Pass each line that is not blank to a reader, whose ValueError makes it a faulty record."""
     for line, content in enumerate(text.split("\n"), 1):
         try:
             if content.strip():
                 read(line, content)
+        except DoubtError as error:
+            raise DataError(f"{source or survey.source}, line {line}: {error}.") from None
         except ValueError as error:
-            raise DataError(f"{source}, line {line}: {error}.") from None
+            survey.faulty(line, str(error), source)
 
 
 def foot(options: ReadOptions, source: str, line: int) -> float:

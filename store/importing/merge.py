@@ -6,6 +6,7 @@ from itertools import count
 from operator import attrgetter
 
 from adjust import Correlation, Network, Observation, SettingError, Station
+from adjust.network.validation import RecordsError
 from adjust.wording import listed, named
 from store.answers import CHOICES
 from store.contents import Contents, Source
@@ -46,6 +47,36 @@ def merged(
     base: Contents, surveys: list[Survey], options: ImportOptions, next_id: int = 1
 ) -> tuple[Merge, Network]:
     """Add the surveys to a copy of the contents, and check the whole as a network."""
+    while True:
+        merge = _merge(base, surveys, options, next_id)
+        try:
+            return merge, merge.whole.network()
+        except RecordsError as error:
+            if (fewer := _without_faulty(surveys, error)) is None:
+                raise
+            surveys = fewer
+
+
+def _without_faulty(surveys: list[Survey], error: RecordsError) -> list[Survey] | None:
+    """Return the surveys less the records that are wrong, or None if they hold none of them."""
+    reasons = {(r.source, r.line): f"{subject}: {fault}" for r, subject, fault in reversed(error.faults)}
+    kept, is_any_left = [], False
+    for survey in surveys:
+        records: list[Station | Observation] = [*survey.stations, *survey.observations]
+        for place in sorted({(r.source, r.line or 0) for r in records} & reasons.keys()):
+            survey.faulty(place[1], reasons[place], place[0])
+            is_any_left = True
+        kept.append(
+            replace(
+                survey,
+                stations=[s for s in survey.stations if (s.source, s.line) not in reasons],
+                observations=[o for o in survey.observations if (o.source, o.line) not in reasons],
+            )
+        )
+    return kept if is_any_left else None
+
+
+def _merge(base: Contents, surveys: list[Survey], options: ImportOptions, next_id: int) -> Merge:
     whole = Contents(
         dict(base.stations),
         list(base.observations),
@@ -60,7 +91,7 @@ def merged(
     merge.added.defaults = {
         key: text for key, text in whole.defaults.items() if base.defaults.get(key) != text
     }
-    return merge, whole.network()
+    return merge
 
 
 def _add(merge: Merge, base: Contents, survey: Survey, options: ImportOptions) -> None:
@@ -73,8 +104,8 @@ def _add(merge: Merge, base: Contents, survey: Survey, options: ImportOptions) -
             f"{survey.source} is already imported{alias}, so it is skipped. --repeats add forces it."
         )
         return
-    merge.warnings += survey.warnings
-    merge.notes += survey.notes
+    merge.warnings += [*survey.warnings, *survey.doubts()]
+    merge.notes += [*survey.notes, *survey.assurances()]
     observations, warnings = adopt_settings(survey, whole.defaults, base.observations, whole.observations)
     merge.warnings += warnings
     observations, continued, warnings = without_repeats(earlier, observations, survey.source, options.repeats)
@@ -111,7 +142,7 @@ def _numbered(
     merge: Merge, survey: Survey, observations: list[Observation], labels: dict[SetKey, str], epoch: str
 ) -> tuple[list[Observation], list[Correlation]]:
     """Return the observations and their correlations under the project's ids, epoch and set labels."""
-    is_renumbered = merge.next_id > 1 or len(observations) < len(survey.observations)
+    is_renumbered = merge.next_id > 1 or any(o.id != len(observations) for o in observations[-1:])
     ids: Mapping[int | None, int] = {}
     if is_renumbered or survey.correlations or survey.excluded:
         ids = {o.id: number for number, o in enumerate(observations, merge.next_id)}

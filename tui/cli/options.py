@@ -39,6 +39,7 @@ _READING = {
     "columns": "Of a table with no header, such as name,east,north.",
     "station": "Of sightings that come before any set-up.",
     "dimension": "Of STAR*NET data.",
+    "faulty": "For a record that cannot be read.",
     "conflicts": "For a known station that a file gives other values.",
     "repeats": "For observations that are there already.",
 }

@@ -45,7 +45,7 @@ def recognises(text: str) -> bool:
 def read(text: str, source: str, options: ReadOptions) -> Survey:
     """Read set-ups, sightings, coordinates and lines of levels."""
     reader = _Reader(Survey(source, "Leica GSI"), options)
-    each_line(text, source, reader.block)
+    each_line(text, reader.survey, reader.block)
     reader.rounds.finish()
     reader.levels.finish()
     return reader.survey

@@ -32,7 +32,7 @@ def read(text: str, source: str, options: ReadOptions) -> Survey:
     """Read lines of levels, or set-ups and sightings."""
     is_m5 = _M5.search(text, 0, 2000)
     reader = _Reader(Survey(source, "Trimble/Zeiss M5" if is_m5 else "Zeiss REC 500"), options)
-    each_line(text, source, reader.m5 if is_m5 else reader.rec_500)
+    each_line(text, reader.survey, reader.m5 if is_m5 else reader.rec_500)
     reader.finish()
     return reader.survey
 

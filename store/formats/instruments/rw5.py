@@ -23,9 +23,9 @@ def recognises(text: str) -> bool:
 def read(text: str, source: str, options: ReadOptions) -> Survey:
     """Read set-ups, sightings and coordinates."""
     reader = _Reader(Survey(source, "Carlson RW5"), options)
-    each_line(text, source, reader.record)
+    each_line(text, reader.survey, reader.record)
     reader.rounds.finish()
-    if "GNSS records" in reader.survey.left and not reader.survey.observations:
+    if any(e.what == "GNSS records" for e in reader.survey.entries) and not reader.survey.observations:
         raise DataError(
             f"{source} holds only GNSS positions, and nothing to adjust. Export them as a point list."
         )

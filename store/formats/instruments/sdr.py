@@ -24,7 +24,7 @@ def read(text: str, source: str, options: ReadOptions) -> Survey:
     reader = _Reader(
         Survey(source, "Sokkia SDR"), options, re.search(r"^13DU3", text, re.MULTILINE) is not None
     )
-    each_line(text, source, reader.record)
+    each_line(text, reader.survey, reader.record)
     reader.rounds.finish()
     return reader.survey
 

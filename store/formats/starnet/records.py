@@ -66,7 +66,7 @@ class Records:
                 self._record(self._items.code)
                 self._dialect = said
 
-        each_line(text, source, record)
+        each_line(text, self._survey, record, source)
 
     def _include(self, name: str) -> None:
         folder, self._includes = self._options.folder, self._includes + 1

@@ -134,7 +134,7 @@ def test_a_missing_block_is_noticed(write):
     assert "does not follow from the readings at line 8 (-10.0 mm)" in edited.warnings[0]
     assert (
         "lacks its back or fore reading (line 3)"
-        in read_file(write("b.gsi", "".join(lines[:3] + lines[4:]))).notes[0]
+        in read_file(write("b.gsi", "".join(lines[:3] + lines[4:]))).doubts()[-1]
     )
 
 
