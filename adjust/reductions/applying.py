@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from adjust.columns import Floats
+from adjust.earth.area import checked_positions
 from adjust.earth.grid import Grid
 from adjust.errors import UnsolvableError
 from adjust.model.equations import Model
@@ -64,17 +65,10 @@ def _reduced(selection: Selection, goal: str) -> tuple[Lines, Floats, Grid | Non
     grid = Grid(selection.settings.crs) if goal == "grid" else None
     plan = _rough_plan(selection)
     observed = selection.observations.take(selection.used).components(len(plan))[:, 0]
-    if (
-        grid
-        and (placed := observed & ~np.isnan(plan[:, 0])).any()
-        and (outside := grid.outside(plan[placed])).any()
-    ):
-        raise UnsolvableError(
-            f"The coordinates of {named(selection.stations.name[placed][outside], 4)} lie outside "
-            f"{grid.name}. Check the EPSG code, and that north and east are not swapped."
-        )
+    placed = observed & ~np.isnan(plan[:, 0])
+    beyond = checked_positions(grid, selection.stations.name[placed], plan[placed]) if grid else []
     lines = reduced_lines(selection, plan, grid)
-    return lines, plan, grid, _assumptions(selection, lines, plan, goal)
+    return lines, plan, grid, [*beyond, *_assumptions(selection, lines, plan, goal)]
 
 
 def _rough_plan(selection: Selection) -> Floats:

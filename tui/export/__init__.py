@@ -16,8 +16,8 @@ FORMATS = {
     ".txt": ("page", "text", "The same as plain text"),
     ".csv": ("sheets", "csv_file", "A run's coordinates; with no run, the whole network"),
     ".xlsx": ("sheets", "workbook", "All of a run's tables; with no run, the whole network"),
-    ".dxf": ("maps", "dxf", "Stations, lines and ellipses for CAD"),
-    ".geojson": ("maps", "geojson", "Stations and lines for GIS; needs the setting crs"),
+    ".dxf": ("drawing", "dxf", "Stations, lines and ellipses for CAD"),
+    ".geojson": ("geojson", "geojson", "Stations and lines for GIS; needs the setting crs"),
     ".gkf": ("sheets", "gama", "The network for GNU Gama"),
 }
 _ALSO = {".htm": ".html", ".xml": ".gkf"}
@@ -25,7 +25,7 @@ _MAY_BE_FIELD_DATA = (".txt", ".csv", ".xlsx", ".gkf")
 
 
 def export(project: Project, path: Path, runs: Sequence[int] = (), questions: Questions | None = None) -> str:
-    """Write one run, a comparison of several, or the network. Return what was done, in words."""
+    """Write one run, a comparison of several, or the network. Return what was done, a warning a line."""
     subject = Subject(project, runs, questions or Questions())
     require_target(path, queries.sources(project))
     ending = _ALSO.get(path.suffix.lower(), path.suffix.lower())
@@ -34,4 +34,5 @@ def export(project: Project, path: Path, runs: Sequence[int] = (), questions: Qu
     module, function, _ = FORMATS[ending]
     write: Callable[[Subject], bytes] = getattr(import_module(f"tui.export.{module}"), function)
     kept = save(path, write(subject), keep_old=ending in _MAY_BE_FIELD_DATA)
-    return f"Wrote {path}" + (f"; the file that was there is now {kept.name}" if kept else "")
+    done = f"Wrote {path}" + (f"; the file that was there is now {kept.name}" if kept else "")
+    return "\n".join([done, *subject.remarks, *(f"Warning: {warning}" for warning in subject.warnings)])

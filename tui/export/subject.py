@@ -21,6 +21,8 @@ class Subject:
     def __init__(self, project: Project, numbers: Sequence[int], questions: Questions) -> None:
         self.project, self.numbers, self._questions = project, numbers, questions
         self.display = Display.of(queries.preferences(project))
+        self.remarks: list[str] = []  # what a writer has to tell the user
+        self.warnings: list[str] = []
 
     @cached_property
     def comparisons(self) -> list[Comparison]:
@@ -58,6 +60,15 @@ class Subject:
         """The last run's network, with its shifts if it is compared."""
         drawn = scene.of_result(self.runs[-1].result)
         return drawn.with_shifts(self.comparisons[-1].shifts_to_show) if self.comparisons else drawn
+
+    @property
+    def plan(self) -> Scene:
+        """The scene, if it is to scale."""
+        if self.scene.is_schematic or not self.scene.names:
+            raise ProjectError(
+                "This run has no plan coordinates to draw. Export it as .csv or .html instead."
+            )
+        return self.scene
 
     @property
     def title(self) -> str:

@@ -1,14 +1,11 @@
-"""Exports for CAD and GIS."""
+"""The drawing for CAD."""
 
 import io
-import json
 
 import numpy as np
 
-from store import ProjectError
 from tui.export.subject import Subject
-from tui.plot.scene import Scene, round_number
-from tui.report import as_json
+from tui.plot.scene import round_number
 
 _LAYERS = {
     "STATIONS": 7,
@@ -21,12 +18,6 @@ _LAYERS = {
 }  # with their colours
 
 
-def _plan(subject: Subject) -> Scene:
-    if subject.scene.is_schematic or not subject.scene.names:
-        raise ProjectError("This run has no plan coordinates to draw. Export it as .csv or .html instead.")
-    return subject.scene
-
-
 def dxf(subject: Subject) -> bytes:
     """Return a drawing in metres, with X east.
 
@@ -35,7 +26,7 @@ def dxf(subject: Subject) -> bytes:
     from ezdxf.filemanagement import new
     from ezdxf.units import M
 
-    scene, stations = _plan(subject), subject.runs[-1].result.stations
+    scene, stations = subject.plan, subject.runs[-1].result.stations
     drawing = new("R2010", units=M)
     for layer, colour in _LAYERS.items():
         drawing.layers.add(layer, color=colour)
@@ -79,38 +70,3 @@ def dxf(subject: Subject) -> bytes:
     )
     drawing.write(text := io.StringIO())
     return text.getvalue().encode()
-
-
-def geojson(subject: Subject) -> bytes:
-    """Return stations and lines in WGS 84, with the exact grid coordinates among the stations' properties."""
-    from adjust.earth.grid import Grid
-
-    scene, result = _plan(subject), subject.runs[-1].result
-    if not (crs := result.settings.crs or subject.project.settings(None).crs):
-        raise ProjectError(
-            "GeoJSON needs the grid of the coordinates. Set crs to its EPSG code in the project's defaults."
-        )
-    grid, plan = Grid(crs), np.column_stack([scene.points.imag, scene.points.real])
-    if grid.outside(plan).any():
-        raise ProjectError(
-            f"The coordinates lie outside {grid.name}. Check the EPSG code, and that north and east are not "
-            "swapped."
-        )
-    places = grid.on_wgs84(plan).round(9).tolist()
-    properties = {row["name"]: row | {"crs": crs} for row in as_json.stations(result)}
-    shapes = [("Point", place, properties[name]) for name, place in zip(scene.names, places, strict=True)]
-    shapes += [
-        (
-            "LineString",
-            [places[a], places[b]],
-            {"from": scene.names[a], "to": scene.names[b], "flagged": is_flagged},
-        )
-        for (a, b), is_flagged in zip(scene.lines.tolist(), scene.flagged.tolist(), strict=True)
-    ]
-    features = [
-        {"type": "Feature", "geometry": {"type": kind, "coordinates": at}, "properties": facts}
-        for kind, at, facts in shapes
-    ]
-    return json.dumps(
-        {"type": "FeatureCollection", "features": features}, ensure_ascii=False, allow_nan=False
-    ).encode()
