@@ -7,6 +7,7 @@ CHOICES = {
     "decimal": ("point", "comma"),
     "dimension": ("2d", "3d"),
     "faulty": ("leave", "refuse"),
+    "unsupported": ("leave", "refuse"),
     "conflicts": ("keep", "replace"),
     "repeats": ("skip", "add"),
 }

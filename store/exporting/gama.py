@@ -1,7 +1,7 @@
 """The network as GNU Gama's XML, as one variant sees it.
 
 Gama has no exclusions, defaults for centring, reductions or curvature, so it gets the observations that
-take part, reduced, each with its standard deviation.
+take part, reduced, each with its standard deviation. Our coordinates are its start values.
 """
 
 import math
@@ -13,18 +13,20 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from adjust import DataError, Network, Result, Settings, UnsolvableError, earth
-from adjust.columns import Floats, Ints, grouped
+from adjust import DataError, Network, Result, Settings, TrigpointError, UnsolvableError, adjust, earth
+from adjust.columns import Bools, Floats, Ints, grouped
 from adjust.methods.problem import prepare
 from adjust.model.equations import Model
 from adjust.model.selection import require_observations, select, set_numbers, without_planned
 from adjust.model.weights import Weights
 from adjust.network import kinds
-from adjust.network.records import HEIGHT
+from adjust.network.records import EAST, HEIGHT, NORTH
 from adjust.reductions.applying import with_reductions
 from adjust.run.analysis import as_in
 from adjust.units import GON, MM
-from store.formats.gama import CC, SIGHTS
+from adjust.wording import named
+from store.formats.gama.grammar import SIGHTS
+from store.formats.gama.values import CC
 
 _TAGS = {kinds.CODES[kind]: tag for tag, (kind, _) in SIGHTS.items()}
 _GROUPS = {
@@ -32,6 +34,7 @@ _GROUPS = {
     kinds.VECTOR: "vectors",
     kinds.COORDINATE: "coordinates",
 }
+_ANY_MISFIT = 1e12  # mm; Gama drops an observation that misses its start values by more than tol-abs
 
 
 def document(network: Network, settings: Settings, description: str, result: Result | None = None) -> str:
@@ -43,24 +46,62 @@ def document(network: Network, settings: Settings, description: str, result: Res
     selection = with_reductions(without_planned(as_in(result, selection) if result else selection))
     require_observations(selection)
     model = Model(selection)
-    position, datum = model.stations.position, model.stations.datum
+    position, notes = model.stations.position, []
+    datum = model.stations.datum & ~np.isnan(position)
+    datum[:, :HEIGHT] = datum[:, :HEIGHT].all(axis=1, keepdims=True)
+    written = position
     with suppress(UnsolvableError):  # a network that has no solution yet can be exported too
         problem = prepare(selection)
-        position = problem.model.position(problem.start)
-        datum = datum | problem.model.position(problem.carriers)
-    variance = "apriori" if settings.variance == "apriori" else "aposteriori"
+        if (hanging := (model.observed & ~problem.model.observed).any(axis=1)).any():
+            notes.append(f"Left out, for too few observations: {named(model.stations.name[hanging], 50)}.")
+        model = problem.model
+        position = _adjusted(model, model.position(problem.start), network, settings, result)
+        datum |= model.position(problem.carriers)
+        # The minimum trace counts from the datum stations' values, so those stay as they were given.
+        written = np.where(datum, model.position(problem.reference), position)
+        written = np.where(model.observed & ~model.stations.fixed, written, model.stations.position)
+    if settings.method not in ("parametric", "conditions") or (not result and _changes_weights(settings)):
+        notes.append("Gama adjusts all of this at once and as it is weighted here, so its result may differ.")
+    scaled_by = result.summary.variance if result else settings.variance
+    variance = "apriori" if scaled_by == "apriori" else "aposteriori"
+    points = _points(model, written, datum)
+    o = model.observations
+    # In Gama an observed coordinate replaces the point's own, so a fixed one is said again.
+    again = np.unique(o.start[(o.kind == kinds.COORDINATE) & model.stations.fixed[o.start, o.axis]])
+    about = "".join(filter(str.isprintable, " ".join([description, *notes])))
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<gama-local xmlns="http://www.gnu.org/software/gama/gama-local">',
         '<network axes-xy="ne" angles="left-handed">',
-        f"<description>{escape(''.join(filter(str.isprintable, description)))}</description>",
-        f'<parameters sigma-apr="1" conf-pr="{settings.confidence}" sigma-act="{variance}"/>',
+        f"<description>{escape(about)}</description>",
+        f'<parameters sigma-apr="1" conf-pr="{settings.confidence}" tol-abs="{_ANY_MISFIT:.0f}" '
+        f'sigma-act="{variance}"/>',
         "<points-observations>",
-        *_points(model, datum),
+        *points,
         *_groups(model, position),
+        *(points[row] for row in again),
         "</points-observations>\n</network>\n</gama-local>\n",
     ]
     return "\n".join(lines)
+
+
+def _changes_weights(settings: Settings) -> bool:
+    return (settings.snoop, settings.robust, settings.variance_components) != ("off",) * 3
+
+
+def _adjusted(
+    model: Model, start: Floats, network: Network, settings: Settings, result: Result | None
+) -> Floats:
+    """Gama finds fewer start values than we do, and does not iterate on account of zenith angles."""
+    try:
+        found = (result or adjust(network, settings)).stations
+    except TrigpointError:
+        return start
+    rows = {name: row for row, name in enumerate(model.stations.name.tolist())}
+    position = start.copy()
+    own = [rows[name] for name in found.name.tolist()]
+    position[own] = np.where(np.isnan(found.position), start[own], found.position)
+    return position
 
 
 def _element(tag: str, **attributes: str | float) -> str:
@@ -74,19 +115,23 @@ def _element(tag: str, **attributes: str | float) -> str:
     )
 
 
-def _points(model: Model, datum: np.ndarray) -> Iterator[str]:
-    stations = model.stations
+def _points(model: Model, position: Floats, datum: Bools) -> list[str]:
+    stations, points = model.stations, []
+    fixed, adjusted = stations.fixed.copy(), model.observed & ~stations.fixed
+    in_plan = model.observed[:, :HEIGHT].any(axis=1)
+    for what, marks in (("fixes", fixed), ("takes the datum from", datum & adjusted)):
+        if (halves := in_plan & (marks[:, NORTH] != marks[:, EAST])).any():
+            raise DataError(
+                f"Gama {what} north and east only together, so it cannot hold "
+                f"{named(stations.name[halves])}. Use both or neither, or export our CSV instead."
+            )
+    fixed[:, :HEIGHT] = fixed[:, :HEIGHT].all(axis=1, keepdims=True)
     for row, name in enumerate(stations.name.tolist()):
-        fixed, given = stations.fixed[row], ~np.isnan(stations.position[row])
-        letters = [
-            letter.upper() if datum[row, axis] and (given[axis] or stations.datum[row, axis]) else letter
-            for axis, letter in enumerate("xyz")
-        ]
-        adjusted = "".join(np.compress(model.observed[row] & ~fixed, letters))
-        position = dict(zip("xyz", stations.position[row].tolist(), strict=True))
-        yield _element(
-            "point", id=name, **position, fix="".join(np.compress(fixed, list("xyz"))), adj=adjusted
-        )
+        letters = np.where(datum[row], list("XYZ"), list("xyz"))
+        fix, adj = "".join(np.compress(fixed[row], list("xyz"))), "".join(letters[adjusted[row]])
+        values = dict(zip("xyz", position[row].tolist(), strict=True))
+        points.append(_element("point", id=name, **values, fix=fix, adj=adj))
+    return points
 
 
 def _groups(model: Model, position: Floats) -> Iterator[str]:
@@ -158,6 +203,11 @@ def _components(model: Model, rows: Ints, leader: Ints) -> Iterator[str]:
         if o.kind[first] == kinds.VECTOR and len(own) != 3:
             raise DataError(
                 f"Gama needs all three components of the {model.describe(first)}. Export our CSV instead."
+            )
+        if ("x" in values) != ("y" in values):
+            raise DataError(
+                f"Gama observes north and east only together, so it cannot hold the {model.describe(first)}. "
+                "Give both, or export our CSV instead."
             )
         if o.kind[first] == kinds.COORDINATE:
             yield _element("point", id=names[o.start[first]], **values)

@@ -26,6 +26,7 @@ class ReadOptions:
     unit: str = ""  # of length: metres, or international or us feet
     dimension: str = ""  # of STAR*NET data: 2d or 3d
     faulty: str = ""  # leave or refuse a record that cannot be read
+    unsupported: str = ""  # leave or refuse another program's option that cannot be applied
     # These two come from the files themselves.
     folder: Path | None = None
     starnet_project: Mapping[str, str] = field(default_factory=dict)
@@ -36,7 +37,7 @@ class QuestionError(DataError):
 
     def __init__(self, cause: str, option: str, choices: dict[str, str]) -> None:
         remedies = "; ".join(f"--{option} {choice} ({meaning})" for choice, meaning in choices.items())
-        lead = "Or give" if option == "faulty" else "Say which:"
+        lead = "Or give" if option in ("faulty", "unsupported") else "Say which:"
         super().__init__(f"{cause} {lead} {remedies or f'--{option} NAME'}.")
         self.cause, self.option, self.choices = cause, option, choices
 

@@ -40,6 +40,7 @@ _READING = {
     "station": "Of sightings that come before any set-up.",
     "dimension": "Of STAR*NET data.",
     "faulty": "For a record that cannot be read.",
+    "unsupported": "For an option of STAR*NET or Gama that cannot be applied.",
     "conflicts": "For a known station that a file gives other values.",
     "repeats": "For observations that are there already.",
 }

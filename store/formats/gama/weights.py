@@ -1,31 +1,36 @@
 """Gama's ways of weighting a group of observations: default standard deviations, or a covariance matrix."""
 
 import math
-from collections.abc import Mapping
+from itertools import zip_longest
 
-from adjust import Correlation, SettingError, Settings
+from adjust import Correlation
 from adjust.units import ARCSECOND, KM, MM
 from store.formats.numbers import parse_number
+from store.formats.program_options import as_settings
 from store.formats.survey import Survey
 
 # An observation of a group: its row; the unit of its standard deviation, negative if it was mirrored;
 # and the attribute that weights it, if it has no stdev. A plain tuple, since there may be millions.
 Member = tuple[int, float, str]
+LEFT: Member = -1, 1.0, ""  # keeps the place of a faulty value in a covariance matrix
 
 
 class Weights:
     """Weights the observations of a survey, group by group."""
 
     def __init__(self, survey: Survey) -> None:
-        self.unweighted: set[str] = set()  # the kinds for which the file has neither
         self._survey = survey
         self._defaults: dict[str, list[float]] = {}
         self._is_setting: dict[tuple[str, float], bool] = {}  # by default and unit
 
-    def set_defaults(self, attributes: Mapping[str, str]) -> None:
-        """Take the attributes of <points-observations>."""
-        self._is_setting = {}
-        self._defaults = {key: _terms(key, text) for key, text in attributes.items() if text.strip()}
+    def forget_defaults(self) -> None:
+        """Begin another <points-observations>."""
+        self._defaults, self._is_setting = {}, {}
+
+    def set_default(self, key: str, text: str) -> None:
+        """Take one of its attributes."""
+        if text.strip():
+            self._defaults[key] = _terms(key, text)
 
     def by_defaults(self, members: list[Member]) -> None:
         """The file's defaults become settings; where a setting cannot say it, the observation does."""
@@ -35,7 +40,9 @@ class Weights:
                 continue
             observation = observations[row]
             if default not in self._defaults:
-                self.unweighted.add(observation.kind.replace("_", " "))
+                kind = observation.kind.replace("_", " ")
+                what = f"the sd.* settings weight each {kind} for which the file has no standard deviation"
+                self._survey.guess(observation.line or 0, what)
                 continue
             terms = self._defaults[default]
             if (default, unit) not in is_setting:
@@ -60,13 +67,19 @@ class Weights:
             )
         rows, units = [member[0] for member in members], [member[1] for member in members]
         roots = [math.copysign(math.sqrt(line[0]), unit) for line, unit in zip(lines, units, strict=True)]
+        if any(any(line[1:]) for line in lines) and not _is_positive_definite(lines):
+            raise ValueError("<cov-mat> is not positive definite. Check the matrix's signs and layout")
         observations = self._survey.observations
         for i, (row, line) in enumerate(zip(rows, lines, strict=True)):
-            observations[row] = observations[row]._replace(sd=roots[i] * units[i])
+            if row < 0:
+                continue
+            if (given := observations[row]).sd is not None:
+                self._survey.ignore(given.line or 0, "stdev, where <cov-mat> has the variance")
+            observations[row] = given._replace(sd=roots[i] * units[i])
             self._survey.correlations += [
                 Correlation(row + 1, rows[j] + 1, covariance / roots[i] / roots[j])
                 for j, covariance in enumerate(line[1:], i + 1)
-                if covariance
+                if covariance and rows[j] >= 0
             ]
 
     def _stated_as_setting(self, kind: str, unit: float, terms: list[float]) -> bool:
@@ -78,17 +91,26 @@ class Weights:
         else:
             return False
         if not wanted.keys() & self._survey.settings.keys():
-            state_settings(self._survey, {key: repr(value) for key, value in wanted.items()})
+            try:
+                self._survey.settings |= as_settings({key: repr(value) for key, value in wanted.items()})
+            except ValueError:  # such as 0, for which each observation is then refused at its own line
+                return False
         return all(float(self._survey.settings[key]) == value for key, value in wanted.items())
 
 
-def state_settings(survey: Survey, settings: dict[str, str]) -> None:
-    """Record settings that the file states. Raises ValueError, so that a bad one is told with its line."""
+def _is_positive_definite(lines: list[list[float]]) -> bool:
+    if len(lines) <= 3:  # one vector, of which there may be very many
+        rows = [line + [0.0] * (3 - len(line)) for line in lines] + [[1.0, 0.0, 0.0]] * (3 - len(lines))
+        (xx, xy, xz), (yy, yz, _), (zz, _, _) = rows
+        minor = xx * yy - xy * xy
+        return minor > 0 and minor * zz - xx * yz * yz + 2 * xy * xz * yz - yy * xz * xz > 0
+    from scipy.linalg import LinAlgError, cholesky_banded
+
     try:
-        checked = Settings().updated(settings).as_text()
-    except SettingError as error:
-        raise ValueError(str(error).removesuffix(".")) from None
-    survey.settings |= {key: checked[key] for key in settings}
+        cholesky_banded(list(zip_longest(*lines, fillvalue=0.0)), lower=True)
+    except LinAlgError:
+        return False
+    return True
 
 
 def _terms(key: str, text: str) -> list[float]:

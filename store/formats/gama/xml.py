@@ -13,12 +13,12 @@ def walk(
     text: str,
     source: str,
     opened: Callable[[str, Attributes, int], None],
-    closed: Callable[[list[str]], None],
+    closed: Callable[[], None],
+    written: Callable[[str, int], None],
 ) -> None:
-    """Report each element as it opens (tag, attributes, line) and closes (its text, in pieces).
+    """Report each element as it opens (tag, attributes, line) and closes, and any text with its line.
 
-    A ValueError from either is raised as a DataError at that line. Nothing is fetched or expanded.
-    `opened` is to refuse elements that do not belong, which also bounds their nesting.
+    Nothing is fetched or expanded.
     """
     parser = ParserCreate()
     parser.buffer_text = True
@@ -26,14 +26,25 @@ def walk(
     skipped = text.count("\n", 0, len(text) - len(body))
     pieces: list[str] = []
 
-    def start(tag: str, attributes: Attributes) -> None:
+    def flush() -> None:
+        if words := "".join(pieces).lstrip():
+            written(words, parser.CurrentLineNumber + skipped - words.count("\n"))
         pieces.clear()
+
+    def start(tag: str, attributes: Attributes) -> None:
+        if pieces:
+            flush()
         opened(tag.rpartition(":")[2] if ":" in tag else tag, attributes, parser.CurrentLineNumber + skipped)
+
+    def end(_: str) -> None:
+        if pieces:
+            flush()
+        closed()
 
     def refuse(*_: object) -> NoReturn:
         raise ValueError("the file defines or uses XML entities of its own. Write their text out")
 
-    parser.StartElementHandler, parser.EndElementHandler = start, lambda tag: closed(pieces)
+    parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler = pieces.append
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse
     try:

@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from adjust.units import ARCSECOND, GON
 from adjust.wording import counted
 from store.formats.angles import parse_angle, parse_bearing
 from store.formats.numbers import parse_number
@@ -13,6 +12,8 @@ from store.formats.starnet.dialect import Dialect
 FIXED, FREE, DEFAULT, NOT_MEASURED = "!", "*", "&", "?"
 
 _HEIGHTS = re.compile(r"([-+0-9.]+)/([-+0-9.]+)")
+_DECIMAL_COMMA = re.compile(r"-?[0-9][-0-9]*,[0-9]+")
+_DESCRIPTION = re.compile("['\"‘’]")
 
 
 class Value(NamedTuple):
@@ -30,11 +31,12 @@ class Items:
     words: list[str]
     heights: tuple[str, str] | None
     description: str
+    split_number: str  # commas separate items, so 100,25 among blank-separated ones is a value and its error
 
     @classmethod
     def of(cls, text: str) -> "Items":
         """Cut a line that has no comment left."""
-        body, _, description = text.replace('"', "'").partition("'")
+        body, *description = _DESCRIPTION.split(text, 1)
         code, *rest = body.replace(",", " ").split() or [""]
         words = [
             part
@@ -46,7 +48,8 @@ class Items:
             code.upper(),
             words[:-1] if heights else words,
             (heights[1], heights[2]) if heights else None,
-            description.strip(),
+            "".join(description).replace('"', "'").strip(),
+            next(filter(_DECIMAL_COMMA.fullmatch, body.split()[2:]), ""),
         )
 
     def stations(self, count: int, dialect: Dialect) -> list[str]:
@@ -57,10 +60,16 @@ class Items:
             raise ValueError(
                 f"{self.code} needs {counted(count, 'station name')}, joined by '{dialect.separator}'"
             )
+        names = [dialect.aliases.get(name, name) for name in names]
         return [names[1], names[0], names[2]] if count == 3 and dialect.from_first else names
 
     def values(self, layout: str, dialect: Dialect, unless_said: str = DEFAULT) -> list[Value]:
         """Read the rest by a layout of a for an angle, b for a bearing and l for a length."""
+        if self.split_number:
+            raise ValueError(
+                f"'{self.split_number}' could be one number or two. Write a decimal point, or a blank "
+                "between them"
+            )
         count = len(layout)
         if len(self.words) not in (count, 2 * count):
             raise ValueError(
@@ -74,29 +83,15 @@ class Items:
         ]
 
 
-def refuse_decimal_commas(text: str) -> None:
-    """Commas separate items, so 100,25 among blank-separated ones would be a value and its error."""
-    _, *words = text.replace('"', "'").partition("'")[0].split()
-    for word in words[1:]:
-        if re.fullmatch(r"-?[0-9][-0-9]*,[0-9]+", word):
-            raise ValueError(
-                f"'{word}' could be one number or two. Write a decimal point, or a blank between them"
-            )
-
-
 def value(word: str, kind: str, dialect: Dialect) -> float:
     """Read one length, angle or bearing."""
     if kind == "l":
         return parse_number(word) * (dialect.unit or 1) * dialect.multiplier
-    unit = "gon" if dialect.gon else "packed"
+    unit = dialect.angles or "packed"
     return parse_bearing(word, unit) if kind == "b" and word[:1].upper() in "NS" else parse_angle(word, unit)
 
 
 def _error(word: str, kind: str, dialect: Dialect) -> float | str:
     if word in (FIXED, FREE, DEFAULT):
         return word
-    return (
-        value(word, kind, dialect)
-        if kind == "l"
-        else parse_number(word) * (GON / 1000 if dialect.gon else ARCSECOND)
-    )
+    return value(word, kind, dialect) if kind == "l" else parse_number(word) * dialect.angular_error

@@ -48,9 +48,8 @@ def settle_axes(survey: Survey, unordered: list[int]) -> None:
             stations[k] = stations[k]._replace(
                 north=None, east=None, sd_north=None, sd_east=None, fixed=fixed
             )
-        survey.notes.append(
-            f"{survey.source}: only the heights are read, as nothing says whether north or east comes first."
-        )
+            what = "plan coordinates, as no .ORDER or --axes says whether north or east comes first"
+            survey.leave(stations[k].line or 0, what, source=stations[k].source)
         return
     open_ones = set(unordered)
     turned = [_turned(station) if k in open_ones else station for k, station in enumerate(stations)]
@@ -61,15 +60,14 @@ def settle_axes(survey: Survey, unordered: list[int]) -> None:
         if min(one, other) < _CLEAR < max(one, other) / 3
     }
     if len(votes) != 1:
-        where = f"{survey.source}, line {stations[unordered[0]].line}"
+        where = f"{stations[unordered[0]].source}, line {stations[unordered[0]].line}"
         raise QuestionError(
             f"{where}: no .ORDER says whether north or east comes first.", "axes", AXES_CHOICES
         )
     survey.stations = stations if True in votes else turned
-    survey.notes.append(
-        f"{survey.source} has no .ORDER; its angles show that {'north' if True in votes else 'east'} comes "
-        "first."
-    )
+    what = f"{'north' if True in votes else 'east'} comes first, as the angles show; there is no .ORDER"
+    for k in unordered:
+        survey.guess(stations[k].line or 0, what, source=stations[k].source)
 
 
 def _turned(s: Station) -> Station:

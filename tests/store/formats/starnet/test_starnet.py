@@ -146,7 +146,8 @@ def test_included_files(write):
     [
         (".FOO 3", "not known"),
         (".INST Leica", "standard errors from outside"),
-        (".MAPMODE ON", "bearings"),
+        (".GRID", "grid job"),
+        ("G1 A-B 1 2 3", "GNSS vector"),
         (".INCLUDE ../a.dat", "finds no"),
         (".INCLUDE bad.dat", "includes itself"),
         ("P A 45-0-0 7-0-0", "grid job"),
@@ -164,7 +165,7 @@ def test_what_could_change_the_meaning_is_refused(write, line, cause):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (".2D\nTB A\nT B 90-00-00 10\nTB C\nT D 90-00-00 10\nTE E", "line 4: the traverse of line 3"),
+        (".2D\nTB A\nT B 90-00-00 10\nTB C\nT D 90-00-00 10\nTE E", "line 3: the traverse is not ended"),
         (".3D\nC A 1000 2000 50 !", "line 2: '50' could be a height or a standard error"),
         (".2D\nD A-B 100,25", "line 2: '100,25' could be one number or two"),
         (".2D\nC A 1000,5 2000,7", "line 2: '1000,5' could be one number or two"),
