@@ -210,3 +210,10 @@ def test_the_old_spellings(write):
 def test_gamas_other_files_are_named(write):
     with pytest.raises(DataError, match="results of a Gama adjustment"):
         read_file(write("a.xml", "<gama-local-adjustment/>"), ANYHOW)
+
+
+def test_an_impossible_value_does_not_take_its_neighbours_on_the_line(write):
+    faulty = '<obs from="A"><distance to="B" val="100" stdev="0"/></obs>'
+    network, _, warnings = load_files([write("a.gkf", gama(faulty + TRIANGLE, "", DEFAULTS))], LEAVE)
+    assert (network.observations.value.tolist(), network.stations.fixed.sum()) == ([80, 128.0625], 5)
+    assert "line 3: distance A-B" in warnings[0]
