@@ -8,8 +8,19 @@ import pytest
 from hypothesis import settings
 
 from store import Project, import_files
-from tests.support.files import OBSERVATIONS, STATIONS
+from tests.support.files import OBSERVATIONS, ROOT, STATIONS
 from tui.cli import main
+
+# For the processes that tests start, as pyproject.toml has it for this one. This variable takes no patterns.
+os.environ["PYTHONWARNINGS"] = ",".join(
+    f"error::DeprecationWarning:{module}"
+    for module in ["__main__"]
+    + [
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+        for package in ("adjust", "store", "migrations", "tui")
+        for path in (ROOT / package).rglob("*.py")
+    ]
+)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")

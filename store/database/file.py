@@ -10,11 +10,16 @@ from sqlalchemy.exc import DBAPIError
 
 from store.database.recognising import is_sqlite
 from store.errors import ProjectError
+from store.names import legible
 
 APPLICATION_ID = 0x54524947  # "TRIG", in the file's header
-PATIENCE = 30.0  # seconds to wait for another writer
+PATIENCE = 30.0  # seconds to wait for another program
 
 _DAMAGED = "is damaged. Go back to a copy of it; nothing was changed"
+_BEING_READ = (
+    "is busy: another program is reading it, perhaps a backup or a database browser. Try again when that has "
+    "finished; nothing was changed"
+)
 _FAILURES = {
     "SQLITE_BUSY": "is busy: another program is writing to it. Try again when that has finished",
     "SQLITE_FULL": "cannot grow, as the disk is full. Free some space and try again; nothing was changed",
@@ -43,7 +48,7 @@ class Database:
 
         def connect() -> sqlite3.Connection:
             connection = sqlite3.connect(
-                f"{address}?mode=rw", patience, isolation_level=None, factory=_Connection, uri=True
+                f"{address}?mode=rw", timeout=patience, isolation_level=None, factory=_Connection, uri=True
             )
             connection.execute("PRAGMA foreign_keys = ON")
             connection.execute("PRAGMA cache_size = -64000")
@@ -89,15 +94,27 @@ class Database:
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[Connection]:
+        is_the_writer = False
         try:
             with self._engine.connect() as connection:
                 connection.exec_driver_sql(begin)
+                is_the_writer = begin == "BEGIN IMMEDIATE"
                 yield connection
                 connection.commit()
         except (DBAPIError, sqlite3.Error) as error:
             cause = getattr(error, "orig", error)
             code = "_".join(getattr(cause, "sqlite_errorname", "").split("_")[:2])
-            raise ProjectError(f"{self.name} {_FAILURES.get(code, f'{_DAMAGED} ({cause})')}.") from error
+            failure = _FAILURES.get(code, f"{_DAMAGED} ({cause})")
+            # There is one writer at most, so whoever keeps it waiting is a reader.
+            is_being_read = is_the_writer and code == "SQLITE_BUSY"
+            raise ProjectError(f"{self.name} {_BEING_READ if is_being_read else failure}.") from error
+        except UnicodeEncodeError as error:
+            if error.encoding != "utf-8":
+                raise
+            raise ProjectError(
+                f"'{legible(error.object)}' is not UTF-8 text, and nothing was changed. Retype it, or set "
+                "the terminal to UTF-8."
+            ) from None
 
 
 def _address(path: Path) -> str:

@@ -11,6 +11,7 @@ from store.contents import Source
 from store.database.migrating import beside
 from store.database.recognising import is_project
 from store.errors import ProjectError
+from store.names import legible
 
 
 def require_target(path: Path, sources: Collection[Source]) -> None:
@@ -24,7 +25,7 @@ def require_target(path: Path, sources: Collection[Source]) -> None:
         digest = hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else ""
     except OSError as error:
         raise ProjectError(f"{path} cannot be replaced: {error.strerror}. Choose another name.") from None
-    if digest and any(source.digest == digest or source.name == path.name for source in sources):
+    if digest and any(source.digest == digest or source.name == legible(path.name) for source in sources):
         raise ProjectError(
             f"{path} is one of the files that were imported, and stays as the record. Choose another name."
         )

@@ -12,6 +12,7 @@ from store.formats.starnet import project_file
 from store.formats.survey import ReadOptions, Survey
 from store.formats.tables import table, workbook
 from store.formats.text import decoded, read_bytes, require_short_lines
+from store.names import legible
 
 # Each module has `recognises` and `read`. Those whose marks are the surest come first.
 _FORMATS = (gama, project_file, m5, sdr, gsi, rw5, starnet, table)
@@ -26,7 +27,9 @@ def read_files(paths: Iterable[str | Path], options: ReadOptions) -> list[Survey
             options = replace(
                 options, starnet_project=project_file.options_of(decoded(content, path.name)[0])
             )
-    return [_read(content, path.name, replace(options, folder=path.parent)) for path, content in contents]
+    return [
+        _read(content, legible(path.name), replace(options, folder=path.parent)) for path, content in contents
+    ]
 
 
 def read_pasted(text: str, options: ReadOptions) -> Survey:

@@ -9,6 +9,7 @@ from sqlalchemy import Connection, select
 
 from store.database import tables, versioned
 from store.errors import ProjectError, StaleError
+from store.names import legible
 
 
 class Revision(NamedTuple):
@@ -42,9 +43,9 @@ def stamp() -> tuple[str, str]:
     """Return the time and the author for something done now."""
     try:
         author = os.environ.get("TRIGPOINT_AUTHOR") or getpass.getuser()
-    except (KeyError, OSError):
+    except Exception:  # KeyError, OSError or on Windows ImportError, by Python's version
         author = "unknown"
-    return datetime.now(UTC).isoformat(timespec="seconds"), author
+    return datetime.now(UTC).isoformat(timespec="seconds"), legible(author)
 
 
 def head(connection: Connection) -> Entry:

@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from store.answers import CHOICES
+from tui.cli import wildcards
 
 if TYPE_CHECKING:
     from store import ImportOptions, Project
@@ -29,6 +31,8 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 Assignments = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="May be repeated.")]
 VariantName = Annotated[str, typer.Option("--variant", metavar="NAME", help="One of the project's variants.")]
 
+_FILE_LISTS = {"files": Path, "inputs": Path, "sides": str}  # the arguments that name data files
+
 # What a file may leave open, with each option's help.
 _READING = {
     "encoding": "Of a file that is not UTF-8.",
@@ -47,7 +51,7 @@ _READING = {
 
 
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the options for reading files, in place of its `**reading`."""
+    """Give a command the options for reading files, in place of its `**reading`, and wildcards."""
     signature = inspect.signature(command)
     parameters = list(signature.parameters.values())[:-1]
     for name, text in _READING.items():
@@ -60,8 +64,15 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
         parameters.append(
             inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default="", annotation=annotation)
         )
-    vars(command)["__signature__"] = signature.replace(parameters=parameters)
-    return command
+
+    @functools.wraps(command)
+    def with_wildcards(**given: Any) -> None:
+        for name in given.keys() & _FILE_LISTS:
+            given[name] = list(map(_FILE_LISTS[name], wildcards.expanded(given[name])))
+        command(**given)
+
+    vars(with_wildcards)["__signature__"] = signature.replace(parameters=parameters)
+    return with_wildcards
 
 
 def _one_of(choices: tuple[str, ...]) -> Callable[[str], str]:

@@ -155,6 +155,16 @@ def test_a_busy_project_says_so_and_a_patient_writer_gets_its_turn(project):
     assert (list(project.variants()), project.status().observations) == (["default", "first"], 7)
 
 
+def test_a_readers_lock_is_called_a_readers(project):
+    before = rows_of(project.path)
+    with closing(sqlite3.connect(project.path, isolation_level=None)) as browser:
+        browser.execute("BEGIN")
+        browser.execute("SELECT * FROM stations").fetchall()
+        with pytest.raises(ProjectError, match="another program is reading"):
+            Project(project.path, patience=0.05).undo()
+    assert rows_of(project.path) == before
+
+
 def test_writers_at_once_lose_none_of_each_others_edits(project):
     script = (
         "import sys, adjust, store\n"
