@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 Json = dict[str, Any]
 
 _BATCH = 4000
+_HAIR = 1e-9  # degrees
 
 
 def records(columns: Mapping[str, NDArray[Any] | list[Any]]) -> list[Json]:
@@ -37,6 +38,12 @@ def _batches(columns: Mapping[str, NDArray[Any] | list[Any]]) -> Iterator[list[J
 
 def _nullable(column: NDArray[Any]) -> list[Any]:
     return [text or None for text in column.tolist()] if column.dtype == object else plain(column)
+
+
+def _degrees(angles: Any) -> Any:
+    """Rounding leaves some directions at a full turn, or a hair under it, where zero is meant."""
+    degrees = angles / DEGREE
+    return degrees * (abs(degrees - 360) > _HAIR)
 
 
 def run_info(info: "RunInfo") -> Json:
@@ -59,7 +66,7 @@ def run(result: Result, info: "RunInfo | None") -> Json:
         "settings": result.settings.as_text(),
         "stations": stations(result),
         "observations": _observations(result),
-        "orientations": records(sets.columns() | {"value": sets.value / DEGREE, "sd": sets.sd / ARCSECOND}),
+        "orientations": records(sets.columns() | {"value": _degrees(sets.value), "sd": sets.sd / ARCSECOND}),
         "conditions": [],
         **{sheet.key: sheet_rows(sheet) for sheet in result.sheets},
         "warnings": list(result.warnings),
@@ -87,7 +94,7 @@ def _observations(result: Result) -> Iterator[list[Json]]:
             "to": o.to_station,
             "backsight": o.backsight,
             "component": o.component,
-            "value": o.value / np.where(angular, DEGREE, 1),
+            "value": np.where(angular, _degrees(o.value), o.value),
             "sd": o.sd / small,
             "residual": o.residual / small,
             "redundancy": o.redundancy,
@@ -159,6 +166,8 @@ def entered(record: Station | Observation) -> Json:
 def _in_unit(value: Any, unit: float | None) -> Any:
     if value in (None, ""):
         return None
+    if unit == DEGREE:
+        return float(_degrees(value))
     return value / unit if unit else value
 
 

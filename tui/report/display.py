@@ -9,6 +9,7 @@ from typing import Self
 from adjust.network.kinds import ANGULAR_NAMES
 from adjust.units import ARCSECOND, DEGREE, GON, KM, MM
 from store.formats.angles import format_dms
+from store.formats.tables.to_cells import on_circle
 
 LEAST_SHIFT = 5e-6  # metres; any less is printed as 0.00 mm
 
@@ -71,11 +72,14 @@ class Display:
         """Return an angle to a hundredth of an arcsecond or milligon."""
         if math.isnan(angle):
             return ""
-        return f"{fixed(angle, 5, GON)}g" if self.angles == "gon" else format_dms(angle)
+        if self.angles == "gon":
+            return f"{fixed(on_circle(angle, GON / 1e5), 5, GON)}g"
+        return format_dms(on_circle(angle, ARCSECOND / 100))
 
     def rough_angle(self, angle: float) -> str:
         """Return an angle to a tenth of a degree or gon."""
-        return fixed(angle, 1, GON if self.angles == "gon" else DEGREE)
+        unit = GON if self.angles == "gon" else DEGREE
+        return fixed(on_circle(angle, unit / 10), 1, unit)
 
     def small_angle(self, angle: float | None, *, signed: bool = False) -> str:
         """Return arcseconds or milligon."""

@@ -1,5 +1,7 @@
 """Stations and observations as cells of text, for a file, a form or a message."""
 
+import math
+
 from adjust import Observation, Station
 from adjust.network.kinds import ANGULAR_NAMES
 from adjust.network.records import AXES
@@ -30,7 +32,7 @@ def observation_cells(o: Observation, angles: str = "degrees") -> dict[str, str]
     """Return an observation in the columns and units of our CSV."""
     angular, value = o.kind in ANGULAR_NAMES, PLANNED
     if o.value is not None:
-        value = angle_text(o.value, angles) if angular else number_text(o.value)
+        value = angle_text(on_circle(o.value), angles) if angular else number_text(o.value)
     plain = ("instrument_height", "target_height", "pressure", "temperature", "humidity")
     return {
         "kind": o.kind,
@@ -46,6 +48,11 @@ def observation_cells(o: Observation, angles: str = "degrees") -> dict[str, str]
         "epoch": o.epoch,
         "readings": o.readings,
     }
+
+
+def on_circle(angle: float, step: float = ARCSECOND / 1e6) -> float:
+    """Return zero for an angle that would be a full turn when rounded to this step."""
+    return 0.0 if abs(angle - math.tau) <= step * 0.5001 else angle
 
 
 def quoted(text: str) -> str:
