@@ -1,10 +1,11 @@
 """The whole network in our own columns, which an import reads back to the same adjustment."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from adjust import Observation, Settings
+from adjust import Correlation, Observation, Settings, Station
 from adjust.model.overrides import sd_factors
 from adjust.model.weights import default_sd
 from adjust.settings.lists import factor_entries, factor_list, id_range
@@ -12,34 +13,57 @@ from adjust.wording import natural_key
 from store.contents import Contents
 from store.formats.tables.to_cells import observation_cells, station_cells
 
+Cells = dict[str, str]
+Rows = dict[str, list[Cells]]  # by their table's title
 Table = list[list[str]]  # with its header
 
+TEXTS = ("name", "description", "from", "to", "backsight", "set", "epoch", "readings")
 
-def tables(contents: Contents, settings: Settings, angles: str) -> dict[str, Table]:
-    """Return the settings, stations and observations, without columns that hold nothing."""
+
+def rows_of(contents: Contents, settings: Settings, angles: str) -> Rows:
+    """Return the settings, stations and observations as they are to be written."""
     observations, settings = _without_ids(contents, settings)
+    stations = [contents.stations[name] for name in sorted(contents.stations, key=natural_key)]
+    return cells_of(stations, observations, contents.correlations, settings, angles)
+
+
+def cells_of(
+    stations: Iterable[Station],
+    observations: Iterable[Observation],
+    correlations: Iterable[Correlation],
+    settings: Settings,
+    angles: str,
+) -> Rows:
+    """Return records in our columns. A correlation names the other observation by its row."""
     usual = Settings().as_text()
     stated = [
         {"setting": key, "value": text}
         for key, text in settings.as_text().items()
         if text != usual[key] and key != "exclude"
     ]
-    stations = [station_cells(contents.stations[name]) for name in sorted(contents.stations, key=natural_key)]
     rows = {
         o.id: observation_cells(o, angles)
         | {"excluded": "yes" if o.id in settings.exclude else "", "correlations": ""}
         for o in observations
     }
     number = {key: count for count, key in enumerate(rows, 1)}
-    for first, second, coefficient in contents.correlations:
+    for first, second, coefficient in correlations:
         rows[first]["correlations"] = (
             f"{rows[first]['correlations']} {number[second]}:{coefficient:.15g}".lstrip()
         )
-    found = {"Settings": stated, "Stations": stations, "Observations": list(rows.values())}
-    return {title: _table(cells) for title, cells in found.items() if cells}
+    return {
+        "Settings": stated,
+        "Stations": list(map(station_cells, stations)),
+        "Observations": list(rows.values()),
+    }
 
 
-def _table(rows: list[dict[str, str]]) -> Table:
+def tables(rows: Rows) -> dict[str, Table]:
+    """Return the tables that have rows, without columns that hold nothing."""
+    return {title: _table(cells) for title, cells in rows.items() if cells}
+
+
+def _table(rows: list[Cells]) -> Table:
     keys = [key for key in rows[0] if key in ("north", "east", "to") or any(row[key] for row in rows)]
     return [keys, *([row[key] for key in keys] for row in rows)]
 

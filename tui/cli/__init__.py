@@ -12,8 +12,10 @@ import typer
 from store.version import VERSION
 from tui.cli import data, diagnosis, history, runs, settings, workbench
 from tui.cli.interrupts import quietly_interruptible
+from tui.cli.usage import Commands
 
 app = typer.Typer(
+    cls=Commands,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
@@ -68,5 +70,5 @@ def main(arguments: list[str] | None = None) -> None:
             if isinstance(error, TrigpointError)
             else "There is not enough memory for this network."
         )
-        print(f"Error: {printable(message, os.linesep)}", file=sys.stderr)
+        print("Error:", printable(message, "\n"), file=sys.stderr)
         sys.exit(2 if isinstance(error, SettingError) else 1)

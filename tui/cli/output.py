@@ -1,5 +1,6 @@
 """What the commands print."""
 
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -15,32 +16,57 @@ if TYPE_CHECKING:
     from tui.report.grid import Grid, Report
 
 _TOP_ROWS = 15
+_LATER_CONTROLS = re.compile(rb"\x7f|\xc2[\x80-\x9f]")
 
 
 def print_json(value: object) -> None:
     """Print a value as the only thing on standard output. An iterator in it yields the parts of one list."""
     sys.stdout.flush()
-    sys.stdout.buffer.writelines(_json_pieces(value))
+    sys.stdout.buffer.writelines(map(_without_controls, _json_pieces(value)))
     sys.stdout.buffer.write(b"\n")
     sys.stdout.buffer.flush()
 
 
 def _json_pieces(value: object) -> Iterator[bytes]:
-    import orjson  # several times faster than json, which matters for a million residuals
-
     if isinstance(value, dict):
         yield b"{"
         for place, (key, member) in enumerate(value.items()):
-            yield (b"," if place else b"") + orjson.dumps(key) + b":"
+            yield (b"," if place else b"") + _dumped(key) + b":"
             yield from _json_pieces(member)
         yield b"}"
     elif isinstance(value, Iterator):
         yield b"["
         for place, part in enumerate(value):
-            yield (b"," if place else b"") + orjson.dumps(part)[1:-1]
+            yield (b"," if place else b"") + _dumped(part)[1:-1]
         yield b"]"
     else:
-        yield orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
+        yield _dumped(value)
+
+
+def _dumped(value: object) -> bytes:
+    import orjson  # several times faster than json, which matters for a million residuals
+
+    try:
+        return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
+    except orjson.JSONEncodeError:
+        return orjson.dumps(_in_utf8(value), option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+def _in_utf8(value: object) -> object:
+    from store.names import legible
+
+    if isinstance(value, dict):
+        return {_in_utf8(key): _in_utf8(member) for key, member in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_in_utf8, value))
+    return legible(value) if isinstance(value, str) else value
+
+
+def _without_controls(piece: bytes) -> bytes:
+    """JSON need not escape the controls from DEL on, but a terminal obeys them too."""
+    if piece.isascii() and b"\x7f" not in piece:
+        return piece
+    return _LATER_CONTROLS.sub(lambda found: b"\\u%04x" % found[0][-1], piece)
 
 
 def show(report: "Report", *, fit: bool = False, full: bool = True) -> None:
@@ -98,6 +124,9 @@ def progress(first_stage: str) -> Iterator[Callable[[str], None]]:
         yield lambda stage: None
         return
     from rich.console import Console
+    from rich.text import Text
+
+    from tui.report.grid import printable
 
     with Console(stderr=True).status(first_stage, spinner="line", refresh_per_second=4) as status:
-        yield status.update
+        yield lambda stage: status.update(Text(printable(stage)))

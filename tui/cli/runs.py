@@ -161,10 +161,12 @@ def export(
 ) -> None:
     """Write a report, tables, a drawing or the network, as OUT's ending says."""
     from tui.export import export as write
+    from tui.export import outcome
+    from tui.report.grid import Report
 
     with output.progress("Writing"):
         done = write(opened(path), out, numbers or (), options.questions(align, over, explain, congruence))
-    output.say(done)
+    output.show(Report(outcome(done)))
 
 
 @commands.command()

@@ -1,11 +1,13 @@
 """The drawing for CAD."""
 
 import io
+import re
 
 import numpy as np
 
 from tui.export.subject import Subject
 from tui.plot.scene import round_number
+from tui.report.grid import printable
 
 _LAYERS = {
     "STATIONS": 7,
@@ -16,6 +18,12 @@ _LAYERS = {
     "ELLIPSES": 5,
     "SHIFTS": 3,
 }  # with their colours
+
+
+def _literal(text: str) -> str:
+    r"""Return text in which CAD finds none of its codes: \U+0041, \M+18140, %%d or ^J."""
+    text = re.sub(r"\\(?=[UuMm]\+)", r"\\U+005C", printable(text))
+    return re.sub("%{2,}", lambda signs: signs[0] * 3, text).replace("^", "^ ")
 
 
 def dxf(subject: Subject) -> bytes:
@@ -38,9 +46,7 @@ def dxf(subject: Subject) -> bytes:
     ]
 
     def write(text: str, x: float, y: float, z: float, layer: str) -> None:
-        # In DXF, %% and ^ introduce special characters.
-        plain = text.replace("^", "^ ").replace("%", "%%%") if "%%" in text or "^" in text else text
-        space.add_text(plain, height=letter, dxfattribs={"layer": layer, "insert": (x, y, z)})
+        space.add_text(_literal(text), height=letter, dxfattribs={"layer": layer, "insert": (x, y, z)})
 
     for name, (x, y, z), is_fixed in zip(scene.names, points, scene.fixed.tolist(), strict=True):
         space.add_point((x, y, z), dxfattribs={"layer": "FIXED" if is_fixed else "STATIONS"})

@@ -11,7 +11,7 @@ from store.version import VERSION
 from tui.export import record
 from tui.export.subject import Subject
 from tui.plot import svg
-from tui.report.grid import Line, Report
+from tui.report.grid import Line, Report, printable
 from tui.report.printing import print_report
 
 
@@ -57,7 +57,11 @@ def html(subject: Subject) -> bytes:
     from jinja2 import Environment, FileSystemLoader
 
     environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True, lstrip_blocks=True
+        loader=FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(str(value), "\n"),
     )
     report, tables = _report(subject), []
     for grid in report.grids:

@@ -7,17 +7,14 @@ import re
 from adjust.units import DEGREE
 from store.exporting import own_tables
 from store.exporting.own_tables import Table
+from store.exporting.round_trip import require_round_trip
 from store.formats.tables.to_cells import quoted
 from tui.export.subject import Subject
 from tui.report.display import fixed, millimetres
 
-_TEXTS = ("name", "description", "from", "to", "backsight", "set", "epoch", "readings", "value")
+_TEXTS = (*own_tables.TEXTS, "of", "value")
 _NUMBER = re.compile(r"[-+]?[0-9][0-9,]*(\.[0-9]+)?(e[-+]?[0-9]+)?")
 _ANGLE = re.compile(r"-[0-9][-0-9.]*g?")
-
-
-def _network(subject: Subject) -> dict[str, Table]:
-    return own_tables.tables(subject.contents, subject.settings, subject.display.angles)
 
 
 def _coordinates(subject: Subject) -> Table:
@@ -58,9 +55,8 @@ def csv_file(subject: Subject) -> bytes:
     """Return CSV, marked as UTF-8 for the sake of Excel."""
     text = io.StringIO()
     writer = csv.writer(text)
-    for number, (header, *rows) in enumerate(
-        [_coordinates(subject)] if subject.numbers else _network(subject).values()
-    ):
+    tables = [_coordinates(subject)] if subject.numbers else own_tables.tables(subject.network_rows).values()
+    for number, (header, *rows) in enumerate(tables):
         writer.writerows(([[]] if number else []) + [header])
         for row in rows:
             is_figure = [
@@ -71,54 +67,10 @@ def csv_file(subject: Subject) -> bytes:
                 quoted(cell) if key in _TEXTS and not plain else cell
                 for key, cell, plain in zip(header, row, is_figure, strict=True)
             )
-    return text.getvalue().encode("utf-8-sig")
-
-
-def workbook(subject: Subject) -> bytes:
-    """Return XLSX, with a sheet for each table. Figures are numbers, and all else is text."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
-    if subject.numbers:
-        report = subject.report
-        lead = [[subject.title], *([" ".join(line.text.split())] for line in report.lead)]
-        sheets = [("Summary", lead, [False])] + [
-            (
-                grid.title,
-                [[c.header for c in grid.columns], *map(grid.cells, grid.rows)],
-                [c.numeric for c in grid.columns],
-            )
-            for grid in report.grids
-        ]
-    else:
-        sheets = [
-            (title, table, [key not in _TEXTS[:-1] for key in table[0]])
-            for title, table in _network(subject).items()
-        ]
-    book = Workbook(write_only=True)
-    for title, rows, numeric in sheets or [("Stations", [["name"]], [False])]:
-        sheet = book.create_sheet(re.sub(r"[][:*?/\\]", " ", title)[:31])
-        sheet.freeze_panes = "A2"
-        for column, cells in enumerate(zip(*rows[:200], strict=True), 1):
-            sheet.column_dimensions[get_column_letter(column)].width = min(max(map(len, cells)) + 3, 120)
-        for number, row in enumerate(rows):
-            written = [WriteOnlyCell(sheet) for _ in row]
-            for cell, text, is_numeric in zip(written, row, numeric, strict=True):
-                if number and is_numeric and (match := _NUMBER.fullmatch(text.strip())):
-                    cell.value = float(match[0].replace(",", ""))
-                    cell.number_format = (
-                        "General" if match[2] or not match[1] else f"0.{'0' * (len(match[1]) - 1)}"
-                    )
-                elif text.strip():
-                    cell.value = "".join(filter(str.isprintable, text.strip()))
-                    cell.data_type = "s"  # or else a text that starts with = is stored as a formula
-                if number == 0:
-                    cell.font = Font(bold=True)
-            sheet.append(written)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
+    content = text.getvalue().encode("utf-8-sig")
+    if tables and not subject.numbers:
+        require_round_trip(content, ".csv", subject.network_rows, subject.display.angles)
+    return content
 
 
 def gama(subject: Subject) -> bytes:

@@ -6,6 +6,7 @@ from functools import cached_property
 from adjust import Settings
 from store import Project, ProjectError, queries
 from store.contents import Contents
+from store.exporting import own_tables
 from store.runs import Run
 from store.runs.comparison import Comparison, Questions, runs_of
 from tui.plot import scene
@@ -47,6 +48,11 @@ class Subject:
     def settings(self) -> Settings:
         """The settings of the last run that was named, or else the default variant's."""
         return self.runs[-1].result.settings if self.numbers else self.project.settings()
+
+    @cached_property
+    def network_rows(self) -> own_tables.Rows:
+        """The settings, stations and observations in our own columns."""
+        return own_tables.rows_of(self.contents, self.settings, self.display.angles)
 
     @cached_property
     def report(self) -> Report:

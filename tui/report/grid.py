@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 from rich.cells import cell_len, set_cell_size
 
+from store.names import legible
+
 
 class Column(NamedTuple):
     """One column. Where room is short, the one with the highest `spare` above zero goes first."""
@@ -29,6 +31,11 @@ class Grid:
     tone: Callable[[Any], str] = lambda row: ""
     stations: Callable[[Any], Sequence[str]] = lambda row: ()  # the names that a row is about
     observation: Callable[[Any], int] | None = None  # the id that a row is about
+
+    @property
+    def headers(self) -> list[str]:
+        """The columns' headings, which may hold a file's or an epoch's name."""
+        return [printable(column.header) for column in self.columns]
 
     def cells(self, row: Any) -> list[str]:
         """Return a row's text, each cell on one line."""
@@ -59,7 +66,9 @@ class Report:
 
 def printable(text: str, keep: str = "") -> str:
     """Return text with no control characters, which a terminal would obey."""
-    return "".join(letter if letter.isprintable() or letter in keep else " " for letter in text)
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() or letter in keep else " " for letter in legible(text))
 
 
 def fitting(columns: Sequence[Column], widths: Sequence[int], room: int, gap: int) -> list[int]:

@@ -34,7 +34,7 @@ def print_lines(console: Console, lines: Iterable[Line]) -> None:
 def _print_grid(console: Console, grid: Grid, fit: bool) -> None:
     print_lines(console, [Line(grid.title, "title")] if grid.title else [])
     rows = [grid.cells(row) for row in grid.rows]
-    headers = [column.header for column in grid.columns]
+    headers = grid.headers
     widths = [max(map(cell_len, cells)) for cells in zip(headers, *rows, strict=True)]
     shown = fitting(grid.columns, widths, console.width, _GAP) if fit else list(range(len(widths)))
     shown = [k for k in shown if not rows or any(row[k] for row in rows)]

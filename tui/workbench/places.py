@@ -7,7 +7,7 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
-from store import Project, examples
+from store import Project, ProjectError, examples
 
 _MOST_RECENT = 8
 
@@ -15,6 +15,14 @@ _MOST_RECENT = 8
 def home() -> Path:
     """Return the folder for all of that."""
     return Path(os.environ.get("TRIGPOINT_HOME") or user_data_path("trigpoint", appauthor=False))
+
+
+def typed_folder(text: str) -> Path:
+    """Return a folder that was typed, perhaps with ~."""
+    try:
+        return Path(text).expanduser()
+    except RuntimeError:
+        raise ProjectError("That home folder is not known. Write the folder out.") from None
 
 
 def example_project(name: str = "bridge") -> Project:

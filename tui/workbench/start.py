@@ -109,7 +109,7 @@ class StartScreen(Screen[None]):
         def create(values: Values) -> None:
             if not (name := values["name"].removesuffix(".trig")):
                 raise ProjectError("Give the project a name.")
-            self._opened(Project.create(Path(values["folder"]).expanduser() / f"{name}.trig"))
+            self._opened(Project.create(places.typed_folder(values["folder"]) / f"{name}.trig"))
 
         fields = [
             Field("name", "Name", help="The file will be NAME.trig."),

@@ -2,13 +2,19 @@
 
 import os
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
+
+from textual.app import App
 
 from store import ProjectError
 from store.runs.comparison import Comparison, Questions, runs_of
-from tui.export import FORMATS, export
+from tui.export import FORMATS, export, outcome
+from tui.workbench import places
 from tui.workbench.dialogs.form import Field, Form, Values
+from tui.workbench.dialogs.help import Notice
 from tui.workbench.host import Host
+from tui.workbench.widgets.text import paragraphs
 
 
 class Export(Form):
@@ -48,13 +54,8 @@ class Export(Form):
 
     def _path(self, values: Values) -> Path:
         name = values["name"] or f"{self._host.session.project.path.stem}-{values['what'].replace(' ', '-')}"
-        try:
-            return (
-                Path(values["folder"]).expanduser()
-                / f"{name.removesuffix('.' + values['format'])}.{values['format']}"
-            )
-        except RuntimeError:
-            raise ProjectError("That home folder is not known. Write the folder out.") from None
+        ending = f".{values['format']}"
+        return places.typed_folder(values["folder"]) / f"{name.removesuffix(ending)}{ending}"
 
     def check(self, values: Values) -> str:
         path = self._path(values)
@@ -70,6 +71,13 @@ class Export(Form):
         self._host.start(
             "Exporting",
             lambda job: export(project, path, runs, self._questions),
-            lambda done: self._host.say(done, "good"),
+            partial(_tell, self._host, self.app),
         )
         self.close()
+
+
+def _tell(host: Host, app: App[object], done: str) -> None:
+    first, *more = lines = outcome(done)
+    host.say(first.text, "warning" if any(line.tone for line in more) else "good")
+    if more:  # which the status line would cut short
+        app.push_screen(Notice("Exported", paragraphs(lines)))

@@ -13,12 +13,14 @@ from textual.screen import ModalScreen
 from textual.widgets import Input, Static
 
 from adjust.wording import natural_key
+from store.names import legible
 from tui.report.grid import Column, Grid
+from tui.workbench.widgets.entry import Entry
 from tui.workbench.widgets.table import GridView
 from tui.workbench.widgets.text import toned
 
 
-class _Entry(NamedTuple):
+class _Row(NamedTuple):
     path: Path
     label: str
     size: str
@@ -53,7 +55,7 @@ class FilePicker(ModalScreen[None]):
         self._chosen = chosen
         self._many = many
         self._place = Static(classes="place")
-        self._text = Input(placeholder="Part of a name, or a path", compact=True)
+        self._text = Entry(placeholder="Part of a name, or a path")
         self._list = GridView(lambda entry: entry.path)
         self._list.can_focus = False
 
@@ -72,9 +74,10 @@ class FilePicker(ModalScreen[None]):
     @on(Input.Changed)
     def _show_matches(self) -> None:
         head, part = os.path.split(self._text.value.strip().strip('"'))
+        typed = legible(part).casefold()
         try:
             folder = (self._folder / Path(head).expanduser()).resolve()
-            found = [path for path in folder.iterdir() if part.casefold() in path.name.casefold()]
+            found = [path for path in folder.iterdir() if typed in legible(path.name).casefold()]
             entries = [
                 self._entry(path) for path in found if part.startswith(".") or not path.name.startswith(".")
             ]
@@ -85,18 +88,18 @@ class FilePicker(ModalScreen[None]):
             filter(None, entries), key=lambda e: (e.path.name != part, bool(e.size), natural_key(e.label))
         )
         if folder.parent != folder and part in ("", ".."):
-            rows.insert(0, _Entry(folder.parent, f"..{os.sep}", ""))
+            rows.insert(0, _Row(folder.parent, f"..{os.sep}", ""))
         self._place.update(toned(str(folder), "title"))
         self._list.show(
             Grid("", [Column("name", lambda e: e.label), Column("kB", lambda e: e.size, True)], rows), fault
         )
         self._list.move(int(len(rows) > 1 and rows[0].path == folder.parent and not part))
 
-    def _entry(self, path: Path) -> _Entry | None:
+    def _entry(self, path: Path) -> _Row | None:
         if os.path.isdir(path):
-            return _Entry(path, f"{path.name}{os.sep}", "")
+            return _Row(path, f"{path.name}{os.sep}", "")
         is_offered = os.path.isfile(path) and self._wanted(path)
-        return _Entry(path, path.name, f"{path.stat().st_size / 1000:,.1f}") if is_offered else None
+        return _Row(path, path.name, f"{path.stat().st_size / 1000:,.1f}") if is_offered else None
 
     def action_step(self, rows: int) -> None:
         self._list.action_step(rows)

@@ -13,6 +13,7 @@ from textual.widgets import Input, Label, Static
 
 from adjust import TrigpointError
 from tui.workbench.widgets.choice import Choice
+from tui.workbench.widgets.entry import Entry
 from tui.workbench.widgets.text import toned
 
 Values = dict[str, str]
@@ -41,7 +42,7 @@ class _Completion(Suggester):
         return None if value in self._names else min(matches, key=len, default=None)
 
 
-class _Line(Input):
+class _Line(Entry):
     def _on_paste(self, event: events.Paste) -> None:
         # Of rows, a field would keep only a scrap.
         if "\t" in event.text.strip() or "\n" in event.text.strip():
@@ -179,4 +180,4 @@ def _control(field: Field) -> Input | Choice:
     if field.choices:
         return Choice(field.choices, field.value)
     suggester = None if field.names is None else _Completion(field.names)
-    return _Line(field.value, field.placeholder, suggester=suggester, compact=True, select_on_focus=False)
+    return _Line(field.value, field.placeholder, suggester, select_on_focus=False)

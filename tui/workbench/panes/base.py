@@ -16,6 +16,7 @@ from adjust.wording import natural_key
 from tui.report.grid import Grid
 from tui.workbench.dialogs.menu import Menu
 from tui.workbench.host import Host
+from tui.workbench.widgets.entry import Entry
 from tui.workbench.widgets.table import GridView
 from tui.workbench.widgets.text import toned
 
@@ -65,9 +66,7 @@ class ListPane(Pane):
     def __init__(self, host: Host, identify: Callable[[Any], Hashable]) -> None:
         super().__init__(host)
         self.table = GridView(identify)
-        self._filter = Input(
-            placeholder="Words to look for; =word for a whole one. Enter keeps, Esc clears", compact=True
-        )
+        self._filter = Entry(placeholder="Words to look for; =word for a whole one. Enter keeps, Esc clears")
         self._filter.display = False
         self._order: tuple[str, bool] | None = None  # a column's header, and whether reversed
         self._records: Sequence[Any] = ()

@@ -14,7 +14,7 @@ from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from tui.report.grid import Grid, fitting, padded
+from tui.report.grid import Grid, fitting, padded, printable
 
 _GAP = 2
 _SAMPLE = 200  # rows measured for the columns' widths; the rest widen them as they come into view
@@ -100,8 +100,8 @@ class GridView(ScrollView, can_focus=True):
 
     def show(self, grid: Grid, when_empty: str = "") -> None:
         """Show a grid, with the cursor on the same row as before if that is still there."""
-        before, self.grid, self._when_empty = self.row, grid, when_empty
-        self._widths = [cell_len(column.header) for column in grid.columns]
+        before, self.grid, self._when_empty = self.row, grid, printable(when_empty)
+        self._widths = list(map(cell_len, grid.headers))
         self._used = [False] * len(grid.columns)
         self._measure(grid.rows[:: len(grid.rows) // _SAMPLE + 1])
         self.cursor = max(0, min(self.cursor, len(grid.rows) - 1))
@@ -219,7 +219,7 @@ class GridView(ScrollView, can_focus=True):
             lines = ["", *textwrap.wrap(self._when_empty, max(self.size.width - 2, 10))]
             text, parts = f" {lines[y]}" if y < len(lines) else "", ["empty"]
         elif y == 0:
-            text, parts = " " + self._joined([column.header for column in self.grid.columns]), ["header"]
+            text, parts = " " + self._joined(self.grid.headers), ["header"]
             if len(self._shown) < sum(self._used):
                 text = padded(text, max(self.size.width - 1, cell_len(text)), right=False) + ">"
         elif number < len(rows):
