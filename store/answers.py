@@ -6,6 +6,7 @@ CHOICES = {
     "unit": ("metres", "international", "us"),
     "decimal": ("point", "comma"),
     "dimension": ("2d", "3d"),
+    "corrections": ("included", "missing"),
     "faulty": ("leave", "refuse"),
     "unsupported": ("leave", "refuse"),
     "conflicts": ("keep", "replace"),

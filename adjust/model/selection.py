@@ -7,6 +7,7 @@ import numpy as np
 
 from adjust.columns import Bools, Floats, Ints
 from adjust.errors import SettingError, UnsolvableError
+from adjust.model import orienting
 from adjust.model.overrides import sd_factors, with_own_control
 from adjust.network import NONE, Correlations, Network, Observations, Stations, kinds
 from adjust.network.records import AXES, HEIGHT, Observation
@@ -69,6 +70,8 @@ def select(network: Network, settings: Settings) -> Selection:
             f"{named(stations.name[stations.ignored.any(axis=1)])}, marked as ignored."
         )
     free_axes = _free_axes(stations, observations.take(used)) | (settings.datum == "free")
+    used, notes = orienting.without_needless_azimuths(stations, observations, used, free_axes)
+    warnings += notes
     factors, idle = sd_factors(observations, settings)
     return Selection(
         settings, stations, observations, correlations, excluded, used, factors, free_axes, (*warnings, *idle)

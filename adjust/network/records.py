@@ -8,6 +8,7 @@ from adjust.wording import observation_name
 AXES = ("north", "east", "height")
 LETTERS = "NEH"
 NORTH, EAST, HEIGHT = range(3)
+IF_NEEDED = "if-needed"  # the set of an azimuth that counts only where nothing else orients
 
 
 class Station(NamedTuple):

@@ -86,9 +86,13 @@ class Account:
 def _sentence(entry: Entry, lines: dict[int, str]) -> str:
     where = _spans(lines, _MOST_SPANS)
     if any(lines.values()):
-        details = [f"line {line}{detail and ': '}{detail}" for line, detail in sorted(lines.items())]
-        rest = sorted(lines)[_MOST_DETAILS:]
-        where = "; ".join(details[:_MOST_DETAILS] + [f"also {_spans(rest, _MOST_SPANS)}"] * bool(rest))
+        by_detail: dict[str, list[int]] = {}
+        for line, detail in sorted(lines.items()):
+            by_detail.setdefault(detail, []).append(line)
+        parts = [f"{_spans(own, _MOST_SPANS)}{detail and ': '}{detail}" for detail, own in by_detail.items()]
+        if rest := [line for own in list(by_detail.values())[_MOST_DETAILS:] for line in own]:
+            parts[_MOST_DETAILS:] = [f"also {_spans(rest, _MOST_SPANS)}"]
+        where = "; ".join(parts)
     if entry.fate == DISAGREES:
         return (
             f"{entry.source}: the file's own {entry.what} does not follow from its readings ({where}). "

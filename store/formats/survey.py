@@ -25,6 +25,7 @@ class ReadOptions:
     station: str = ""  # of sightings that come before any set-up
     unit: str = ""  # of length: metres, or international or us feet
     dimension: str = ""  # of STAR*NET data: 2d or 3d
+    corrections: str = ""  # whether distances have the file's scale or EDM offset: included or missing
     faulty: str = ""  # leave or refuse a record that cannot be read
     unsupported: str = ""  # leave or refuse another program's option that cannot be applied
     # These two come from the files themselves.
@@ -107,3 +108,19 @@ def foot(options: ReadOptions, source: str, line: int) -> float:
             f"{source}, line {line}: the file is in feet, and does not say which.", "unit", choices
         )
     return FEET[options.unit]
+
+
+def unit_of_length(options: ReadOptions, cause: str) -> float:
+    """Return the unit of a file that states none."""
+    if options.unit not in FEET:
+        choices = {"metres": "metres", "international": "feet of 0.3048 m", "us": "US survey feet"}
+        raise QuestionError(cause, "unit", choices)
+    return FEET[options.unit]
+
+
+def holds_correction(options: ReadOptions, source: str, line: int, what: str) -> bool:
+    """Say whether the distances include a scale or offset that their file states."""
+    if not options.corrections:
+        cause = f"{source}, line {line}: the file has {what}, and does not say whether its distances hold it."
+        raise QuestionError(cause, "corrections", {"included": "they do", "missing": "they are as measured"})
+    return options.corrections == "included"

@@ -43,6 +43,7 @@ _READING = {
     "columns": "Of a table with no header, such as name,east,north.",
     "station": "Of sightings that come before any set-up.",
     "dimension": "Of STAR*NET data.",
+    "corrections": "Whether distances hold the file's scale or EDM offset.",
     "faulty": "For a record that cannot be read.",
     "unsupported": "For an option of STAR*NET or Gama that cannot be applied.",
     "conflicts": "For a known station that a file gives other values.",

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from adjust import Observation, Station
 from adjust.units import MM
-from adjust.wording import listed
 from store.formats.instruments.turning_points import END, SIDE, START, TURN, Visit, station_names
 from store.formats.numbers import number_text
 from store.formats.survey import TURNING_POINT, Survey
 
 BACK, FORE, INTERMEDIATE = "B", "F", "Z"
 
-_ROUNDING = 0.00021  # metres; the instrument computes with more digits than it records
+_ROUNDING = 0.21 * MM, 1.6 * MM  # it computes with more digits than it records, be they 0.1 mm or 1 mm
+_INCOMPLETE = "a set-up that lacks its back or fore reading"
 
 
 class Reading(NamedTuple):
@@ -44,6 +44,9 @@ class _Line:
     open: list[Reading] = field(default_factory=list)
     last_back: tuple[int, list[Reading]] | None = None
     last_rise: float | None = None
+    back_height: float | None = None
+    side_height: float | None = None  # of the last intermediate sight
+    is_broken: bool = False  # whether the rest of a set-up with a faulty reading is still to come
 
 
 class Levels:
@@ -55,7 +58,7 @@ class Levels:
         self._visits: list[Visit] = []
         self._sections: list[_Section] = []
         self._heights: dict[int, float] = {}
-        self._disagreeing: list[str] = []
+        self._gaps: list[tuple[int, float]] = []  # the instrument's heights less ours, by line
 
     def start_line(self, number: str, *, twice: bool) -> None:
         """Open a line."""
@@ -73,6 +76,10 @@ class Levels:
         if reading.role == INTERMEDIATE:
             self._intermediate(reading)
             return
+        if line.is_broken and reading.role == FORE:
+            self._survey.leave(reading.line, _INCOMPLETE)
+            return
+        line.is_broken = False
         same = [other for other in line.open if other.role == reading.role]
         if same and (len(same) > line.twice or same[0].name != reading.name):
             self._close()
@@ -83,15 +90,32 @@ class Levels:
                 self._standing_on(reading) if len(backs) == 1 else (line.last_back or (0, []))[0],
                 backs,
             )
+            line.back_height = None if line.height is None else line.height + (line.last_rise or 0)
 
     def height(self, value: float, file_line: int) -> None:
         """Note the instrument's own height of the start or of the last fore point, and check ours by it."""
         line = self._line
         self._close()
-        gap = 0 if line.height is None or line.last_rise is None else value - line.height - line.last_rise
-        if abs(gap) > _ROUNDING:
-            self._disagreeing.append(f"line {file_line} ({gap / MM:+.1f} mm)")
+        if line.height is not None and line.last_rise is not None:
+            self._gaps.append((file_line, value - line.height - line.last_rise))
         line.height, line.last_rise = value, None
+
+    def side_height(self, value: float, file_line: int) -> None:
+        """Check the last intermediate sight by the instrument's own height of it."""
+        if self._line.side_height is not None:
+            self._gaps.append((file_line, value - self._line.side_height))
+        self._line.side_height = None
+
+    def interrupt(self) -> None:
+        """Break the line at a reading that is faulty, so that none is paired with another set-up's."""
+        line = self._line
+        if len(line.open) < (4 if line.twice else 2):
+            for reading in line.open:
+                self._survey.leave(reading.line, _INCOMPLETE)
+            line.open = []
+        self._close()
+        line.at = line.height = line.last_back = line.last_rise = None
+        line.is_broken = True
 
     def _standing_on(self, back: Reading) -> int:
         line = self._line
@@ -114,10 +138,13 @@ class Levels:
         return len(self._visits) - 1
 
     def _intermediate(self, reading: Reading) -> None:
-        if self._line.last_back is None:
+        line = self._line
+        if line.last_back is None:
             self._survey.leave(reading.line, "an intermediate sight with no back reading before it")
-        else:
-            self._add(self._line.last_back[0], self._visit(reading, SIDE), self._line.last_back[1], [reading])
+            return
+        start, backs = line.last_back
+        rise = self._add(start, self._visit(reading, SIDE), backs, [reading])
+        line.side_height = None if line.back_height is None else line.back_height + rise
 
     def _close(self) -> None:
         line = self._line
@@ -129,8 +156,10 @@ class Levels:
                 line.height += line.last_rise
             line.last_rise = self._add(line.last_back[0], line.at, backs, fores)
         elif fores or (backs and not (self._sections and self._sections[-1].readings[0] in backs)):
-            self._survey.leave(readings[0].line, "a set-up that lacks its back or fore reading")
+            self._survey.leave(readings[0].line, _INCOMPLETE)
             line.height = None
+            if line.at is not None and self._visits[line.at].is_nameless:  # no name tells if the staff stayed
+                line.at = None
 
     def _add(self, start: int, end: int, backs: list[Reading], fores: list[Reading]) -> float:
         rise = fmean(reading.value for reading in backs) - fmean(reading.value for reading in fores)
@@ -182,12 +211,10 @@ class Levels:
             if name in used
         ]
         survey.warnings += [f"{survey.source}: {note}" for note in notes]
-        if self._disagreeing:
-            survey.warnings.append(
-                f"{survey.source}: the instrument's height does not follow from the readings at "
-                f"{listed(self._disagreeing, 4)}. The readings are used; check for missing or edited "
-                "records."
-            )
+        values = (reading.value / MM for section in self._sections for reading in section.readings)
+        is_coarse = len(self._sections) > 3 and all(abs(value - round(value)) < 1e-6 for value in values)
+        for line, gap in self._gaps:
+            survey.compare(line, "height", gap, _ROUNDING[is_coarse])
 
     def _write(self, section: _Section, names: list[str]) -> None:
         line = (

@@ -131,7 +131,7 @@ def test_a_loop_that_does_not_close_stays_a_loop(write):
 def test_a_missing_block_is_noticed(write):
     lines = LEVELS["gsi"].splitlines(keepends=True)
     edited = read_file(write("a.gsi", LEVELS["gsi"].replace("331.28+00090000", "331.28+00091000")))
-    assert "does not follow from the readings at line 8 (-10.0 mm)" in edited.warnings[0]
+    assert "does not follow from its readings (line 8: -10.0 mm)" in edited.doubts()[0]
     assert (
         "lacks its back or fore reading (line 3)"
         in read_file(write("b.gsi", "".join(lines[:3] + lines[4:]))).doubts()[-1]
@@ -140,7 +140,6 @@ def test_a_missing_block_is_noticed(write):
 
 FIELD_FILES = sorted(path for path in (SHARED / "field").glob("*/*") if path.is_file())
 ANSWERS = {
-    "ts_ertola_gsi8.gsi": {"station": "S"},
     "ts_gurob_gsi16.gsi": {"station": "S"},
     "ts_rilievo_gsi8.gsi": {"station": "S"},
     "ts_mixed_units.gsi": {"station": "S", "unit": "international"},
@@ -151,13 +150,20 @@ ANSWERS = {
     "horiznet_dists.txt": {"columns": "from,to,value,kind=distance"},
 }
 REFUSED = {
-    "ts_m3_sample.m5": "same station twice",
     "survce_gnss.rw5": "only GNSS",
     "not_sdr_ruide_raw.sdr": "no known format",
     "coldstream.snproj": "grid job",
     "underground_2d_a.lst": "no known format",
     "engo563_measurements.mes": "no column from and to",
     "horiznet_oris.txt": "no header",
+}
+# One was edited, one has an instrument height that is not recorded, and three hold rough or dummy stations.
+AT_ODDS = {
+    "lev_dna03_bffb_gsi16.gsi",
+    "ts_ertola_gsi8.gsi",
+    "badgro16093.sdr",
+    "badokr.sdr",
+    "total_station.sdr",
 }
 
 
@@ -170,8 +176,7 @@ def test_every_real_file_is_read_or_refused_with_its_cause(path):
     if path.name not in REFUSED:
         loaded = load_files([path], ImportOptions(**ANSWERS.get(path.name, {})))
         assert len(loaded.network.stations) > 1
-        # The one file that was edited after the instrument wrote it.
-        assert any("does not follow" in warning for warning in loaded.warnings) == ("dna03" in path.name)
+        assert any("does not follow" in warning for warning in loaded.warnings) == (path.name in AT_ODDS)
 
 
 @needs_shared
@@ -188,7 +193,7 @@ def test_one_real_sighting_in_every_unit():
 
 
 @needs_shared
-@pytest.mark.parametrize("name", ["m5/ts_m3_180416-1.m5", "gsi/ts_ertola_gsi8.gsi"])
+@pytest.mark.parametrize("name", ["m5/ts_m3_180416-1.m5", "m5/ts_m3_sample.m5", "gsi/ts_ertola_gsi8.gsi"])
 def test_real_shots_give_the_instruments_own_coordinates(name):
     survey = read_file(SHARED / "field" / name, ImportOptions(station="S"))
     at = {s.name: s for s in survey.stations}
@@ -196,7 +201,7 @@ def test_real_shots_give_the_instruments_own_coordinates(name):
         (o.kind, o.to_station): o for o in survey.observations if o.from_station in at and o.to_station in at
     }
     sightings = Counter(o.to_station for o in survey.observations if o.kind == "slope_distance")
-    gaps = []
+    gaps = {}
     for (kind, target), o in shots.items():
         if kind == "slope_distance" and sightings[target] == 1:  # so its coordinates come from this shot
             rise = (
@@ -204,9 +209,10 @@ def test_real_shots_give_the_instruments_own_coordinates(name):
                 + (o.instrument_height or 0)
                 - o.target_height
             )
-            gaps.append(abs(at[o.from_station].height + rise - at[target].height))
-    assert len(gaps) > 15 and max(gaps) < 0.002
-    assert any("line 494: by its coordinates" in warning for warning in survey.warnings) == ("ertola" in name)
+            gaps[o.line] = abs(at[o.from_station].height + rise - at[target].height)
+    reported = survey.entries.get((survey.source, "disagrees", "height"), {})
+    assert len(gaps) > 15 and {line for line, gap in gaps.items() if gap > 0.002} == reported.keys()
+    assert any("line 494: by its coordinates" in warning for warning in survey.doubts()) == ("ertola" in name)
 
 
 def test_faces_that_disagree_are_both_kept(write):
@@ -221,8 +227,8 @@ def test_rw5_without_its_mode_record_or_with_decimal_commas(write):
         read_file(path, ImportOptions(unit="metres"))
     direction = read_file(path, ImportOptions(unit="metres", angles="gon")).observations[0]
     assert direction.value == approx(150.1234 * math.pi / 200)
-    with pytest.raises(DataError, match="line 2: '5' has no label"):
-        read_file(write("job.rw5", "MO,AD0,UN1\nSS,OPA,FPB,AR150.1234,HD10,5\n"))
+    survey = read_file(write("job.rw5", "MO,AD0,UN1\nSS,OPA,FPB,AR150.1234,HD10,5\n"))
+    assert not survey.observations and "line 2: '5' has no label" in survey.doubts()[0]
 
 
 def test_tp1_of_one_line_is_not_that_of_another(write):
