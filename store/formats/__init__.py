@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from adjust import DataError
-from store.formats import gama, starnet
+from store.formats import gama, starnet, unread
 from store.formats.instruments import gsi, m5, rw5, sdr
 from store.formats.starnet import project_file
-from store.formats.survey import ReadOptions, Survey
+from store.formats.survey import FAULTY, ReadOptions, Survey
 from store.formats.tables import table, workbook
 from store.formats.text import decoded, read_bytes, require_short_lines
 from store.names import legible
@@ -21,15 +21,17 @@ _FORMATS = (gama, project_file, m5, sdr, gsi, rw5, starnet, table)
 def read_files(paths: Iterable[str | Path], options: ReadOptions) -> list[Survey]:
     """Read data files. A STAR*NET project among them speaks for the others. Raises DataError."""
     contents = [(Path(path), read_bytes(Path(path))) for path in paths]
-    contents.sort(key=lambda entry: b"*STAR*NET" not in entry[1][:20])
-    for path, content in contents[:1]:
-        if b"*STAR*NET" in content[:20]:
-            options = replace(
-                options, starnet_project=project_file.options_of(decoded(content, path.name)[0])
-            )
+    projects = [entry for entry in contents if _is_starnet_project(entry[1])]
+    contents = projects + [entry for entry in contents if entry not in projects]
+    for path, content in projects[:1]:
+        options = replace(options, starnet_project=project_file.options_of(decoded(content, path.name)[0]))
     return [
         _read(content, legible(path.name), replace(options, folder=path.parent)) for path, content in contents
     ]
+
+
+def _is_starnet_project(content: bytes) -> bool:
+    return b"*STAR*NET" in content[:100].replace(b"\0", b"").upper()[:20]
 
 
 def read_pasted(text: str, options: ReadOptions) -> Survey:
@@ -38,6 +40,7 @@ def read_pasted(text: str, options: ReadOptions) -> Survey:
 
 
 def _read(content: bytes, source: str, options: ReadOptions) -> Survey:
+    unread.refuse_known_bytes(content, source)
     survey = (
         workbook.read(content, source, options)
         if workbook.recognises(content)
@@ -45,6 +48,8 @@ def _read(content: bytes, source: str, options: ReadOptions) -> Survey:
     )
     survey.digest = hashlib.sha256(content + survey.digest.encode()).hexdigest()
     if not (survey.stations or survey.observations or survey.settings):
+        if any(entry.what == FAULTY for entry in survey.entries):
+            raise DataError(f"Of {source} nothing could be read. {' '.join(survey.doubts()[:3])}")
         survey.warnings.append(f"{source} holds no stations and no observations.")
     return survey
 
@@ -53,6 +58,7 @@ def _read_text(content: bytes, source: str, options: ReadOptions) -> Survey:
     text, warnings = decoded(content, source, options.encoding)
     if not text.strip():
         raise DataError(f"{source} is empty. Check that it was copied whole.")
+    unread.refuse_known_text(text, source)
     if not gama.recognises(text):
         require_short_lines(text, source)
     reader = (

@@ -10,6 +10,7 @@ from store.formats.account import Account
 
 FEET = {"metres": 1.0, "international": FOOT, "us": US_FOOT}
 AXES_CHOICES = {"ne": "X, or the first, is north", "en": "it is east"}
+FAULTY = "faulty records"
 TURNING_POINT = "turning point"  # the description of a station whose name is only the level's counting
 
 
@@ -78,11 +79,7 @@ class Survey(Account):
             raise QuestionError(
                 cause, "faulty", {"leave": "import the rest, and list what is left"}
             ) from None
-        self.leave(line, "faulty records", reason.partition(". ")[0], source)
-
-
-class DoubtError(ValueError):
-    """A record cannot be read, and without it the meaning of others is in doubt."""
+        self.leave(line, FAULTY, reason.partition(". ")[0], source)
 
 
 def each_line(text: str, survey: Survey, read: Callable[[int, str], None], source: str = "") -> None:
@@ -91,8 +88,6 @@ def each_line(text: str, survey: Survey, read: Callable[[int, str], None], sourc
         try:
             if content.strip():
                 read(line, content)
-        except DoubtError as error:
-            raise DataError(f"{source or survey.source}, line {line}: {error}.") from None
         except ValueError as error:
             survey.faulty(line, str(error), source)
 

@@ -1,6 +1,6 @@
 """Files added to a project, as one revision."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,12 +43,19 @@ def import_files(
     path: str | Path, files: Iterable[str | Path], options: ImportOptions | None = None
 ) -> Imported:
     """Add files to a project as one revision, creating it if needed. On any error nothing changes."""
-    path, options = Path(path), options or ImportOptions()
+    options = options or ImportOptions()
+    return import_surveys(Path(path), lambda: read_files(files, options), options)[0]
+
+
+def import_surveys(
+    path: Path, read: Callable[[], list[Survey]], options: ImportOptions
+) -> tuple[Imported, list[Survey]]:
+    """The same, with what was read. A project that cannot be opened does not wait for a long file."""
     if path.exists():
-        return add(Project(path), read_files(files, options), options)
-    surveys = read_files(files, options)
+        return add(Project(path), surveys := read(), options), surveys
+    surveys = read()
     with new_project(path) as database:
-        return _import(database, surveys, options)
+        return _import(database, surveys, options), surveys
 
 
 def _import(database: Database, surveys: list[Survey], options: ImportOptions) -> Imported:

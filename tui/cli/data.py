@@ -21,17 +21,22 @@ def import_(
     **reading: str,
 ) -> None:
     """Add files as one revision, creating the project if needed."""
-    from store import import_files
+    from store.formats import read_files
+    from store.importing.storing import import_surveys
 
+    answers = options.import_options(reading | {"epoch": epoch})
     with output.progress("Importing"):
-        revision, added, warnings, notes = import_files(
-            path, files, options.import_options(reading | {"epoch": epoch})
-        )
+        imported, surveys = import_surveys(path, lambda: read_files(files, answers), answers)
+    revision, added, warnings, notes = imported
     if as_json:
         counts = {"stations": len(added.stations), "observations": len(added.observations)}
-        output.print_json(
-            {"revision": revision and revision.number, **counts, "warnings": warnings, "notes": notes}
-        )
+        account = [
+            entry._asdict() | {"lines": sorted(lines)}
+            for each in surveys
+            for entry, lines in each.entries.items()
+        ]
+        said = {"warnings": warnings, "notes": notes, "account": account}
+        output.print_json({"revision": revision and revision.number, **counts, **said})
     else:
         read = (
             f"{s.name}: {s.format}, {s.stations:,} stations and {s.observations:,} observations."

@@ -191,6 +191,8 @@ class Levels:
                 waiting[section.end] = section
             else:
                 self._write(section, names)
+        for section in waiting.values():  # the line broke off there
+            self._write(section, names)
         used = {name for o in survey.observations for name in o.stations}
         first_height = {names[visit]: height for visit, height in list(self._heights.items())[:1]}
         firsts = {names[number]: visit for number, visit in reversed(list(enumerate(self._visits)))}

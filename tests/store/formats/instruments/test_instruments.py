@@ -151,9 +151,9 @@ ANSWERS = {
 }
 REFUSED = {
     "survce_gnss.rw5": "only GNSS",
-    "not_sdr_ruide_raw.sdr": "no known format",
+    "not_sdr_ruide_raw.sdr": "Nikon RAW",
     "coldstream.snproj": "grid job",
-    "underground_2d_a.lst": "no known format",
+    "underground_2d_a.lst": "STAR.NET listing",
     "engo563_measurements.mes": "no column from and to",
     "horiznet_oris.txt": "no header",
 }
@@ -227,8 +227,8 @@ def test_rw5_without_its_mode_record_or_with_decimal_commas(write):
         read_file(path, ImportOptions(unit="metres"))
     direction = read_file(path, ImportOptions(unit="metres", angles="gon")).observations[0]
     assert direction.value == approx(150.1234 * math.pi / 200)
-    survey = read_file(write("job.rw5", "MO,AD0,UN1\nSS,OPA,FPB,AR150.1234,HD10,5\n"))
-    assert not survey.observations and "line 2: '5' has no label" in survey.doubts()[0]
+    with pytest.raises(DataError, match="line 2: '5' has no label"):
+        read_file(write("job.rw5", "MO,AD0,UN1\nSS,OPA,FPB,AR150.1234,HD10,5\n"))
 
 
 def test_tp1_of_one_line_is_not_that_of_another(write):

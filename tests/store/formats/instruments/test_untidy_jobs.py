@@ -62,7 +62,8 @@ def test_own_coordinates_show_a_wrong_target_height_and_a_wrong_direction(form, 
         spoilt = spoilt.replace(old, new)
     doubts = " ".join(read_file(write("job", spoilt)).doubts())
     assert f"height does not follow from its readings (line {line_of(text, '990')}: -0.400 m)" in doubts
-    assert f"position does not follow from its readings (line {line_of(text, '960')}: +0.70" in doubts
+    line = written(form, Stand("A"), "B", Sight("10", own=True), Sight("12", own=True)).count("\n")
+    assert f"position does not follow from its readings (line {line}: +0.70" in doubts
 
 
 @every_format

@@ -1,0 +1,68 @@
+"""Formats that we recognise but do not read, each with what to export instead."""
+
+import re
+from collections.abc import Iterable
+
+from adjust import DataError
+
+_RAW = "Export the job as Leica GSI, M5, SDR33 or RW5"
+_POINTS = "Export its coordinates as a CSV point list"
+_SHEET = "Save it as XLSX or CSV"
+
+# A pattern in the first lines, the format's name, and the remedy.
+_TEXTS = (
+    (r"<JOBFile\b", "a Trimble JobXML file", _RAW),
+    (r"<(LandXML|HeXML)\b", "a LandXML or HeXML file", _RAW),
+    (r"<GVX\b", "a GVX file of GNSS vectors", _POINTS),
+    (r"<DnaXmlFormat\b|\A!#=DNA ", "a DynAdjust DNA or DynaML file", _POINTS),
+    (r"^DYNADJUST .* FILE", "a DynAdjust report", _POINTS),
+    (r"<gama-local-adjustment\b", "a result of GNU Gama", "Import the file that Gama was given"),
+    (r"<(kml|gpx)\b", "a KML or GPX file", _POINTS),
+    (r"\ACO,.*\n(.*\n){0,40}(CO,(Dist Units|HA Raw)|(ST|SS|F1|MP|UP),)", "a Nikon RAW file", _RAW),
+    (
+        r"\A!FBK|^(HORIZ ANGLE (RIGHT|LEFT)|UNITS? (METERS?|FOOT|USFOOT) (DMS|DECDEG|GRADS?))\b",
+        "an Autodesk FBK file",
+        _RAW,
+    ),
+    (r"^UNITS {2,}[MF],[DG]\b|^GTS-700 v", "a Topcon GTS-7 file", _RAW),
+    (r"\A.{0,200}\?[+-][0-9]{8}[mf][0-9]{7}[+-][0-9]{7}[dg]", "a Topcon GTS download", _RAW),
+    (r"\A\x02?00NMSC V", "a Trimble DC file", _RAW),
+    (r"\AHEADER\s+VERSION [0-9]", "a Leica IDEX file", _RAW),
+    (r"\A(\s*[0-9]{1,3}=.*\n){4}", "a Geodimeter job file", _RAW),
+    (r"\A@%\w", "a Leica SKI ASCII file", _POINTS),
+    (r"\A\[General\]\s+Source=", "a Trimble Data Exchange file", _POINTS),
+    (r"\A%=SNX", "a SINEX file", _POINTS),
+    (r"\A% (program +:|.*\bGPST\b)", "an RTKLIB solution", _POINTS),
+    (r"RINEX VERSION / TYPE", "a RINEX file", "Process it in a GNSS program, and import the coordinates"),
+    (r"\A\$G[A-Z]{4},", "an NMEA log", _POINTS),
+    (r"^ *Summary of Files Used and Option Settings", "a STAR*NET listing", "Import its .dat and .snproj"),
+    (r"\A\s*(999\n.*\n\s*)?0\nSECTION\n", "a DXF drawing", _POINTS),
+    (r'\A\s*\{\s*"type"\s*:\s*"Feature', "a GeoJSON file", _POINTS),
+)
+_BINARIES = (
+    (rb"\xd0\xcf\x11\xe0", "an old Office file, such as XLS", _SHEET),
+    (rb"PK\x03\x04.{26}mimetypeapplication/vnd\.oasis", "an OpenDocument file", _SHEET),
+    (rb"%PDF-", "a PDF document", "Ask for the data that it was printed from"),
+    (rb"SQLite format 3\0", "a database, such as a project", "Export its data, and import those"),
+    (rb"Trimble .{0,30}[Jj]ob", "a Trimble job", _RAW),
+    (rb"\0\0\x27\x0a\0{20}", "a shapefile", _POINTS),
+    (rb"AC10[0-9]{2}\0", "a DWG drawing", _POINTS),
+    (rb"II\*\0|MM\0\*", "a TIFF image or grid", "Give geoid heights in the stations' column geoid"),
+)
+_HEAD = 4000  # characters
+
+
+def refuse_known_bytes(content: bytes, source: str) -> None:
+    """Raise DataError for a binary format that has a name."""
+    _refuse(source, (entry[1:] for entry in _BINARIES if re.match(entry[0], content, re.DOTALL)))
+
+
+def refuse_known_text(text: str, source: str) -> None:
+    """Raise DataError for a text format that has a name."""
+    head = text[:_HEAD].lstrip("\n")
+    _refuse(source, (entry[1:] for entry in _TEXTS if re.search(entry[0], head, re.MULTILINE)))
+
+
+def _refuse(source: str, found: Iterable[tuple[str, str]]) -> None:
+    for name, remedy in found:
+        raise DataError(f"{source} is {name}, which Trigpoint does not read. {remedy}.")
