@@ -27,6 +27,7 @@ from adjust.units import GON, MM
 from adjust.wording import named
 from store.formats.gama.grammar import SIGHTS
 from store.formats.gama.values import CC
+from store.formats.tables.to_cells import on_circle
 
 _TAGS = {kinds.CODES[kind]: tag for tag, (kind, _) in SIGHTS.items()}
 _GROUPS = {
@@ -37,8 +38,10 @@ _GROUPS = {
 _ANY_MISFIT = 1e12  # mm; Gama drops an observation that misses its start values by more than tol-abs
 
 
-def document(network: Network, settings: Settings, description: str, result: Result | None = None) -> str:
-    """Return the XML, with x north, clockwise angles and gon.
+def document(
+    network: Network, settings: Settings, description: str, result: Result | None = None
+) -> tuple[str, list[str]]:
+    """Return the XML, with x north, clockwise angles and gon; and where Gama's result may not be ours.
 
     With a `result`, it has the exclusions and weights that this ended on.
     """
@@ -82,7 +85,7 @@ def document(network: Network, settings: Settings, description: str, result: Res
         *(points[row] for row in again),
         "</points-observations>\n</network>\n</gama-local>\n",
     ]
-    return "\n".join(lines)
+    return "\n".join(lines), notes
 
 
 def _changes_weights(settings: Settings) -> bool:
@@ -186,7 +189,7 @@ def _sight(model: Model, row: int, value: float, sd: float, group_start: int) ->
         return _element("dh", from_=names[o.start[row]], to=end, val=value - lift, stdev=sd)
     attributes: dict[str, str | float] = {"from_": names[o.start[row]]} if o.start[row] != group_start else {}
     attributes |= {"bs": names[o.back[row]], "fs": end} if kind == kinds.ANGLE else {"to": end}
-    attributes |= {"val": value % math.tau / GON if kinds.IS_ANGULAR[kind] else value, "stdev": sd}
+    attributes |= {"val": on_circle(value % math.tau) / GON if kinds.IS_ANGULAR[kind] else value, "stdev": sd}
     if kind in (kinds.ZENITH, kinds.SLOPE_DISTANCE):
         attributes |= {"from_dh": o.instrument_height[row] or "", "to_dh": o.target_height[row] or ""}
     return _element(_TAGS[kind], **attributes)

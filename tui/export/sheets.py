@@ -78,4 +78,6 @@ def gama(subject: Subject) -> bytes:
     from store.exporting.gama import document
 
     result = subject.runs[-1].result if subject.numbers else None
-    return document(subject.contents.network(), subject.settings, subject.project.path.stem, result).encode()
+    text, notes = document(subject.contents.network(), subject.settings, subject.project.path.stem, result)
+    subject.warnings += notes
+    return text.encode()

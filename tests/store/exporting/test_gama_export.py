@@ -29,7 +29,7 @@ def exported(write, text, **changes):
     network, settings, _ = load_files([write("net.csv", text)])
     settings = settings.updated(changes)
     elements = {}
-    for element in ElementTree.fromstring(xml := document(network, settings, "job")).iter():
+    for element in ElementTree.fromstring(xml := document(network, settings, "job")[0]).iter():
         elements.setdefault(element.tag.partition("}")[2], []).append(element)
     assert {point.get(role) for point in elements["point"] for role in ("fix", "adj")} <= ROLES
     ours, again = adjust(network, settings), adjust(*load_files([write("out.gkf", xml)])[:2])
@@ -80,4 +80,11 @@ def test_half_a_position_is_refused(write, first, second, cause):
 
 def test_half_a_fixed_position_that_nothing_observes_is_no_obstacle(write):
     text = "name,north,east,height,fixed\nA,0,0,5,NH\n\nfrom,to,dh,length_km\nA,B,1,1\n"
-    assert 'z="5" fix="z"/>' in document(*load_files([write("net.csv", text)])[:2], "job")
+    assert 'z="5" fix="z"/>' in document(*load_files([write("net.csv", text)])[:2], "job")[0]
+
+
+def test_the_command_says_what_was_left_out_and_a_full_turn_is_zero(command, write, tmp_path, files):
+    more = write("more.csv", "kind,from,to,value\ndistance,A,far,50\nazimuth,A,Čačak,359-59-59.9999999\n")
+    command("import", tmp_path / "p.trig", *files, more)
+    assert "Warning: Left out" in command("export", tmp_path / "p.trig", tmp_path / "p.gkf").out
+    assert 'to="Čačak" val="0"' in (tmp_path / "p.gkf").read_text(encoding="utf-8")
