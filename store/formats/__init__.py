@@ -11,6 +11,7 @@ from store.formats.instruments import gsi, m5, rw5, sdr
 from store.formats.starnet import project_file
 from store.formats.survey import FAULTY, ReadOptions, Survey
 from store.formats.tables import table, workbook
+from store.formats.tables.understanding import with_columns_applied
 from store.formats.text import decoded, read_bytes, require_short_lines
 from store.names import legible
 
@@ -25,9 +26,12 @@ def read_files(paths: Iterable[str | Path], options: ReadOptions) -> list[Survey
     contents = projects + [entry for entry in contents if entry not in projects]
     for path, content in projects[:1]:
         options = replace(options, starnet_project=project_file.options_of(decoded(content, path.name)[0]))
-    return [
-        _read(content, legible(path.name), replace(options, folder=path.parent)) for path, content in contents
-    ]
+    return with_columns_applied(
+        lambda own: [
+            _read(content, legible(path.name), replace(own, folder=path.parent)) for path, content in contents
+        ],
+        options,
+    )
 
 
 def _is_starnet_project(content: bytes) -> bool:
@@ -36,7 +40,8 @@ def _is_starnet_project(content: bytes) -> bool:
 
 def read_pasted(text: str, options: ReadOptions) -> Survey:
     """Read rows that were copied from a spreadsheet."""
-    return _read(text.encode(errors="replace"), "pasted text", options)
+    content = text.encode(errors="replace")
+    return with_columns_applied(lambda own: [_read(content, "pasted text", own)], options)[0]
 
 
 def _read(content: bytes, source: str, options: ReadOptions) -> Survey:
@@ -63,11 +68,11 @@ def _read_text(content: bytes, source: str, options: ReadOptions) -> Survey:
         require_short_lines(text, source)
     reader = (
         table
-        if options.columns and not table.has_header(text)
-        else next((each for each in _FORMATS if each.recognises(text)), None)
+        if table.is_claimed(text, source, options)
+        else next((each for each in _FORMATS if each.recognises(text)), table if options.columns else None)
     )
     if reader is None:
-        raise table.unknown_header(text, source)
+        raise table.unknown_format(source)
     survey: Survey = reader.read(text, source, options)
     names = [station.name for station in survey.stations] + [
         name for o in survey.observations[:1000] for name in o.stations

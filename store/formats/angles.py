@@ -15,6 +15,7 @@ _SEXAGESIMAL = re.compile(
 _MINUTES = re.compile(rf"([0-9]{{1,3}})\s*[°º]\s*{_SECONDS}\s*['′’´]")
 _WITH_UNIT = re.compile(r"([0-9.,]+(?:e[+-]?[0-9]+)?)\s*(g|gon|grad|°|º|d|deg|)")
 _PACKED = re.compile(r"([0-9]{1,3})(?:[.,]([0-9]*))?")
+_BEARING = re.compile(r"([NS])(.+)([EW])")
 _DASHES = str.maketrans("−–‐‑", "----")
 
 
@@ -34,7 +35,7 @@ def parse_angle(text: str, unit: str = "") -> float:
     number = parse_number(match[1])
     if match[2]:
         return sign * number * (GON if match[2].startswith("g") else DEGREE)
-    if unit == "packed" and (match := _PACKED.fullmatch(clean)):
+    if unit == "packed" and (match := _PACKED.fullmatch(f"{number:.12f}" if "e" in clean else clean)):
         digits = (match[2] or "").ljust(4, "0")
         return sign * _sexagesimal(text, match[1], digits[:2], f"{digits[2:4]}.{digits[4:]}")
     if number and unit not in ("gon", "degrees"):
@@ -61,9 +62,14 @@ def format_dms(angle: float, decimals: int = 2, marks: str = "°'\"") -> str:
     return f"{sign}{degrees}{marks[0]}{minutes:02}{marks[1]}{seconds / scale:0{width}.{decimals}f}{marks[2:]}"
 
 
+def is_bearing(text: str) -> bool:
+    """Say whether an angle is written with its quadrant."""
+    return _BEARING.fullmatch(text.strip().upper()) is not None
+
+
 def parse_bearing(text: str, unit: str) -> float:
     """Read a quadrant bearing such as N34-23-45.7E as an azimuth."""
-    if not (match := re.fullmatch(r"([NS])(.+)([EW])", text.strip().upper())):
+    if not (match := _BEARING.fullmatch(text.strip().upper())):
         raise ValueError(f"'{text}' is not a bearing. Write it like N34-23-45.7E")
     angle = parse_angle(match[2], unit) * (1 if match[3] == "E" else -1)
     return (angle if match[1] == "N" else math.pi - angle) % math.tau

@@ -40,7 +40,7 @@ _READING = {
     "axes": "Whether X, or the first coordinate, is north or east.",
     "unit": "The unit of length, or which foot.",
     "decimal": "The decimal mark, where it is unclear.",
-    "columns": "Of a table with no header, such as name,east,north.",
+    "columns": "What a table's columns hold, such as name,east,north or book.csv:from,to,angle.",
     "station": "Of sightings that come before any set-up.",
     "dimension": "Of STAR*NET data.",
     "corrections": "Whether distances hold the file's scale or EDM offset.",

@@ -1,68 +1,109 @@
-"""The columns of our tables: their spellings, their units, and how a header row is recognised."""
+"""What a column of a table can hold, and in which units."""
 
-import re
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 from adjust.network.kinds import ANGULAR_NAMES
-from adjust.units import ARCSECOND, FOOT, GON, KM, MM, US_FOOT
+from adjust.units import ARCSECOND, DEGREE, FOOT, GON, KM, MM, US_FOOT
+
+STATIONS, OBSERVATIONS, LEVELS, SETTINGS = "stations", "observations", "levels", "settings"
 
 STATION_COLUMNS = {
-    "name": "station stationname stn point pointname pointid pointno pointnumber pt ptid id",
-    "north": "n northing",
-    "east": "e easting",
-    "height": "h z elev elevation",
-    "x": "",
-    "y": "",
-    "fixed": "fix",
-    "datum": "",
-    "ignored": "",
-    "sd_north": "sdn sdnorthing",
-    "sd_east": "sde sdeasting",
-    "sd_height": "sdh sdz sdelev sdelevation",
-    "order": "",
-    "geoid": "undulation",
-    "xi": "ξ",
-    "eta": "η",
-    "description": "desc code note notes remark remarks comment",
+    "name": "a point's name",
+    "north": "its northing",
+    "east": "its easting",
+    "height": "its height, or reduced level",
+    "x": "X, north or east as you then say",
+    "y": "Y, east or north as you then say",
+    "fixed": "which of N, E and H are held",
+    "datum": "which of N, E and H carry the datum",
+    "ignored": "which of N, E and H take no part",
+    "sd_north": "standard deviation of north, in mm",
+    "sd_east": "standard deviation of east, in mm",
+    "sd_height": "standard deviation of height, in mm",
+    "order": "the station's order",
+    "geoid": "geoid undulation",
+    "xi": "deflection to the north",
+    "eta": "deflection to the east",
+    "description": "a code or remark",
 }
 OBSERVATION_COLUMNS = {
-    "kind": "type",
-    "from": "fromstation station at",
-    "to": "tostation target foresight fs",
-    "backsight": "bs",
-    "value": "val observed",
-    "sd": "stdev stddev sigma standarddeviation",
-    "set": "",
-    "component": "",
-    "length_km": "length",
-    "instrument_height": "hi ih",
-    "target_height": "ht th",
-    "pressure": "",
-    "temperature": "temp",
-    "humidity": "",
-    "epoch": "",
-    "readings": "",
-    "excluded": "",
-    "correlations": "",
+    "from": "the station that is occupied",
+    "to": "the target",
+    "backsight": "the station from which an angle turns",
+    "kind": "direction, distance and so on, row by row",
+    "value": "the value of the row's kind",
+    "sd": "standard deviation, in mm or arcseconds",
+    "set": "the round of a direction",
+    "component": "of a vector or coordinate",
+    "length_km": "length of a levelled section",
+    "instrument_height": "above the station",
+    "target_height": "above the target's mark",
+    "pressure": "hPa",
+    "temperature": "°C",
+    "humidity": "per cent",
+    "epoch": "the campaign",
+    "readings": "raw readings, as text",
+    "excluded": "yes, to leave it out",
+    "correlations": "with other rows",
 }
 # A table may have a column for each kind, in place of kind and value.
 WIDE_KINDS = {
-    "direction": "hz horizontalcircle",
-    "angle": "",
-    "azimuth": "",
-    "zenith": "zenithangle za",
-    "distance": "horizontaldistance hd",
-    "slope_distance": "slopedist",
-    "height_difference": "dh",
+    "direction": "horizontal circle reading",
+    "angle": "horizontal angle from a backsight",
+    "azimuth": "azimuth or quadrant bearing",
+    "zenith": "zenith angle",
+    "distance": "horizontal distance",
+    "slope_distance": "slope distance",
+    "height_difference": "to minus from",
 }
-STATIONS, OBSERVATIONS, SETTINGS = "stations", "observations", "settings"
+SECOND_FACES = {kind: f"{kind}_ii" for kind in WIDE_KINDS if kind != "height_difference"}
+OWN_SDS = {kind: f"sd_{kind}" for kind in WIDE_KINDS}
+PACKED_NAMES = {"at_from_to": ("from", "backsight", "to"), "from_at_to": ("backsight", "from", "to")}
+PARTS = ("minutes", "seconds")
+FIELD_BOOK_COLUMNS = {
+    "minutes": "of the angle to the left",
+    "seconds": "of the angle to the left",
+    "elevation_angle": "vertical angle above the horizon",
+    "face": "I or II, row by row",
+    **{name: f"{WIDE_KINDS[kind]} in face II" for kind, name in SECOND_FACES.items()},
+    **{name: f"standard deviation of the {kind.replace('_', ' ')}" for kind, name in OWN_SDS.items()},
+    "at_from_to": "names in one cell, station first: S_A_B",
+    "from_at_to": "names in one cell, backsight first: A_S_B",
+}
+STAFF_READINGS = ("back_reading", "intermediate_reading", "fore_reading")
+LEVEL_COLUMNS = {
+    "back_reading": "on a levelling staff (BS)",
+    "intermediate_reading": "on a levelling staff (IS)",
+    "fore_reading": "on a levelling staff (FS)",
+    "rise": "checks the staff readings",
+    "fall": "checks the staff readings",
+    "collimation": "height of the level's line of sight",
+    "back_length": "from the level to the back staff",
+    "fore_length": "from the level to the fore staff",
+    "chainage": "distance along a line of levels",
+}
+COORDINATES = ("north", "east", "height", "x", "y")
+MEANINGS = {**STATION_COLUMNS, **WIDE_KINDS, **OBSERVATION_COLUMNS, **FIELD_BOOK_COLUMNS, **LEVEL_COLUMNS}
+COLUMNS_OF = {
+    STATIONS: set(STATION_COLUMNS),
+    OBSERVATIONS: {*WIDE_KINDS, *OBSERVATION_COLUMNS, *FIELD_BOOK_COLUMNS, *COORDINATES, "description"},
+    LEVELS: {*LEVEL_COLUMNS, "name", "from", "to", "height", "height_difference", "length_km"}
+    | {"description", "epoch"},
+}
+SKIPPED, OPEN = "-", "?"
+
+NAMES = {"name", "from", "to", "backsight", *PACKED_NAMES}
+TEXTS = {*NAMES, "description", "set", "epoch", "readings"}
+NOT_NUMBERS = {"", SKIPPED, "kind", "fixed", "datum", "ignored", "correlations", "face", "excluded", *TEXTS}
+NOT_NUMBERS |= {"component", "setting"}
+ANGLES = {*ANGULAR_NAMES, *(SECOND_FACES[kind] for kind in ANGULAR_NAMES), "elevation_angle"}
+MEASURED = {"value", *WIDE_KINDS, *SECOND_FACES.values(), "elevation_angle"}
 
 ANY_FOOT = {"ft", "feet"}
 # The columns that are metres unless something says otherwise.
-IN_METRES = {"north", "east", "height", "x", "y", "geoid", "value", "instrument_height", "target_height"}
-IN_METRES |= WIDE_KINDS.keys() - ANGULAR_NAMES
+IN_METRES = {*COORDINATES, "geoid", "instrument_height", "target_height", *LEVEL_COLUMNS, *MEASURED - ANGLES}
 LENGTH_UNITS = {
-    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
+    **dict.fromkeys(("m", "metre", "metres", "meter", "meters", "metros"), 1.0),
     "mm": MM,
     "cm": 10 * MM,
     "km": KM,
@@ -70,135 +111,59 @@ LENGTH_UNITS = {
     "usft": US_FOOT,
     "ftus": US_FOOT,
 }
+ANGLE_UNITS = {
+    **dict.fromkeys(("gon", "g", "grad", "grads", "gr", "grades"), "gon"),
+    **dict.fromkeys(("°", "d", "deg", "degrees", "degres", "stupnjevi"), "degrees"),
+    **dict.fromkeys(("ddd.mmss", "packed"), "packed"),
+    **dict.fromkeys(("dms", "gms", "grados"), ""),  # Spanish degrees may be of either kind
+}
 SMALL_ANGLE_UNITS = {
-    **dict.fromkeys(('"', "″", "s", "sec", "arcsec", "arcseconds"), ARCSECOND),
+    **dict.fromkeys(('"', "s", "sec", "arcsec", "arcseconds"), ARCSECOND),
     "cc": GON / 1e4,
     "mgon": GON / 1e3,
+    "gon": GON,
+    "deg": DEGREE,
 }
-ANGLE_UNITS = {
-    **dict.fromkeys(("gon", "g", "grad"), "gon"),
-    **dict.fromkeys(("°", "deg", "degrees"), "degrees"),
-    "ddd.mmss": "packed",
-    "dms": "",
-}
-_LENGTHS, _SMALL = set(LENGTH_UNITS) | ANY_FOOT, set(SMALL_ANGLE_UNITS)
-_UNITS = {
-    **dict.fromkeys(("north", "east", "height", "x", "y", "geoid", "length_km"), _LENGTHS),
-    **dict.fromkeys(("sd_north", "sd_east", "sd_height", "instrument_height", "target_height"), _LENGTHS),
+LENGTHS, _SMALL = set(LENGTH_UNITS) | ANY_FOOT, set(SMALL_ANGLE_UNITS)
+UNITS = {
+    **dict.fromkeys((*IN_METRES, "length_km", "sd_north", "sd_east", "sd_height"), LENGTHS),
+    **{name: set(ANGLE_UNITS) for name in ANGLES},
+    **{name: _SMALL if kind in ANGULAR_NAMES else LENGTHS for kind, name in OWN_SDS.items()},
     "xi": _SMALL,
     "eta": _SMALL,
-    "sd": _LENGTHS | _SMALL,
-    "value": _LENGTHS | set(ANGLE_UNITS),
-    **{kind: set(ANGLE_UNITS) if kind in ANGULAR_NAMES else _LENGTHS for kind in WIDE_KINDS},
+    "sd": LENGTHS | _SMALL,
+    "value": LENGTHS | set(ANGLE_UNITS),
     "pressure": {"hpa", "mbar", "mb"},
     "temperature": {"°c", "c", "degc"},
     "humidity": {"%"},
 }
-_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^)\]]*)[)\]]")
 
 
-def squeezed(text: str) -> str:
-    """Return a heading or keyword without its case, blanks and punctuation."""
-    return re.sub(r"[\W_]+", "", text.casefold())
+@dataclass
+class Column:
+    """One column. Its `name` is what it holds: '' if that is not known, and '-' if it has no bearing."""
+
+    heading: str = ""
+    name: str = ""
+    units: list[str] = field(default_factory=list)
+    key: str = ""  # the heading without its unit, face, accents and punctuation
+    is_part: bool = False  # the heading says face, minutes or seconds
+    is_unit_given: bool = False  # by the user, whom we then believe
+
+    @property
+    def word(self) -> str:
+        """The column as --columns states it."""
+        if not self.units or self.name not in UNITS:
+            return self.name or SKIPPED
+        return with_unit(self.name, "/".join(self.units))
 
 
-def _spellings(columns: dict[str, str]) -> dict[str, str]:
-    return {squeezed(word): name for name, others in columns.items() for word in (name, *others.split())}
+def with_unit(name: str, unit: str) -> str:
+    """Return a word of --columns with its unit."""
+    return f"{name.removesuffix('_km')}({unit})"
 
 
-_OF_STATIONS, _OF_OBSERVATIONS = _spellings(STATION_COLUMNS), _spellings(OBSERVATION_COLUMNS | WIDE_KINDS)
-
-
-class Header(NamedTuple):
-    """A header row: the known name of each column, or '', and the units that it gives."""
-
-    of: str
-    names: list[str]
-    units: dict[str, list[str]]
-    headings: list[str]
-
-    def with_units(self, cells: list[str]) -> "Header":
-        """Return the header with the units of a row beneath it."""
-        stated = {
-            name: [_bare(cell)]
-            for name, cell in zip(self.names, cells, strict=False)
-            if _bare(cell).strip("-")
-        }
-        return self._replace(units=self.units | stated)
-
-    def check(self) -> None:
-        """Raise ValueError if a column is doubled, or is in a unit that it cannot have."""
-        for name, heading in zip(self.names, self.headings, strict=True):
-            if name and self.names.count(name) > 1:
-                raise ValueError(f"two columns hold the {name}. Remove or rename one")
-            if name in _UNITS and not _UNITS[name].issuperset(self.units[name]):
-                raise ValueError(f"the unit in the heading '{heading}' is not known. Convert that column")
-            if squeezed(heading) == "length" and not self.units[name]:
-                raise ValueError(f"the heading '{heading}' gives no unit. Write length_km or length (m)")
-        kinds, written = (
-            WIDE_KINDS.keys() & set(self.names),
-            dict(zip(self.names, self.headings, strict=True)),
-        )
-        # Beside Hz, an instrument's SD is the slope distance.
-        is_beside_hz = [squeezed(written.get(name, "")) for name in ("direction", "sd")] == ["hz", "sd"]
-        if "sd" in self.names and (len(kinds) > 1 or is_beside_hz):
-            raise ValueError(
-                f"the column '{written['sd']}' could be slope distances, or a standard deviation. Head it "
-                "slope_distance; or stdev, in a table of one kind"
-            )
-        if kinds == {"height_difference", "distance"} and squeezed(written["distance"]) == "distance":
-            raise ValueError(
-                f"beside height differences, '{written['distance']}' could be the section's length. Head it "
-                "length (m), or horizontal_distance"
-            )
-        if "kind" in self.names and kinds:
-            raise ValueError(
-                "there is both a column kind and one for a single kind. Head the values with value"
-            )
-
-
-def header_of(cells: list[str]) -> Header | None:
-    """Return the header that a row is, if it is one."""
-    if [squeezed(cell) for cell in cells if cell] == ["setting", "value"]:
-        return Header(SETTINGS, [squeezed(cell) for cell in cells], {"setting": [], "value": []}, cells)
-    is_field_book = any(squeezed(cell).startswith("hz") for cell in cells)  # where V is the zenith angle
-    spellings = _OF_OBSERVATIONS | {"v": "zenith"} if is_field_book else _OF_OBSERVATIONS
-    parts = [_name_and_units(cell, spellings) for cell in cells]
-    names = [name for name, _ in parts]
-    if {"from", "to"} <= set(names):
-        return Header(OBSERVATIONS, names, dict(parts), cells) if {"kind", *WIDE_KINDS} & set(names) else None
-    parts = [_name_and_units(cell, _OF_STATIONS) for cell in cells]
-    names = [name for name, _ in parts]
-    if names.count("name") > 1:  # a running number beside the name
-        names = ["" if squeezed(cell) == "id" else name for name, cell in zip(names, cells, strict=True)]
-    names = ["" if name == "description" and name in names[:k] else name for k, name in enumerate(names)]
-    alone = sum(map(bool, cells)) == 1 and "name" in map(squeezed, cells)
-    is_header = alone or ("name" in names and len(set(names) - {""}) > 1)
-    return Header(STATIONS, names, dict(parts), cells) if is_header else None
-
-
-def lacking(cells: list[str]) -> list[str]:
-    """Return the columns that a row lacks to be a header of observations, if it is nearly one."""
-    missing = {"kind", "from", "to", "value"} - {_name_and_units(cell, _OF_OBSERVATIONS)[0] for cell in cells}
-    return sorted(missing) if len(missing) < 3 else []
-
-
-def _bare(unit: str) -> str:
-    return unit.strip("()[] ").lower()
-
-
-def are_units(cells: list[str]) -> bool:
-    """Say whether a row names the units under a header. Its first column holds names, so it has none."""
-    first, *others = (_bare(cell).strip("-") for cell in cells)
-    return not first and all(any(unit in known for known in _UNITS.values()) for unit in filter(None, others))
-
-
-def _name_and_units(heading: str, spellings: dict[str, str]) -> tuple[str, list[str]]:
-    if match := _BRACKETED.fullmatch(heading):
-        units = re.split(r"\s+or\s+|[,/;]", match[2].lower())
-        return spellings.get(squeezed(match[1]), ""), ["".join(unit.split()) for unit in units]
-    if name := spellings.get(squeezed(heading)):
-        return name, []
-    *words, unit = re.split(r"[\s_/]+", heading.lower())
-    name = spellings.get(squeezed("".join(words)), "")
-    return (name, [unit]) if unit in _UNITS.get(name, ()) else ("", [])
+def usual_units(name: str) -> list[str]:
+    """Return the units that are offered for a column."""
+    of_angles = ("gon", "degrees", "packed") if name in (*ANGLES, "value") else ("sec", "cc", "mgon")
+    return [unit for unit in ("m", "cm", "mm", "km", "ft", *of_angles) if unit in UNITS.get(name, ())]

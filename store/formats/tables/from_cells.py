@@ -1,5 +1,7 @@
 """Stations and observations from cells of text, whether a file or a form holds them."""
 
+import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -8,20 +10,18 @@ from adjust.network.kinds import ANGULAR_NAMES, CODES
 from adjust.network.records import AXES, LETTERS
 from adjust.units import ARCSECOND, KM, MM
 from adjust.wording import listed
-from store.formats.angles import parse_angle
+from store.formats.angles import is_bearing, parse_angle, parse_bearing
 from store.formats.numbers import parse_number
-from store.formats.tables.columns import ANGLE_UNITS, ANY_FOOT, LENGTH_UNITS, SMALL_ANGLE_UNITS, squeezed
+from store.formats.tables import spellings
+from store.formats.tables.columns import ANGLE_UNITS, ANY_FOOT, LENGTH_UNITS, SMALL_ANGLE_UNITS
+from store.formats.tables.spellings import squeezed
 
 Cells = Mapping[str, str]
 
 FORMULA_STARTS = "=+-@#"
 PLANNED = "?"  # in place of a value
 
-_KINDS = {squeezed(kind): kind for kind in CODES} | {
-    "zenithangle": "zenith",
-    "horizontaldistance": "distance",
-    "dh": "height_difference",
-}
+KINDS = spellings.KINDS | {squeezed(kind): kind for kind in CODES}
 _NO_VALUE = {"", "-", "–", "—", "na", "n/a", "null", "none"}
 YES = {"yes", "y", "x", "true", "1", "fixed", "all"}
 _NO = {"no", "false", "0", "free"}
@@ -39,13 +39,14 @@ class Notation:
     foot: float = 1.0  # metres in a 'ft'
     yes_or_no: frozenset[str] = frozenset()  # the columns in which N means no
 
-    def for_column(self, kind: str) -> "Notation":
-        """Return the notation for a value that stands in its kind's own column."""
-        return replace(self, units={**self.units, "value": self.units[kind]})
+    def for_column(self, value: str, sd: str) -> "Notation":
+        """Return the notation for a value and its standard deviation in their kind's own columns."""
+        own = {"value": self.units.get(value, []), "sd": self.units.get(sd, self.units.get("sd", []))}
+        return replace(self, units={**self.units, **own})
 
     def station(self, cells: Cells, source: str = "", line: int | None = None) -> Station:
         """Return the station that a row of the station columns describes."""
-        north, east, height = position = [self._length(cells, axis, 1) for axis in AXES]
+        north, east, height = position = [self.length(cells, axis, 1) for axis in AXES]
         order = self._number(cells, "order")
         if order is not None and not order.is_integer():
             raise ValueError(f"order: '{cells['order']}' is not a whole number")
@@ -57,11 +58,11 @@ class Notation:
             fixed=self._letters(cells, "fixed", position),
             datum=self._letters(cells, "datum", position),
             ignored=self._letters(cells, "ignored", [0, 0, 0]),
-            sd_north=self._length(cells, "sd_north", MM),
-            sd_east=self._length(cells, "sd_east", MM),
-            sd_height=self._length(cells, "sd_height", MM),
+            sd_north=self.length(cells, "sd_north", MM),
+            sd_east=self.length(cells, "sd_east", MM),
+            sd_height=self.length(cells, "sd_height", MM),
             order=None if order is None else int(order),
-            geoid=self._length(cells, "geoid", 1),
+            geoid=self.length(cells, "geoid", 1),
             xi=self._small_angle(cells, "xi"),
             eta=self._small_angle(cells, "eta"),
             description=_label(cells, "description"),
@@ -74,7 +75,7 @@ class Notation:
     ) -> Observation:
         """Return the observation that a row of the observation columns describes."""
         written = cells.get("kind", "")
-        if not (kind := written if written in CODES else _KINDS.get(squeezed(written))):
+        if not (kind := written if written in CODES else KINDS.get(squeezed(written))):
             raise ValueError(f"kind: '{written}' is not known. Use {listed(CODES, 9, 'or')}")
         if cells.get("value", "").lower() in _NO_VALUE:
             raise ValueError(
@@ -83,10 +84,10 @@ class Notation:
         is_planned = cells["value"] == PLANNED
         if kind in ANGULAR_NAMES:
             unit = next((ANGLE_UNITS[u] for u in self.units.get("value", ()) if u in ANGLE_UNITS), "")
-            value = None if is_planned else parse_angle(cells["value"], unit or self.angles)
+            value = None if is_planned else _angle(cells["value"], kind, unit or self.angles)
             sd = self._small_angle(cells, "sd")
         else:
-            value, sd = None if is_planned else self._length(cells, "value", 1), self._length(cells, "sd", MM)
+            value, sd = None if is_planned else self.length(cells, "value", 1), self.length(cells, "sd", MM)
         return Observation(
             kind=kind,
             from_station=cells.get("from", ""),
@@ -96,9 +97,9 @@ class Notation:
             backsight=cells.get("backsight", ""),
             set=_label(cells, "set"),
             component=cells.get("component", "").lower(),
-            length=self._length(cells, "length_km", KM),
-            instrument_height=self._length(cells, "instrument_height", 1),
-            target_height=self._length(cells, "target_height", 1),
+            length=self.length(cells, "length_km", KM),
+            instrument_height=self.length(cells, "instrument_height", 1),
+            target_height=self.length(cells, "target_height", 1),
             pressure=self._number(cells, "pressure"),
             temperature=self._number(cells, "temperature"),
             humidity=self._number(cells, "humidity"),
@@ -123,7 +124,8 @@ class Notation:
             return None
         return number * next((known[unit] for unit in self.units.get(column, ()) if unit in known), usual)
 
-    def _length(self, cells: Cells, column: str, usual: float) -> float | None:
+    def length(self, cells: Cells, column: str, usual: float = 1) -> float | None:
+        """Return a cell in metres. It is in the `usual` unit unless its heading gives another."""
         if self.foot == 1:
             return self._scaled(cells, column, usual, LENGTH_UNITS)
         return self._scaled(cells, column, usual, LENGTH_UNITS | dict.fromkeys(ANY_FOOT, self.foot))
@@ -143,6 +145,22 @@ class Notation:
         if not text or text.upper().strip(LETTERS):
             raise ValueError(f"{column}: '{written}' is not known. Use any of the letters N, E and H")
         return "".join(letter for letter in LETTERS if letter in text.upper())
+
+
+def _angle(text: str, kind: str, unit: str) -> float:
+    if text[0] not in "NSns" or not is_bearing(text):
+        return parse_angle(text, unit)
+    if kind != "azimuth":
+        raise ValueError(f"'{text}' is a quadrant bearing, so its kind must be azimuth")
+    text = re.sub(r"^(.) ?([0-9]+)[- ]([0-9]+) ?(\D)$", r"\1\2-\3-00\4", text)  # without seconds
+    if not 0 <= parse_angle(text.strip()[1:-1], unit) <= math.pi / 2 + 1e-12:
+        raise ValueError(f"the bearing '{text}' lies outside its quadrant")
+    return parse_bearing(text, unit)
+
+
+def is_blank(cell: str) -> bool:
+    """Say whether a cell is empty, or says that there is no value."""
+    return cell.lower() in _NO_VALUE
 
 
 def is_yes(cells: Cells, column: str) -> bool:

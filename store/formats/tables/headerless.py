@@ -1,44 +1,27 @@
-"""The columns of a table that has no header. Their order is asked, never guessed."""
+"""The columns of a table whose header is missing or unknown. Their order is asked, never guessed."""
 
 import re
 
-from adjust.network.kinds import CODES
-from store.formats.survey import QuestionError
-from store.formats.tables.columns import (
-    OBSERVATION_COLUMNS,
-    OBSERVATIONS,
-    STATION_COLUMNS,
-    STATIONS,
-    Header,
-    squeezed,
-)
+from adjust.wording import listed
+from store.formats.tables.columns import OPEN, SKIPPED
+from store.formats.tables.from_cells import KINDS
+from store.formats.tables.marks import is_number
+from store.formats.tables.section import Section, UnclearError
+from store.formats.tables.spellings import squeezed
 
 _NUMBER = re.compile(r"[-+−]?[0-9][0-9.,]*")
 _VALUE = re.compile(r"[-+−]?[0-9][-0-9.,:°'\" g]*")
-_KINDS = {squeezed(kind) for kind in CODES}
+_PACKED = re.compile(r"[^_]+_[^_]+(_[^_]+)?")
 
 
-def stated_header(columns: str) -> tuple[Header, dict[str, str]]:
-    """Return the header that 'from,to,value,kind=distance' states, and its constant cells.
-
-    '-' skips a column.
-    """
-    words = [word.strip() for word in columns.split(",")]
-    constants = dict(word.split("=", 1) for word in words if "=" in word)
-    names = ["" if word == "-" else word for word in words if "=" not in word]
-    of_observations = "value" in names
-    known = OBSERVATION_COLUMNS if of_observations else STATION_COLUMNS
-    for name in {*names, *constants} - {"", *known}:
-        raise ValueError(
-            f"--columns cannot hold '{name}'. Use the CSV headings, such as name,north,east or "
-            "from,to,value,kind=distance"
-        )
-    return Header(
-        OBSERVATIONS if of_observations else STATIONS,
-        names,
-        {name: [] for name in names},
-        [name or "-" for name in names],
-    ), constants
+def is_table(rows: list[list[str]]) -> bool:
+    """Say whether rows of text have columns, of which one holds numbers."""
+    data = [row for row in rows if any(map(is_number, row[1:]))]
+    numeric = (
+        sum(k < len(row) and is_number(row[k]) for row in data)
+        for k in range(1, max(map(len, data), default=0))
+    )
+    return 2 * len(data) >= len(rows) - 3 and any(2 * count > len(data) for count in numeric)
 
 
 def layouts(rows: list[list[str]]) -> dict[str, str]:
@@ -52,7 +35,7 @@ def layouts(rows: list[list[str]]) -> dict[str, str]:
     def filled(names: list[str], *rest: str) -> str:
         return ",".join([*names, *rest, *"-" * width][:width])
 
-    if all(squeezed(row[0]) in _KINDS for row in rows):
+    if all(squeezed(row[0]) in KINDS for row in rows):
         return {filled(["kind", "from", "to", "value"], "sd"): "observations"} if width > 3 else {}
     found = {}
     if holds(1, _NUMBER) and holds(2, _NUMBER):
@@ -62,14 +45,38 @@ def layouts(rows: list[list[str]]) -> dict[str, str]:
         found[filled(["name", "east", "north"], *more)] = "points, east first"
     elif holds(1, _NUMBER):
         found[filled(["name", "height"], "description")] = "benchmarks"
-    if holds(2, _VALUE) and width < 5:
+    if holds(2, _VALUE) and not holds(2, _NUMBER):
+        more = ["zenith", "slope_distance"] if holds(3, _VALUE) and not holds(3, _NUMBER) else ["distance"]
+        found[filled(["from", "to", "direction"], *more)] = "a field book"
+        if width < 5:
+            found[filled(["from", "to", "direction"], "sd")] = "directions"
+    elif holds(2, _VALUE) and width < 5:
         for kind, more in (("distance", ["sd"]), ("direction", ["sd"]), ("height_difference", ["length_km"])):
-            found[f"{filled(['from', 'to', 'value'], *more)},kind={kind}"] = f"{kind.replace('_', ' ')}s"
+            found[filled(["from", "to", kind], *more)] = f"{kind.replace('_', ' ')}s"
     return found
 
 
-def question(source: str, rows: list[list[str]]) -> QuestionError:
-    """Return the question that a table without a header raises."""
-    return QuestionError(
-        f"{source} has no header, and begins: {' | '.join(rows[0])[:80]}.", "columns", layouts(rows)
+def question(section: Section) -> UnclearError:
+    """Return the question that such a table raises."""
+    rows = [cells for _, cells in section.rows[:20]]
+    if not section.columns:
+        return UnclearError(
+            f"it has no header, and begins: {' | '.join(section.view().rows[0])[:80]}", layouts(rows)
+        )
+    unknown = [k for k, column in enumerate(section.columns) if not column.name and section.sample(k)]
+    cause = (
+        f"no known column has the heading {listed(map(section.title, unknown), 5, 'or')}"
+        if unknown
+        else "the headings make no known table"
     )
+    for k in unknown if "kind" in section.names else ():
+        if all(map(_PACKED.fullmatch, section.sample(k))):
+            orders = {"at_from_to": "an angle's station is first", "from_at_to": "it is in the middle"}
+            return UnclearError(cause, section.choices(k, orders))
+    known = section.view().words
+    fitting = {
+        words: meaning
+        for words, meaning in layouts(rows).items()
+        if all(old in (SKIPPED, OPEN, new) for old, new in zip(known, words.split(","), strict=False))
+    }
+    return UnclearError(cause, fitting)

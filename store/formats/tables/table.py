@@ -1,46 +1,34 @@
 """Tables: of stations, observations or settings, alone or in turn, each under its header."""
 
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import replace
 
-from adjust import Correlation, DataError, Observation, SettingError, Settings
-from adjust.wording import listed
-from store.formats.angles import UNITS, BareAngleError
+from adjust import DataError, SettingError
+from store.formats.angles import UNITS, BareAngleError, parse_angle
 from store.formats.numbers import AmbiguousNumberError, decimal_mark, parse_number
 from store.formats.survey import AXES_CHOICES, QuestionError, ReadOptions, Survey, foot
-from store.formats.tables import field_book, headerless
+from store.formats.tables import commas, filling, headerless, splitting, stated
 from store.formats.tables.columns import (
     ANY_FOOT,
+    COORDINATES,
     IN_METRES,
-    LENGTH_UNITS,
+    LENGTHS,
+    LEVELS,
+    NOT_NUMBERS,
     OBSERVATIONS,
+    PACKED_NAMES,
     SETTINGS,
-    WIDE_KINDS,
-    Header,
-    are_units,
-    header_of,
-    lacking,
+    SKIPPED,
+    STATIONS,
 )
-from store.formats.tables.delimited import (
-    Row,
-    bare_separator,
-    header_separator,
-    is_comment,
-    rows_of,
-    top_rows,
-)
-from store.formats.tables.from_cells import PLANNED, YES, Cells, Notation, is_yes, unquoted
+from store.formats.tables.delimited import bare_separator, header_separator, top_rows
+from store.formats.tables.from_cells import PLANNED, YES, Notation, is_blank
+from store.formats.tables.marks import SPECIAL
+from store.formats.tables.records import Records
+from store.formats.tables.section import Section, TableQuestionError, TableSurvey
+from store.formats.tables.understanding import understood
 
-_TEXT_COLUMNS = {"name", "description", "from", "to", "backsight", "set", "epoch", "readings"}
-_NOT_NUMBERS = {"", "kind", "fixed", "datum", "correlations", *_TEXT_COLUMNS}
 _DECIMALS = {"point": "1,234 is over a thousand", "comma": "1,234 is a little over one"}
-
-
-@dataclass
-class _Section:
-    line: int
-    header: Header
-    rows: list[Row] = field(default_factory=list)
-    constants: dict[str, str] = field(default_factory=dict)
 
 
 def has_header(text: str) -> bool:
@@ -49,20 +37,41 @@ def has_header(text: str) -> bool:
 
 
 def recognises(text: str) -> bool:
-    """Say whether there is a known header, or the rows look like points or observations."""
-    return has_header(text) or bool(
-        (rows := top_rows(text, bare_separator(text))) and headerless.layouts(rows)
-    )
+    """Say whether there is a known header, or the rows have columns with numbers."""
+    return has_header(text) or headerless.is_table(top_rows(text, bare_separator(text)))
 
 
-def unknown_header(text: str, source: str) -> DataError:
+def is_claimed(text: str, source: str, options: ReadOptions) -> bool:
+    """Say whether --columns speaks for this text, even if it looks like another format."""
+    if stated.list_for(options.columns, source):
+        return True
+    if not (words := stated.lists(options.columns).get("")) or has_header(text):
+        return False
+    names = [column.name for column in stated.parsed(words)[1]]
+    rows = top_rows(text, bare_separator(text))
+    fitting = [
+        len(row) > 1
+        and not any(row[len(names) :])
+        and all(
+            _is_value(cell)
+            for name, cell in zip(names, row, strict=False)
+            if cell and name not in NOT_NUMBERS
+        )
+        for row in rows
+    ]
+    return 2 * sum(fitting) > len(rows)
+
+
+def _is_value(cell: str) -> bool:
+    for parse in (parse_number, parse_angle):
+        with suppress(ValueError):
+            parse(cell)
+            return True
+    return cell == PLANNED or is_blank(cell)
+
+
+def unknown_format(source: str) -> DataError:
     """Return the error for a text that no reader recognises."""
-    for cells in top_rows(text, bare_separator(text))[:3]:
-        if missing := lacking(cells):
-            return DataError(
-                f"{source}: its header has no column {listed(missing)}. Rename the headings, or add the "
-                "columns."
-            )
     return DataError(
         f"{source} is in no known format: Gama XML, STAR*NET, Leica GSI, M5, SDR, RW5 or a table. A table "
         "of stations needs the heading name; one of observations needs kind, from, to and value."
@@ -71,146 +80,99 @@ def unknown_header(text: str, source: str) -> DataError:
 
 def read(text: str, source: str, options: ReadOptions) -> Survey:
     """Read a delimited text."""
-    survey = Survey(source, "CSV")
+    survey = TableSurvey(source, "CSV", lenient=options.faulty == "leave")
     read_into(survey, text, source, options)
     return survey
 
 
-def read_into(survey: Survey, text: str, source: str, options: ReadOptions) -> None:
+def read_into(survey: TableSurvey, text: str, source: str, options: ReadOptions) -> None:
     """Add the content of a delimited text to a survey."""
-    if separator := header_separator(text):
-        sections = _sections(list(rows_of(text, separator, source)), survey, source)
-    else:
-        separator = bare_separator(text)
-        sections = [_bare_section(list(rows_of(text, separator, source)), source, options)]
-    for section in sections:
-        line = section.line
+    sections, separator = splitting.sections(text, source, survey)
+    for found in sections:
+        section, warnings = understood(found, options)
+        view = section.view()
+        survey.views += [view] if section.of != SETTINGS else []
+        survey.warnings += [f"{source}, line {section.line}: {warning}." for warning in warnings]
         try:
-            section.header.check()
-            names = _with_axes(section.header.names, options, f"{source}, line {line}")
-            notation = _notation(section, names, separator, options, source)
-            _warn_of_unread_columns(section, survey, source)
-            _warn_of_notation(section, names, notation, survey, f"{source}, line {line}")
-            if section.header.of == OBSERVATIONS and _is_plan(section):
-                section.constants["value"] = PLANNED
-                survey.warnings.append(f"{source} gives no values, so its observations are planned ones.")
-            first = len(survey.observations)
-            for line, cells in section.rows:
-                _read_row(
-                    _named(cells, names, section), section.header.of, notation, survey, (source, line, first)
-                )
+            _read_table(section, separator, survey, options)
+        except QuestionError as question:
+            raise TableQuestionError(question.cause, question.option, question.choices, view) from None
+
+
+def _read_table(section: Section, separator: str, survey: Survey, options: ReadOptions) -> None:
+    source, where = section.source, f"{section.source}, line {section.line}"
+    _account_for_columns(section, survey)
+    split = commas.split_numbers(section) if separator == "," and options.decimal != "point" else {}
+    filling.expand(section, {station.name for station in survey.stations})
+    names = _with_axes(section, options, where)
+    notation = _notation(section, names, separator, options)
+    _warn_of_notation(section, names, notation, survey, where)
+    if section.of == OBSERVATIONS and _is_plan(section):
+        section.constants["value"] = PLANNED
+        survey.warnings.append(f"{source} gives no values, so its observations are planned ones.")
+    if section.of == OBSERVATIONS and not {*names, *section.constants} & {"from", *PACKED_NAMES}:
+        if not options.station:
+            raise QuestionError(
+                f"{where}: the table does not say at which station it was observed.", "station", {}
+            )
+        section.constants["from"] = options.station
+    rows, records = filling.Rows(section, names), Records(section, notation, survey)
+    for line, cells in section.rows:
+        named = None
+        try:
+            if line in split and not any(cells[len(names) :]):
+                _doubt_comma(split[line], f"{source}, line {line}", options)
+            records.row(named := rows.named(cells), line)
         except BareAngleError as error:
             raise QuestionError(f"{source}, line {line}: {error}.", "angles", UNITS) from None
         except AmbiguousNumberError as error:
             raise QuestionError(f"{source}, line {line}: {error}.", "decimal", _DECIMALS) from None
         except (ValueError, SettingError) as error:
-            raise DataError(f"{source}, line {line}: {str(error).removesuffix('.')}.") from None
+            if survey.lenient and "correlations" in names:
+                raise DataError(
+                    f"{source}, line {line}: {error}. The row cannot be left, as the correlations count it."
+                ) from None
+            survey.faulty(line, str(error), source)
+            records.lose(named)
+    records.finish()
 
 
-def _named(cells: list[str], names: list[str], section: _Section) -> dict[str, str]:
-    if any(cells[len(names) :]):
-        raise ValueError(
-            f"the row has {len(cells)} cells and the header {len(names)}. If numbers have decimal commas, "
-            "separate the columns with semicolons; put a name that holds the separator in quotes"
-        )
-    return {
-        name: unquoted(cell).replace("\xa0", " ") for name, cell in zip(names, cells, strict=False)
-    } | section.constants
+def _doubt_comma(number: str, where: str, options: ReadOptions) -> None:
+    cause = f"'{number}' seems to be one number, split at its decimal comma. If so, separate by semicolons"
+    if options.faulty or options.decimal:
+        raise ValueError(cause)
+    raise QuestionError(f"{where}: {cause}.", "decimal", {"point": "they are two values"})
 
 
-def _read_row(
-    named: dict[str, str], of: str, notation: Notation, survey: Survey, where: tuple[str, int, int]
-) -> None:
-    source, line, first = where
-    if of == SETTINGS:
-        if (key := named.get("setting", "")) == "exclude":
-            raise ValueError("exclusions go in the observations' column excluded")
-        survey.settings[key] = Settings().updated({key: named.get("value", "")}).as_text()[key]
-    elif of != OBSERVATIONS:
-        _read_station(named, notation, survey, source, line)
-    elif "kind" in named or not WIDE_KINDS.keys() & named.keys():
-        _keep(notation.observation(named, source, line, len(survey.observations) + 1), named, survey, first)
-        if notation.angles == "gon" or named.get("value", "").endswith("g"):
-            survey.angles = "gon"
-    else:
-        for observation in field_book.observations(named, notation, source, line):
-            _keep(observation._replace(id=len(survey.observations) + 1), named, survey, first)
-            if notation.angles == "gon" or named[observation.kind].endswith("g"):
-                survey.angles = "gon"
+def _is_plan(section: Section) -> bool:
+    if "value" in section.names:
+        return bool(section.rows) and not any(section.written(section.names.index("value")))
+    return bool(section.rows) and "kind" in section.names
 
 
-def _read_station(named: Cells, notation: Notation, survey: Survey, source: str, line: int) -> None:
-    if not (name := named.get("name", "")):
-        raise ValueError("the name is missing. Give the station one, or remove the row")
-    if name.lower().rstrip(":") in ("total", "totals", "sum"):
-        survey.warnings.append(
-            f"{source}, line {line}: the row '{name}' is taken for a sum, and is not read."
-        )
-    else:
-        survey.stations.append(notation.station(named, source, line))
+def _account_for_columns(section: Section, survey: Survey) -> None:
+    line, source = section.line, section.source
+    for guess in section.guesses:
+        survey.guess(line, guess, source=source)
+    idle = {
+        SKIPPED,
+        *["description"]
+        * (section.of == OBSERVATIONS or (bool(section.find("name", "to")) and section.of == LEVELS)),
+    }
+    unread = {"", *COORDINATES * ("kind" in section.names)}
+    for k, name in enumerate(section.names):
+        if name in (*idle, *unread) and any(section.written(k)):
+            title = f"the column {section.title(k)}" if section.columns[k].heading else section.title(k)
+            if name in idle:
+                survey.ignore(line, title, source)
+            else:
+                survey.leave(line, f"{title}, whose meaning --columns can give", source=source)
 
 
-def _keep(observation: Observation, named: Cells, survey: Survey, first: int) -> None:
-    """Add an observation with what its row says of exclusion and correlation."""
-    survey.observations.append(observation)
-    number = len(survey.observations)
-    if is_yes(named, "excluded"):
-        survey.excluded.append(number)
-    for entry in named.get("correlations", "").split():
-        other, _, coefficient = entry.partition(":")
-        survey.correlations.append(
-            Correlation(number, first + int(parse_number(other)), parse_number(coefficient))
-        )
-
-
-def _is_plan(section: _Section) -> bool:
-    names = section.header.names
-    if "value" in names:
-        return bool(section.rows) and not any(
-            any(cells[names.index("value") :][:1]) for _, cells in section.rows
-        )
-    if "kind" in names and "" in names:  # perhaps the values, under another heading
-        raise ValueError("no column is headed value. Rename the one that is meant")
-    return bool(section.rows) and "kind" in names
-
-
-def _bare_section(rows: list[Row], source: str, options: ReadOptions) -> _Section:
-    if not (rows := [row for row in rows if not is_comment(row[1])]):
-        raise DataError(f"{source} holds only comments.")
-    if not options.columns:
-        raise headerless.question(source, [cells for _, cells in rows[:20]])
-    try:
-        header, constants = headerless.stated_header(options.columns)
-    except ValueError as error:
-        raise DataError(f"{error}.") from None
-    return _Section(rows[0][0], header, rows, constants)
-
-
-def _sections(rows: list[Row], survey: Survey, source: str) -> list[_Section]:
-    sections: list[_Section] = []
-    for line, cells in rows:
-        # Rows of data have a number in them, which spares most of them the search for headings.
-        if not any(cell[:1].isdigit() for cell in cells) and (header := header_of(cells)):
-            last = max(column for column, heading in enumerate(cells) if heading) + 1
-            sections.append(_Section(line, header._replace(names=header.names[:last], headings=cells[:last])))
-        elif is_comment(cells):
-            continue
-        elif not sections:
-            survey.leave(line, "rows above the header")
-        elif not sections[-1].rows and are_units(cells):
-            sections[-1].header = sections[-1].header.with_units(cells)
-        else:
-            sections[-1].rows.append((line, cells))
-    if not sections:
-        raise DataError(f"{source}: no row is a header. Check the first row's headings.")
-    return sections
-
-
-def _with_axes(names: list[str], options: ReadOptions, where: str) -> list[str]:
-    if not {"x", "y"} & set(names):
+def _with_axes(section: Section, options: ReadOptions, where: str) -> list[str]:
+    names = section.names
+    if section.of != STATIONS or not {"x", "y"} & set(names):
         return names
-    if {"north", "east"} & set(names):
-        raise ValueError("the header has both X or Y, and north or east. Keep one pair")
     if options.axes not in AXES_CHOICES:
         raise QuestionError(
             f"{where}: the header does not say whether X is north or east.", "axes", AXES_CHOICES
@@ -219,67 +181,51 @@ def _with_axes(names: list[str], options: ReadOptions, where: str) -> list[str]:
     return [meaning.get(name, name) for name in names]
 
 
-def _notation(
-    section: _Section, names: list[str], separator: str, options: ReadOptions, source: str
-) -> Notation:
-    header = section.header
-    units = {name: header.units[own] for name, own in zip(names, header.names, strict=True) if own}
+def _notation(section: Section, names: list[str], separator: str, options: ReadOptions) -> Notation:
+    units = {name: column.units for name, column in zip(names, section.columns, strict=True) if name}
     # Where any length has its unit, the option only says which foot.
-    if options.unit in ("international", "us") and not any(_states_its_unit(header)):
-        units |= {name: ["ft"] for name, own in units.items() if name in IN_METRES and not own}
+    if options.unit in ("international", "us") and not any(_states_its_unit(section)):
+        units |= {name: [*own, "ft"] for name, own in units.items() if name in IN_METRES}
     in_feet = any(ANY_FOOT & set(own) for own in units.values())
     known = Notation(
-        angles=options.angles, units=units, foot=foot(options, source, section.line) if in_feet else 1
+        angles=options.angles,
+        units=units,
+        foot=foot(options, section.source, section.line) if in_feet else 1,
+        yes_or_no=_yes_or_no_columns(section, names),
     )
-    known = replace(known, yes_or_no=_yes_or_no_columns(section, names))
     if options.decimal:
         return replace(known, decimal="," if options.decimal == "comma" else ".", grouping=True)
-    numeric = [column for column, name in enumerate(names) if name not in _NOT_NUMBERS]
-    decimal, grouping = decimal_mark(cells[c] for _, cells in section.rows for c in numeric if c < len(cells))
+    numeric = [column for column, name in enumerate(names) if name not in NOT_NUMBERS]
+    decimal, grouping = decimal_mark(
+        cells[c] for _, cells in section.rows for c in numeric if c < len(cells) and cells[c][:1] != SPECIAL
+    )
     return replace(known, decimal=decimal or ("." if separator == "," else ","), grouping=grouping)
 
 
-def _states_its_unit(header: Header) -> list[bool]:
+def _states_its_unit(section: Section) -> list[bool]:
     """Say of each column of lengths whether its heading has a unit."""
-    lengths = ANY_FOOT | LENGTH_UNITS.keys()
-    return [not lengths.isdisjoint(header.units[name]) for name in header.names if name in IN_METRES]
+    return [not LENGTHS.isdisjoint(column.units) for column in section.columns if column.name in IN_METRES]
 
 
-def _marks(section: _Section, names: list[str], name: str) -> set[str]:
+def _marks(section: Section, names: list[str], name: str) -> set[str]:
     column = names.index(name) if name in names else len(names)
     return {cells[column].lower() for _, cells in section.rows if name in names and cells[column:]} - {""}
 
 
-def _yes_or_no_columns(section: _Section, names: list[str]) -> frozenset[str]:
+def _yes_or_no_columns(section: Section, names: list[str]) -> frozenset[str]:
     """In such a column N means no, and not north."""
     marks = {name: _marks(section, names, name) for name in ("fixed", "datum")}
     return frozenset(name for name, own in marks.items() if own & YES and own <= YES | {"n", "no", "-"})
 
 
 def _warn_of_notation(
-    section: _Section, names: list[str], notation: Notation, survey: Survey, where: str
+    section: Section, names: list[str], notation: Notation, survey: Survey, where: str
 ) -> None:
     marks = _marks(section, names, "fixed")
     if "n" in marks and "fixed" not in notation.yes_or_no and (marks == {"n"} or marks & YES):
         survey.warnings.append(
             f"{where}: in the column fixed, N fixes north. For 'no', leave the cell empty."
         )
-    if notation.foot != 1 and not all(stated := _states_its_unit(section.header)):
-        unit = "metres" if any(stated) else "feet"
+    if notation.foot != 1 and not all(given := _states_its_unit(section)):
+        unit = "metres" if any(given) else "feet"
         survey.warnings.append(f"{where}: lengths whose heading gives no unit are read as {unit}.")
-
-
-def _warn_of_unread_columns(section: _Section, survey: Survey, source: str) -> None:
-    unread = [
-        f"'{heading}'" if heading else f"column {column + 1}"
-        for column, (name, heading) in enumerate(
-            zip(section.header.names, section.header.headings, strict=True)
-        )
-        if not name
-        and heading.lower() not in ("id", "-")
-        and any(cells[column] for _, cells in section.rows if column < len(cells))
-    ]
-    if unread:
-        survey.warnings.append(
-            f"{source}, line {section.line}: not read, as no known column has that heading: {listed(unread)}."
-        )

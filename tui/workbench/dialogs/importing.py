@@ -14,11 +14,14 @@ from adjust.wording import counted
 from store import ImportOptions
 from store.formats import read_files, read_pasted
 from store.formats.survey import QuestionError, Survey
+from store.formats.tables import stated
+from store.formats.tables.section import TableQuestionError, View, views_of
 from store.importing import storing
 from store.importing.storing import Imported
 from tui.report import project
 from tui.report.display import Display
 from tui.report.grid import Line, Report
+from tui.workbench.dialogs.columns import ColumnsDialog
 from tui.workbench.dialogs.files import FilePicker
 from tui.workbench.dialogs.form import Field, Form, Values
 from tui.workbench.dialogs.menu import Menu
@@ -80,20 +83,39 @@ def _ask(
     """Put a reader's question to the user, and go on with the answer among the options."""
 
     def chosen(answer: Any) -> None:
-        if answer != _OTHER:
+        if view and answer == _OTHER:
+            _ask_columns(app, view, options, go_on, question.cause)
+        else:
             go_on(replace(options, **{question.option: answer}))
-            return
-        field = Field(
-            question.option, question.option.capitalize(), next(iter(question.choices), ""), question.cause
-        )
-        app.push_screen(Form("A question", [field], lambda values: chosen(values[question.option])))
 
+    view = question.view if isinstance(question, TableQuestionError) else None
     answers = {choice: f"{choice}: {meaning}" for choice, meaning in question.choices.items()}
-    if answers:
-        other = {_OTHER: "another order"} if question.option == "columns" else {}
+    if view and question.option == "columns":
+        _ask_columns(app, view, options, go_on, question.cause, question.choices)
+    elif answers:
+        other = {_OTHER: "show the table, and let me say what its columns are"} if view else {}
         app.push_screen(Menu("A question", answers | other, chosen, question.cause))
     else:
-        chosen(_OTHER)
+        field = Field(question.option, question.option.capitalize(), "", question.cause)
+        app.push_screen(Form("A question", [field], lambda values: chosen(values[question.option])))
+
+
+def _ask_columns(
+    app: App[Any],
+    view: View,
+    options: ImportOptions,
+    go_on: Callable[[ImportOptions], object],
+    cause: str = "",
+    proposals: dict[str, str] | None = None,
+) -> None:
+    def chosen(words: str) -> None:
+        go_on(replace(options, columns=stated.with_list(options.columns, view.scope, words)))
+
+    proposals = proposals or {}
+    for scope, words in list(stated.lists(options.columns).items())[-1:]:
+        if not view.of and len(stated.parsed(words)[1]) == len(view.words):  # a job's files are often alike
+            proposals = {words: f"as {scope}"} | {k: text for k, text in proposals.items() if k != words}
+    app.push_screen(ColumnsDialog(view, chosen, cause, proposals))
 
 
 class Import:
@@ -138,11 +160,25 @@ class Import:
             self._app.pop_screen()
             self.attempt(replace(options, epoch=values["epoch"]))
 
+        def reread(answers: ImportOptions) -> None:
+            self._app.pop_screen()  # the preview
+            self.attempt(answers)
+
+        def name_columns(scope: str = "") -> None:
+            if scope or len(views) == 1:
+                _ask_columns(self._app, views[scope or next(iter(views))], options, reread)
+            else:
+                tables = {scope: f"{scope}: {', '.join(view.words)}" for scope, view in views.items()}
+                self._app.push_screen(Menu("Which table?", tables, name_columns))
+
+        views = {view.scope: view for view in views_of(surveys)}
         display = self._host.session.display
         display = (
             replace(display, angles="gon") if any(survey.angles == "gon" for survey in surveys) else display
         )
-        self._app.push_screen(Preview(_report(found, options, display), add, name_epoch))
+        self._app.push_screen(
+            Preview(_report(found, options, display), add, name_epoch, name_columns if views else None)
+        )
 
     def _added(self, done: Imported) -> None:
         self._host.changed(done.revision)
@@ -177,17 +213,28 @@ class Preview(ModalScreen[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "add", "Import", priority=True, id="preview-import"),
         Binding("e", "epoch", "Name an epoch", id="preview-epoch"),
+        Binding("c", "columns", "Say what the columns are", id="preview-columns"),
         Binding("escape,q", "dismiss", "Cancel", id="preview-cancel"),
     ]
 
-    def __init__(self, report: Report, add: Callable[[], None], name_epoch: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        report: Report,
+        add: Callable[[], None],
+        name_epoch: Callable[[], None],
+        name_columns: Callable[[], None] | None,
+    ) -> None:
         super().__init__()
         self._report, self._add, self._name_epoch, self._view = report, add, name_epoch, ReportView()
+        self._name_columns = name_columns
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog tall wide") as dialog:
             dialog.border_title = toned("Import")
-            dialog.border_subtitle = "Enter imports · e names an epoch · Tab scrolls the text · Esc cancels"
+            dialog.border_subtitle = (
+                f"Enter imports · {'c columns · ' * bool(self._name_columns)}e epoch · Tab scrolls · "
+                "Esc cancels"
+            )
             yield self._view
 
     def on_mount(self) -> None:
@@ -200,3 +247,7 @@ class Preview(ModalScreen[None]):
 
     def action_epoch(self) -> None:
         self._name_epoch()
+
+    def action_columns(self) -> None:
+        if self._name_columns:
+            self._name_columns()

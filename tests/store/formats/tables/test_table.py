@@ -98,7 +98,7 @@ def test_a_bad_row_is_named(write, row, cause):
 
 
 def test_an_unknown_column_and_a_guessed_code_page_are_reported(write):
-    warnings = read_file(write("a.csv", "name,height,fixd\nMüller,1,H\n".encode("cp1252"))).warnings
+    warnings = load_files([write("a.csv", "name,height,fixd\nMüller,1,H\n".encode("cp1252"))]).warnings
     assert "cp1252: Müller" in warnings[0]
     assert "'fixd'" in warnings[1]
 
@@ -142,7 +142,7 @@ def test_the_unit_option_speaks_for_a_table_whose_headings_give_none(write):
     ("text", "cause"),
     [
         ("from,to,hz,sd\nA,B,10-00-00,100.123", "could be slope distances"),
-        ("Station,Target,Hz,V,SD\nA,B,10-00-00,90-00-00,100.123", "could be slope distances"),
+        ("Station,Target,Hz,V,SD\nA,B,10-00-00,90-00-00,3", "could be slope distances"),
         ("from,to,dh,distance\nA,B,1.2,300", "could be the section's length"),
         ("kind,from,to,value,excluded\ndistance,A,B,5,ja", "excluded: 'ja' is not known"),
         ("name,north,east\n,1,2", "line 2: the name is missing"),
@@ -186,7 +186,7 @@ def test_n_is_no_beside_yes_and_else_north(write, marks, fixed, is_doubted):
 def test_a_row_of_units_a_sum_and_a_no_break_space(write):
     survey = read_file(write("a.csv", "name,north,east\n[-],[km],[m]\nBM\xa01,1,2\nTotal,1,2\n"))
     assert [station[:3] for station in survey.stations] == [("BM 1", 1000, 2)]
-    assert "line 4: the row 'Total'" in survey.warnings[0]
+    assert "taken for a sum (line 4: Total)" in survey.doubts()[0]
 
 
 def test_utf8_with_a_stray_byte_is_refused_there(write):

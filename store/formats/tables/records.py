@@ -1,0 +1,121 @@
+"""From the rows of a table whose columns are understood to its stations, observations or settings."""
+
+import re
+
+from adjust import Correlation, Observation, Settings
+from store.formats.numbers import parse_number
+from store.formats.survey import Survey
+from store.formats.tables.columns import LEVELS, MEASURED, OBSERVATIONS, SETTINGS
+from store.formats.tables.field_book import Faces, FieldBook, in_face_one
+from store.formats.tables.filling import plain
+from store.formats.tables.from_cells import Cells, Notation, is_yes
+from store.formats.tables.level_book import LevelBook
+from store.formats.tables.section import Section
+from store.formats.tables.set_ups import SetUps
+from store.formats.tables.spellings import SUMS, folded
+
+_DATE = re.compile(
+    r"[0-9]{1,2}[-. ]+(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)([- ][0-9]+)?|[0-9]+/[0-9]+/20[0-9]{2}"
+    r"|[0-9]{2}\.[0-9]{2}\.20[0-9]{2}|20[0-9]{2}-[0-9]{2}-[0-9]{2}|[0-9][.,][0-9]+e\+[0-9]+",
+    re.IGNORECASE,
+)
+
+
+class Records:
+    """Takes a table's rows in order. A row that raises ValueError has added nothing."""
+
+    def __init__(self, section: Section, notation: Notation, survey: Survey) -> None:
+        self._section, self._notation, self._survey = section, notation, survey
+        self._first = len(survey.observations)
+        self._names: set[str] = set()
+        self._read = {SETTINGS: self._setting, OBSERVATIONS: self._sighting, LEVELS: self._staff}.get(
+            section.of, self._station
+        )
+        self._book = self._set_ups = self._levels = None
+        if section.of == LEVELS:
+            self._levels = LevelBook(section, notation, survey)
+        elif section.of == OBSERVATIONS:
+            self._set_ups, self._faces = SetUps(section, survey), Faces(section)
+            if section.find(*MEASURED - {"value"}):
+                self._book = FieldBook(section, notation, survey)
+
+    def row(self, cells: dict[str, str], line: int) -> None:
+        """Read a row."""
+        self._read(cells, line)
+
+    def lose(self, cells: Cells | None) -> None:
+        """Go on without a row, whose cells are given if it could be split into them."""
+        if self._levels:
+            self._levels.lose(cells)
+        if self._set_ups and cells is None:
+            self._set_ups.lose()
+
+    def finish(self) -> None:
+        """Write what waited for the table's end."""
+        for part in (self._set_ups, self._book, self._levels):
+            if part:
+                part.finish()
+
+    def _setting(self, cells: dict[str, str], line: int) -> None:
+        cells = plain(cells)
+        if (key := cells.get("setting", "")) == "exclude":
+            raise ValueError("exclusions go in the observations' column excluded")
+        self._survey.settings[key] = Settings().updated({key: cells.get("value", "")}).as_text()[key]
+
+    def _station(self, cells: dict[str, str], line: int) -> None:
+        survey, source = self._survey, self._section.source
+        if not (name := plain(cells).get("name", "")):
+            raise ValueError("the name is missing. Give the station one, or remove the row")
+        if folded(name).rstrip(":") in ("total", "totals", "sum") or (
+            folded(name).rstrip(":") in SUMS and not self._section.is_ours
+        ):
+            survey.leave(line, "a row that is taken for a sum", name, source)
+            return
+        survey.stations.append(self._notation.station(cells, source, line))
+        self._doubt_name(name, line)
+        # Our own lists name stations that have no coordinates yet; in others' it may be a title.
+        if not self._section.is_ours and sum(map(bool, cells.values())) == 1 < len(self._section.columns):
+            survey.guess(line, "a row with only a name is a station", name, source)
+
+    def _staff(self, cells: dict[str, str], line: int) -> None:
+        if self._levels:
+            self._levels.row(plain(cells), line)
+
+    def _sighting(self, written: dict[str, str], line: int) -> None:
+        if not self._set_ups or not (cells := self._set_ups.filled(written, line)):
+            return
+        cells = plain(cells)
+        if self._book:
+            found = self._book.observations(cells, line)
+        else:
+            number = len(self._survey.observations) + 1
+            found = [self._notation.observation(cells, self._section.source, line, number)]
+            if "face" in cells and self._faces.is_second(cells):
+                found = [in_face_one(found[0], cells["value"])]
+        self._keep(found, cells)
+        self._doubt_name(cells["from"], line)
+        self._doubt_name(cells.get("to", ""), line)
+
+    def _keep(self, found: list[Observation], cells: Cells) -> None:
+        """Add observations with what their row says of exclusion and correlation."""
+        survey, is_excluded = self._survey, is_yes(cells, "excluded")
+        entries = (entry.partition(":") for entry in cells.get("correlations", "").split())
+        others = [(self._first + int(parse_number(row)), parse_number(value)) for row, _, value in entries]
+        for o in found:
+            number = len(survey.observations) + 1
+            survey.observations.append(o if o.id == number else o._replace(id=number))
+            if is_excluded:
+                survey.excluded.append(number)
+            if others:
+                survey.correlations += [Correlation(number, *other) for other in others]
+            if self._notation.angles == "gon" or cells.get(o.kind, cells.get("value", "")).endswith("g"):
+                survey.angles = "gon"
+
+    def _doubt_name(self, name: str, line: int) -> None:
+        if name not in self._names:
+            self._names.add(name)
+            if _DATE.fullmatch(name):
+                what = (
+                    "a name is as it was typed, though a spreadsheet may have made a date or a number of it"
+                )
+                self._survey.guess(line, what, name, self._section.source)
