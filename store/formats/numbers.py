@@ -53,6 +53,9 @@ def decimal_mark(cells: Iterable[str]) -> tuple[str, bool]:
     """Return the decimal mark that these numbers show, if any, and whether they also group thousands."""
     proven, seen, grouping = {".": 0, ",": 0}, set(), False
     for cell in cells:
+        if "," not in cell and (proven["."] or "." not in cell):  # as most are
+            proven["."] += "." in cell and not _GROUPED["."].fullmatch(cell)
+            continue
         marks = [mark for mark in ".," if mark in cell]
         seen.update(marks)
         if len(marks) == 2:

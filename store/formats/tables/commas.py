@@ -48,7 +48,7 @@ def split_numbers(section: Section) -> dict[int, str]:
         for line, cells in section.rows
         for k in reversed(numeric)
         if k + 1 < len(cells)
-        and cells[k + 1][:1].isdigit()
+        and "." not in cells[k]
         and _ENDS_WHOLE.fullmatch(cells[k])
         and _FRACTION.fullmatch(cells[k + 1])
         and is_split(cells, k)

@@ -126,6 +126,8 @@ class Notation:
 
     def length(self, cells: Cells, column: str, usual: float = 1) -> float | None:
         """Return a cell in metres. It is in the `usual` unit unless its heading gives another."""
+        if not cells.get(column):
+            return None
         if self.foot == 1:
             return self._scaled(cells, column, usual, LENGTH_UNITS)
         return self._scaled(cells, column, usual, LENGTH_UNITS | dict.fromkeys(ANY_FOOT, self.foot))

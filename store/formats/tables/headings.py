@@ -46,6 +46,7 @@ _ANGLES = {*ANGLES, HORIZONTAL, VERTICAL, "value"}
 _VALUES = {*MEASURED - {"value"}, "kind", HORIZONTAL, VERTICAL, ANY_DISTANCE}
 _NAMES = {*NAMES, AT, POINT}
 _ANY_UNIT = {unit for units in UNITS.values() for unit in units} | MINUTES | SECONDS
+_OF_PARTS = (MINUTES | SECONDS) - LENGTHS - {"s", "c", "cc"}
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _TOKEN = re.compile(r"ddd\.mmss|°c\b|[^\W_]+|[°'\"%]")
 _FACES = f"(?P<I>{spellings.FIRST_FACE})|(?P<II>{spellings.SECOND_FACE})|(?P<either>{spellings.EITHER_FACE})"
@@ -221,8 +222,10 @@ def _name_parts(columns: list[Column]) -> None:
             before.units = before.units if unit == "c" or before.units == ["gon"] else []  # G may be degrees
         elif column.key in ("", before.key) and unit in SECONDS and before.name == "minutes":
             column.name, column.units = "seconds", []
-        elif not column.name and unit in (MINUTES | SECONDS) - LENGTHS - {"s", "c", "cc"}:
+        elif not column.name and unit in _OF_PARTS:
             column.is_part = True
+        elif not column.key and unit in ("cm", "mm"):
+            column.is_part = bool(before.name)  # the rest of a length
 
 
 def _name_faces(columns: list[Column], faces: list[str]) -> None:

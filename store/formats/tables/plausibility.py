@@ -142,6 +142,8 @@ def _require_whole_values(section: Section) -> None:
                 f"{section.title(k)} seems to hold the bearings' quadrants. Write each bearing in one cell, "
                 "like N45-30-00E"
             )
+        if set(cells) == {"+"}:  # a minus alone counts as blank
+            raise UnclearError(f"{section.title(k)} seems to hold signs. Write each with its number")
         for kind in ("direction", "zenith"):
             if SECOND_FACES[kind] not in names and any(
                 _is_other_face(section, first, k, kind) for first in section.find(kind)

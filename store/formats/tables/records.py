@@ -28,6 +28,7 @@ class Records:
         self._section, self._notation, self._survey = section, notation, survey
         self._first = len(survey.observations)
         self._names: set[str] = set()
+        self._is_ours = section.is_ours
         self._read = {SETTINGS: self._setting, OBSERVATIONS: self._sighting, LEVELS: self._staff}.get(
             section.of, self._station
         )
@@ -66,15 +67,13 @@ class Records:
         survey, source = self._survey, self._section.source
         if not (name := plain(cells).get("name", "")):
             raise ValueError("the name is missing. Give the station one, or remove the row")
-        if folded(name).rstrip(":") in ("total", "totals", "sum") or (
-            folded(name).rstrip(":") in SUMS and not self._section.is_ours
-        ):
+        if folded(name).rstrip(":") in (("total", "totals", "sum") if self._is_ours else SUMS):
             survey.leave(line, "a row that is taken for a sum", name, source)
             return
         survey.stations.append(self._notation.station(cells, source, line))
         self._doubt_name(name, line)
         # Our own lists name stations that have no coordinates yet; in others' it may be a title.
-        if not self._section.is_ours and sum(map(bool, cells.values())) == 1 < len(self._section.columns):
+        if not self._is_ours and sum(map(bool, cells.values())) == 1 < len(self._section.columns):
             survey.guess(line, "a row with only a name is a station", name, source)
 
     def _staff(self, cells: dict[str, str], line: int) -> None:
@@ -98,9 +97,8 @@ class Records:
 
     def _keep(self, found: list[Observation], cells: Cells) -> None:
         """Add observations with what their row says of exclusion and correlation."""
-        survey, is_excluded = self._survey, is_yes(cells, "excluded")
-        entries = (entry.partition(":") for entry in cells.get("correlations", "").split())
-        others = [(self._first + int(parse_number(row)), parse_number(value)) for row, _, value in entries]
+        survey, is_excluded = self._survey, "excluded" in cells and is_yes(cells, "excluded")
+        others = self._correlations(cells["correlations"]) if cells.get("correlations") else []
         for o in found:
             number = len(survey.observations) + 1
             survey.observations.append(o if o.id == number else o._replace(id=number))
@@ -110,6 +108,10 @@ class Records:
                 survey.correlations += [Correlation(number, *other) for other in others]
             if self._notation.angles == "gon" or cells.get(o.kind, cells.get("value", "")).endswith("g"):
                 survey.angles = "gon"
+
+    def _correlations(self, cell: str) -> list[tuple[int, float]]:
+        entries = (entry.partition(":") for entry in cell.split())
+        return [(self._first + int(parse_number(row)), parse_number(value)) for row, _, value in entries]
 
     def _doubt_name(self, name: str, line: int) -> None:
         if name not in self._names:

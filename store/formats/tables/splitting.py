@@ -49,6 +49,10 @@ def _headed(rows: list[Row], source: str, survey: Survey) -> list[Section]:
         if not has_number(cells):
             is_apart = not found or line > rows[number - 1][0] + 1
             header = header_at([cells for _, cells in rows[number : number + MOST_ROWS]])
+            if header and found and _is_repeated(header, found[-1]):
+                survey.ignore(line, "headings", source)
+                taken = number + header.rows
+                continue
             if header and (not found or _interrupts(header, is_apart)):
                 found.append(Section(source, line, header.of, header.columns))
                 taken = number + header.rows
@@ -65,6 +69,12 @@ def _headed(rows: list[Row], source: str, survey: Survey) -> list[Section]:
     if not found:
         raise DataError(f"{source}: no row is a header. Check the first row's headings.")
     return found
+
+
+def _is_repeated(header: Header, section: Section) -> bool:
+    """Say whether a header only opens a field book's next page, over which a set-up goes on."""
+    is_book = header.of == OBSERVATIONS and not section.find("kind", "correlations")
+    return is_book and header.columns == section.columns
 
 
 def _interrupts(header: Header, is_apart: bool) -> bool:

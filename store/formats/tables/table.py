@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from adjust import DataError, SettingError
+from adjust.wording import listed
 from store.formats.angles import UNITS, BareAngleError, parse_angle
 from store.formats.numbers import AmbiguousNumberError, decimal_mark, parse_number
 from store.formats.survey import AXES_CHOICES, QuestionError, ReadOptions, Survey, foot
@@ -13,7 +14,6 @@ from store.formats.tables.columns import (
     COORDINATES,
     IN_METRES,
     LENGTHS,
-    LEVELS,
     NOT_NUMBERS,
     OBSERVATIONS,
     PACKED_NAMES,
@@ -154,19 +154,20 @@ def _account_for_columns(section: Section, survey: Survey) -> None:
     line, source = section.line, section.source
     for guess in section.guesses:
         survey.guess(line, guess, source=source)
-    idle = {
-        SKIPPED,
-        *["description"]
-        * (section.of == OBSERVATIONS or (bool(section.find("name", "to")) and section.of == LEVELS)),
-    }
-    unread = {"", *COORDINATES * ("kind" in section.names)}
-    for k, name in enumerate(section.names):
-        if name in (*idle, *unread) and any(section.written(k)):
-            title = f"the column {section.title(k)}" if section.columns[k].heading else section.title(k)
-            if name in idle:
-                survey.ignore(line, title, source)
-            else:
-                survey.leave(line, f"{title}, whose meaning --columns can give", source=source)
+    are_remarks_idle = section.of != STATIONS and bool(section.find("name", "from", "to", *PACKED_NAMES))
+    idle = section.find(SKIPPED, *["description"] * are_remarks_idle)
+    unread = section.find("", *COORDINATES * ("kind" in section.names))
+    if titles := _titles(section, idle):
+        survey.ignore(line, titles, source)
+    if titles := _titles(section, unread):
+        survey.leave(line, f"{titles}; say what that is with --columns, or c in the preview", source=source)
+
+
+def _titles(section: Section, columns: list[int]) -> str:
+    filled = [section.title(k) for k in columns if any(section.written(k))]
+    return listed(
+        (title if title.startswith("column") else f"column {title}" for title in filled), len(filled)
+    )
 
 
 def _with_axes(section: Section, options: ReadOptions, where: str) -> list[str]:

@@ -30,7 +30,7 @@ def _offers(of: str) -> dict[str, str]:
 
 
 class ColumnsDialog(ModalScreen[None]):
-    """Calls `chosen` with a list as in --columns. A digit takes one of the `proposals`."""
+    """Calls `chosen` with a list as in --columns. A digit reads by one of the `proposals`."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "read", "Read", priority=True, id="columns-read"),
@@ -93,7 +93,7 @@ class ColumnsDialog(ModalScreen[None]):
         if letter in "123456789":
             for words in list(self._proposals)[int(letter) - 1 : int(letter)]:
                 self.words, self._typed = words.split(",")[: len(self.words)], ""
-            self._show()
+                self.action_read()
         elif letter == ",":  # so that a whole list can be typed, as for --columns
             self.action_move(1)
         else:

@@ -280,3 +280,23 @@ def test_a_book_of_one_station_asks_for_it():
 def test_a_faulty_row_of_a_field_book(row, cause):
     with pytest.raises(DataError, match=f"line 2: .*{cause}"):
         read(f"From,To,Hz deg,Hz min,Hz sec\n{row}")
+
+
+def test_a_set_up_goes_on_over_a_page():
+    survey = read(BOOK + "\n" + BOOK.partition("\n")[0] + "\n,,C,1.4,9-00-00,90-00-00,50")
+    assert heights(survey) == [(1.55, 1.3), (1.55, 1.4)]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("From,To,Distance (m),cm\nA,B,12,5.5", "a part of a value"),
+        ("From,To,Vorzeichen,dH\nA,B,+,1.5\nB,C,-,1.5", "signs"),
+        ("From,To,Q,Bearing\nA,B,NE,10-00-00", "quadrants"),
+        ("From,To,Hz,Lezing II\nA,B,10-00-00,17-00-00", "a face or a part"),
+        ("From,To,Bearing\nA,B,N95-00-00E", "outside its quadrant"),
+    ],
+)
+def test_no_part_of_a_value_is_lost(text, cause):
+    with pytest.raises(DataError, match=cause):
+        read(text)
