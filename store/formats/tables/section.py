@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from store.formats.survey import QuestionError, Survey
-from store.formats.tables.columns import OPEN, Column
+from store.formats.tables.columns import MEANINGS, OPEN, Column
 from store.formats.tables.delimited import Row
 from store.formats.tables.marks import DITTOS, MERGED, shown
 
@@ -97,7 +97,7 @@ class Section:
     @property
     def is_ours(self) -> bool:
         """Whether the columns are named in our own words, as an export names them."""
-        return self.is_stated or all(column.heading == column.name for column in self.columns)
+        return all(c.heading in MEANINGS or (self.is_stated and not c.heading) for c in self.columns)
 
     def find(self, *names: str) -> list[int]:
         """Return the columns that hold any of these."""

@@ -99,6 +99,8 @@ def test_sd_is_read_by_its_neighbours_and_its_values():
 def test_standard_deviations_in_metres_are_questioned():
     text = STATIONS + "\nkind,from,to,value,sigma\ndistance,A,P,72.113,0.003"
     assert [answered(text, "look like metres", k).observations[0].sd for k in (0, 1)] == approx([3e-3, 3e-6])
+    foreign = "Van,Naar,Afstand,Fout\nA,P,72.113,0.003"
+    assert answered(foreign, "look like metres", columns="from,to,distance,sd").observations[0].sd == 0.003
     assert "look like metres" in said(read(text.replace("sigma", "sd")))
     [station] = answered("Point,N,E,sdN,sdE\nA,1,2,0.008,0.009", "look like metres").stations
     assert (station.sd_north, station.sd_east) == (0.008, 0.009)
