@@ -38,6 +38,8 @@ def parse_angle(text: str, unit: str = "") -> float:
     if unit == "packed" and (match := _PACKED.fullmatch(f"{number:.12f}" if "e" in clean else clean)):
         digits = (match[2] or "").ljust(4, "0")
         return sign * _sexagesimal(text, match[1], digits[:2], f"{digits[2:4]}.{digits[4:]}")
+    if number and unit == "packed":
+        raise ValueError(f"'{text}' is not an angle in ddd.mmss")
     if number and unit not in ("gon", "degrees"):
         raise BareAngleError(f"the angle '{text}' has no unit")
     return sign * number * (GON if unit == "gon" else DEGREE)

@@ -89,6 +89,8 @@ class LevelBook:
         self._end_set_up()
         self._levels.finish()
         survey, own = self._survey, self._own
+        for station in (s for s in own.stations if s.name.partition("~")[0] == "0"):
+            survey.guess(station.line or 0, "a point without a name gets one", station.name, own.source)
         listed = {station.name for station in survey.stations}
         stations = (s._replace(name=s.name.replace(_ZERO, "0")) for s in own.stations)
         survey.stations += [station for station in stations if station.name not in listed]

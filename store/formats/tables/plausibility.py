@@ -170,7 +170,10 @@ def _require_true_faces(section: Section) -> None:
 
 
 def _loss(section: Section, meanings: dict[int, str], what: str) -> UnclearError:
-    choices = {section.listing(meanings): "it does", section.listing({}): "it is not needed"}
+    choices = {
+        section.listing(meanings): "it does",
+        section.listing(dict.fromkeys(meanings, SKIPPED)): "it is not needed",
+    }
     return UnclearError(f"{section.title(min(meanings))} is not known, and seems to hold {what}", choices)
 
 

@@ -81,6 +81,13 @@ class Records:
             self._levels.row(plain(cells), line)
 
     def _sighting(self, written: dict[str, str], line: int) -> None:
+        if (
+            not written.get("to")
+            and folded(name := written.get("from", "")).rstrip(":") in SUMS
+            and "kind" not in written
+        ):
+            self._survey.leave(line, "a row that is taken for a sum", name, self._section.source)
+            return
         if not self._set_ups or not (cells := self._set_ups.filled(written, line)):
             return
         cells = plain(cells)

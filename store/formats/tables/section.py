@@ -131,7 +131,9 @@ class Section:
 
     def listing(self, changes: dict[int, str]) -> str:
         """Return the columns as --columns states them, some with another meaning."""
-        words = [changes.get(k, word) for k, word in enumerate(self._words())]
+        # An answer about one column must not pass for the user's word that another is not needed.
+        unread = dict.fromkeys((k for k in self.find("") if self.sample(k)), "")
+        words = [(unread | changes).get(k, word) for k, word in enumerate(self._words())]
         return ",".join(words + self._constants())
 
     def choices(self, column: int, meanings: dict[str, str]) -> dict[str, str]:

@@ -5,7 +5,7 @@ from collections import Counter
 from adjust.network.kinds import ANGULAR_NAMES
 from store.formats.survey import Survey
 from store.formats.tables.columns import MEASURED, PACKED_NAMES, SECOND_FACES
-from store.formats.tables.from_cells import KINDS
+from store.formats.tables.from_cells import KINDS, is_blank
 from store.formats.tables.marks import DITTO
 from store.formats.tables.section import Section, size_of
 from store.formats.tables.spellings import squeezed
@@ -33,7 +33,7 @@ class SetUps:
         self._carried = [name for name in _CARRIED if name in names]
         self._measured = [name for name in _KIND_OF if name in names]
         self._packed = [name for name in PACKED_NAMES if name in names]
-        self._heights = [name for name in _HEIGHTS for k in section.find(name) if section.sample(k)]
+        self._heights = [name for name in _HEIGHTS for k in section.find(name) if any(section.written(k))]
         # In our own layout, each row that names its station stands alone; so an export comes back unchanged.
         self._rows_stand_alone = section.is_ours and "kind" in names
         self._writes_changes = _writes_only_changes(section)
@@ -139,7 +139,7 @@ class SetUps:
             cells["target_height"] = self._values["target_height"]
             self._guess(line, "a blank target height is the one above; write 0 where there is none")
         for name in self._heights:
-            if not cells.get(name) and (may or name in self._values):
+            if is_blank(cells.get(name, "")) and (may or name in self._values):
                 self._guess(line, f"a blank {name.replace('_', ' ')} is 0")
 
     def _guess(self, line: int, what: str) -> None:

@@ -48,6 +48,9 @@ def _headed(rows: list[Row], source: str, survey: Survey) -> list[Section]:
             continue
         if not has_number(cells):
             is_apart = not found or line > rows[number - 1][0] + 1
+            if not "".join(cells).strip("-=_[]() "):
+                survey.ignore(line, "rows of dashes", source)
+                continue
             header = header_at([cells for _, cells in rows[number : number + MOST_ROWS]])
             if header and found and _is_repeated(header, found[-1]):
                 survey.ignore(line, "headings", source)

@@ -79,7 +79,7 @@ def parsed(words: str) -> tuple[str, list[Column], dict[str, str]]:
     if "at" in (names := [column.name for column in columns]):
         for column in columns:
             column.name = {"at": "from", "from": "backsight"}.get(column.name, column.name)
-    names = [column.name for column in columns if column.name != SKIPPED] + list(constants)
+    names = [column.name for column in columns if column.name not in ("", SKIPPED)] + list(constants)
     if not names:
         raise DataError("No column is read. Say what they hold.")
     for name in names:
@@ -106,7 +106,7 @@ def parsed(words: str) -> tuple[str, list[Column], dict[str, str]]:
 def _column(word: str) -> Column:
     name, unit = match.groups("") if (match := _WORD.fullmatch(word.lower())) else (word, "")
     units = unit.split("/") if unit else []
-    name = "length_km" if name == "length" and units else name or SKIPPED
+    name = "length_km" if name == "length" and units else name
     if name in MEANINGS and not UNITS.get(name, set()).issuperset(units):
         raise DataError(f"The {name} cannot be in '{unit}'. Check the unit.")
     return Column(name=name, units=units, is_unit_given=bool(units))
@@ -137,6 +137,8 @@ def applied(section: Section, words: str) -> Section:
             column.units = [
                 unit for unit in old.units if unit in UNITS[column.name] or old.name == column.name
             ]
+    for column in columns if not section.columns else ():
+        column.name = column.name or SKIPPED
     if any(old.heading for old in section.columns[len(columns) :]):
         raise DataError(
             f"{section.scope} has {section.width} columns, and --columns names {len(columns)}. Name them "
@@ -149,12 +151,12 @@ def contradicts(words: str, read: list[str]) -> bool:
     """Say whether a list gives another meaning to a column that is already read."""
     pairs = zip(read, parsed(words)[1], strict=False)
     return any(
-        old.partition("(")[0].removesuffix("_km") not in (SKIPPED, OPEN, new.name.removesuffix("_km"))
+        old.partition("(")[0].removesuffix("_km") not in (SKIPPED, OPEN, new.name.removesuffix("_km"), "")
         for old, new in pairs
     )
 
 
 def is_for_bare_tables(words: str) -> bool:
     """Say whether a list is of the plain sort that is given for whichever files have no header."""
-    names = {word.strip().partition("=")[0] for word in words.split(",")} - {SKIPPED}
+    names = {word.strip().partition("=")[0] for word in words.split(",")} - {"", SKIPPED}
     return names <= (OBSERVATION_COLUMNS if "value" in names else STATION_COLUMNS).keys()

@@ -9,7 +9,7 @@ from adjust import DataError
 from adjust.wording import listed
 from store.formats.survey import ReadOptions, Survey
 from store.formats.tables import ambiguity, headerless, level_book, plausibility, stated
-from store.formats.tables.columns import LEVELS, SETTINGS, SKIPPED, STATIONS
+from store.formats.tables.columns import LEVELS, OPEN, SETTINGS, SKIPPED, STATIONS
 from store.formats.tables.section import Section, TableQuestionError, UnclearError, View, views_of
 
 
@@ -36,7 +36,14 @@ def understood(section: Section, options: ReadOptions) -> tuple[Section, list[st
         # A list that names no table may already be meant for another.
         prefix = stated.prefix(section.scope) if options.columns or section.scope != section.source else ""
         cause = f"{section.source}, line {section.line}: {unclear}."
-        raise TableQuestionError(cause, "columns", unclear.choices, section.view(), prefix) from None
+        choices = {words: meaning for words, meaning in unclear.choices.items() if _may_be_given(words)}
+        raise TableQuestionError(cause, "columns", choices, section.view(), prefix) from None
+
+
+def _may_be_given(words: str) -> bool:
+    with suppress(DataError):
+        return OPEN in words.split(",") or bool(stated.parsed(words))
+    return False
 
 
 def _checked(section: Section, options: ReadOptions) -> list[str]:

@@ -23,6 +23,11 @@ SAMPLES = {
     "m5 levels": samples.LEVELS["m5"],
     "starnet": samples.STARNET,
     "csv": STATIONS + OBSERVATIONS,
+    "csv books": (
+        "Station,HI,Target,Hz I,,,Hz II,V,SD,HD,Z\n,,,deg,min,sec\n"
+        'A,1.5,B,0,0,0,180-0-2,90-0-0,10.125,10.125,5\n",,C,9,0,0,189-0-2,90-0-0,20.125,20.125,5\n\n'
+        "Point,BS,IS,FS,RL,Distance\nA,1.5,,,100,0\nB,,1.2,,100.3,20\nC,1.1,,1.0,100.5,50\nD,,,1.0,,90\n"
+    ),
     "gama": XML,
 }
 JUNK = [

@@ -55,7 +55,8 @@ class ColumnsDialog(ModalScreen[None]):
         self._proposals = dict(list((proposals or {}).items())[:_MOST_PROPOSALS])
         self._offers = _offers(view.of)
         # Nothing is guessed: a column that a proposal would change waits for an answer.
-        lists = [view.words, *(words.split(",") for words in self._proposals)]
+        self._proposed = [[word or SKIPPED for word in words.split(",")] for words in self._proposals]
+        lists = [view.words, *self._proposed]
         self.words = [own[0] if len(set(own)) == 1 else OPEN for own in zip(*lists, strict=False)]
         self._column = next((self.words.index(word) for word in (OPEN, SKIPPED) if word in self.words), 0)
         self._typed, self._left = "", 0
@@ -141,7 +142,7 @@ class ColumnsDialog(ModalScreen[None]):
     def _matches(self) -> list[str]:
         """Return the words that fit what is typed, the likeliest first."""
         if not (typed := self._typed):
-            proposed = [words.split(",")[self._column] for words in self._proposals]
+            proposed = [words[self._column] for words in self._proposed]
             words = dict.fromkeys([*proposed, *self._offers, self._view.words[self._column]])
             return [word for word in words if word != OPEN]
         found = [

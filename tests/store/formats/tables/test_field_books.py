@@ -300,3 +300,14 @@ def test_a_set_up_goes_on_over_a_page():
 def test_no_part_of_a_value_is_lost(text, cause):
     with pytest.raises(DataError, match=cause):
         read(text)
+
+
+def test_a_row_of_sums_and_a_height_that_is_struck_out():
+    survey = read(BOOK + "A,-,C,1.3,9-00-00,90-00-00,50\nTotal,1.55,,2.6,,,150")
+    assert heights(survey) == [(1.55, 1.3), (None, 1.3)] and len(survey.observations) == 6
+    assert "instrument height is 0 (line 3)" in said(survey) and "for a sum (line 4: Total)" in said(survey)
+
+
+def test_a_ruled_line_is_no_row():
+    survey = read(BOOK.replace("\n", "\n,-,,-,,,-\n", 1) + "=====")
+    assert heights(survey) == [(1.55, 1.3)] and "rows of dashes (line 2 and 4)" in next(survey.assurances())

@@ -92,3 +92,8 @@ def test_a_distance_beside_height_differences_weights_them(write, unit, scale):
     network, settings, _ = load_files([write("bm.csv", "name,height,fixed\nA,100,H"), write("a.csv", text)])
     found = {row["name"]: row["height"] for row in adjust(network, settings).stations.rows()}
     assert found["C"] == approx(103.234 - 0.020 * 0.2 / 4.2)
+
+
+def test_a_line_that_ends_on_no_name():
+    survey = read("Point,BS,FS\nA,1.5\n,1.2,1.0\n,,1.1")
+    assert rises(survey) == [("A", "0", 0.6)] and "without a name gets one (line 4: 0)" in said(survey)

@@ -250,3 +250,17 @@ def test_lists_for_several_files_and_sheets(write):
 def test_a_wrong_list(columns, cause):
     with pytest.raises(DataError, match=cause):
         read("A,1,2", columns=columns)
+
+
+def test_a_number_too_large_to_be_packed_is_faulty_and_not_asked_again():
+    with pytest.raises(QuestionError, match=r"not an angle in ddd\.mmss. Or give --faulty"):
+        read("A,B,1500", columns="from,to,direction(packed)")
+
+
+def test_an_answer_about_one_column_skips_no_other():
+    text = "From,To,Hz,Terug,V,Distance,Weer\nA,B,10-0-0,{},90-0-0,100,zon"
+    with pytest.raises(QuestionError, match="second face") as asked:
+        answered(text.format("190-0-4"), "slope or horizontal")
+    used, skipped = (read(text.format("190-0-4"), columns=f"*:{words}") for words in asked.value.choices)
+    assert [values(survey)[0][-7:] for survey in (used, skipped)] == ["00-02.0", "00-00.0"]
+    assert "not read: column 'Weer'" in said(skipped)
