@@ -8,8 +8,10 @@ from collections.abc import Iterable, Mapping
 
 from adjust.errors import SettingError
 from adjust.network.kinds import CODES
+from adjust.network.records import LETTERS
 
 STATION_LISTS = ("fix", "unfix", "datum.stations")
+LISTS = (*STATION_LISTS, "exclude", "reweight")
 
 _ID_RANGE = re.compile(r"([0-9]{1,12})(?:-([0-9]{1,12}))?")
 _LETTERED = re.compile(r"(.+):([NEH]{0,3})")
@@ -57,11 +59,23 @@ def _joined(entries: Iterable[str]) -> str:
 
 
 def station_entries(text: str) -> dict[str, str]:
-    """Read 'A,B:NE,C:H' as letters by name; no letters stand for all components."""
-    return dict(
+    """Read 'A,B:NE,C:H' as letters by name; no letters stand for all components. Mentions add up."""
+    return _gathered(
         (match[1], match[2]) if (match := _LETTERED.fullmatch(entry)) else (entry, "")
         for entry in _split(text)
     )
+
+
+def _gathered(mentions: Iterable[tuple[str, str]]) -> dict[str, str]:
+    entries: dict[str, str] = {}
+    for name, letters in mentions:
+        if (earlier := entries.get(name)) is None:
+            entries[name] = letters
+        else:
+            entries[name] = (
+                "".join(x for x in LETTERS if x in earlier + letters) if earlier and letters else ""
+            )
+    return entries
 
 
 def station_list(entries: Mapping[str, str]) -> str:
@@ -73,12 +87,15 @@ def station_list(entries: Mapping[str, str]) -> str:
 
 
 def factor_entries(text: str) -> dict[str, float]:
-    """Read 'distance:2,17-20:1.5,@day2.csv:3' as factors by kind, ids, or file or epoch."""
-    factors = {}
+    """Read 'distance:2,17-20:1.5,@day2.csv:3' as factors by kind, ids, or file or epoch.
+
+    The factors of a group that is named twice multiply, as those of overlapping groups do.
+    """
+    factors: dict[str, float] = {}
     for entry in _split(text):
         group, _, number = entry.rpartition(":")
         try:
-            factors[group] = float(number)
+            factors[group] = factors.get(group, 1) * float(number)
         except ValueError:
             factors[group] = math.nan
         if (
@@ -99,4 +116,4 @@ def factor_list(factors: Mapping[str, float]) -> str:
 def renamed_stations(text: str, names: Mapping[str, str | None]) -> str:
     """Return a list of stations with some under new names, or with None dropped."""
     entries = station_entries(text).items()
-    return station_list({new: letters for old, letters in entries if (new := names.get(old, old))})
+    return station_list(_gathered((new, letters) for old, letters in entries if (new := names.get(old, old))))

@@ -86,13 +86,15 @@ def _one_of(choices: tuple[str, ...]) -> Callable[[str], str]:
 
 
 def assigned(assignments: list[str] | None) -> dict[str, str]:
-    """Return the keys and values of --set."""
+    """Return the keys and values of --set. A list that is set twice adds up."""
+    from adjust.settings.lists import LISTS
+
     values: dict[str, str] = {}
     for assignment in assignments or ():
         key, sign, value = (part.strip() for part in assignment.partition("="))
         if not sign or not key:
             raise typer.BadParameter(f"'{assignment}' is not KEY=VALUE.", param_hint="--set")
-        values[key] = f"{values[key]},{value}" if key == "exclude" and key in values else value
+        values[key] = f"{values[key]},{value}" if key in LISTS and key in values else value
     return values
 
 
