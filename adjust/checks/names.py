@@ -10,15 +10,14 @@ import numpy as np
 from adjust import earth
 from adjust.columns import Floats
 from adjust.errors import TrigpointError
-from adjust.methods.problem import prepare
 from adjust.model.equations import Model
 from adjust.model.selection import Selection
 from adjust.model.weights import Weights
 from adjust.network import kinds
 from adjust.network.kinds import Sights
 from adjust.network.records import HEIGHT
-from adjust.reductions.applying import with_reductions
 from adjust.run.gross import robust_fit
+from adjust.run.minimum import problem_of
 from adjust.units import wrap
 from adjust.wording import counted, listed
 
@@ -92,7 +91,7 @@ def _slips(name: str, letters: set[str]) -> set[str]:
 def swapped(selection: Selection) -> Iterator[Doubt]:
     """Yield each observation that a robust fit finds grossly wrong, with the target that it would fit."""
     try:
-        problem = prepare(with_reductions(selection))
+        problem = problem_of(selection)
     except TrigpointError:
         return
     model, (state, errors) = problem.model, robust_fit(problem)

@@ -40,6 +40,11 @@ class Estimate:
     datum: MinimumTrace
     iterations: int
 
+    @property
+    def chi2(self) -> float:
+        """The weighted sum of squared residuals."""
+        return float(self.residuals @ (self.weights @ self.residuals))
+
 
 def solve(problem: Problem, progress: Progress) -> Solution:
     """Adjust, and add the cofactors from the selected inverse."""

@@ -1,5 +1,6 @@
 """From a network and settings to a problem that is known to have a solution. Every method starts here."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,9 +11,11 @@ from adjust.datum.defect import Part, free_motions, free_parts
 from adjust.datum.minimum_trace import minimal_hold, minimum_trace
 from adjust.errors import UnsolvableError
 from adjust.model.equations import Model
+from adjust.model.old_rules import OldRule
 from adjust.model.selection import Selection, require_observations
 from adjust.network import kinds
 from adjust.network.records import HEIGHT
+from adjust.start.screening import screened
 from adjust.start.values import StartValues, start_values
 from adjust.units import ARCSECOND
 from adjust.wording import counted, listed, named
@@ -43,15 +46,44 @@ class Problem:
 
 
 def prepare(selection: Selection, *, trust_start_values: bool = True) -> Problem:
-    """Find start values and the datum, and leave out hanging stations. Raises UnsolvableError."""
+    """Find start values and the datum, and leave out hanging stations. Raises UnsolvableError.
+
+    Given start values are used if they fit the observations; untrusted, they are not even tried.
+    """
     require_observations(selection)
     model = Model(selection)
     _refuse_plumb_sights(model)
     given = model.stations.position
-    trusted = ~np.isnan(given) if trust_start_values else model.stations.fixed | _observed_directly(model)
-    if (model.observed & ~trusted).any():
-        model = loose.without_hanging_stations(model, _anywhere(given))
-    start = _start(model, trusted)
+    if OldRule.START_VALUES_TRUSTED in selection.old_rules or _adjusts_towards_given(model):
+        trusted = True if trust_start_values else model.stations.fixed | _observed_directly(model)
+        return _problem(*_started(model, np.where(trusted, given, np.nan), given))
+    plain = None
+    with suppress(UnsolvableError):  # placeholders can make a sight vanish, or a sound station hang
+        plain = _started(model, given) if trust_start_values else None
+    if not (screening := screened(model, plain[1].position if plain else None)):
+        return _problem(*(plain or _started(model, given)))
+    try:
+        if screening.is_free and screening.aside.any():  # the datum must be that of the remaining values
+            return prepare(screening.applied(selection), trust_start_values=trust_start_values)
+        return _problem(*_started(Model(screening.applied(selection)), screening.known))
+    except UnsolvableError as error:
+        raise type(error)("\n".join([str(error), *screening.warnings(selection)])) from None
+
+
+def _adjusts_towards_given(model: Model) -> bool:
+    """The fictitious equations take the given heights as data."""
+    settings = model.selection.settings
+    return settings.method == "orders" and settings.orders_model.startswith("fictitious")
+
+
+def _started(model: Model, known: Floats, hints: Floats | None = None) -> tuple[Model, StartValues]:
+    if (model.observed & np.isnan(known)).any():
+        model = loose.without_hanging_stations(model, _anywhere(known if hints is None else hints))
+    return model, _start(model, known, hints)
+
+
+def _problem(model: Model, start: StartValues) -> Problem:
+    given = model.stations.position
     position = _anywhere(start.position) if start.failure else start.position
     model = loose.without_hanging_stations(model, position)
 
@@ -76,12 +108,12 @@ def prepare(selection: Selection, *, trust_start_values: bool = True) -> Problem
     return Problem(model, state, reference, parts, held, carriers, notes)
 
 
-def _start(model: Model, trusted: Bools) -> StartValues:
+def _start(model: Model, known: Floats, hints: Floats | None) -> StartValues:
     """An excluded side still serves as a sketch, so that no figure turns ambiguous or moves."""
-    start, selection = start_values(model, trusted), model.selection
+    start, selection = start_values(model, known, hints), model.selection
     if not selection.excluded.any() or not (start.failure or start.warnings):
         return start
-    sketch = start_values(Model(replace(selection, used=selection.used | selection.excluded)), trusted)
+    sketch = start_values(Model(replace(selection, used=selection.used | selection.excluded)), known, hints)
     if sketch.failure:
         return start
     undecided = np.any(model.observed & np.isnan(start.position), axis=1)

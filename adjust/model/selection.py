@@ -8,6 +8,7 @@ import numpy as np
 from adjust.columns import Bools, Floats, Ints
 from adjust.errors import SettingError, UnsolvableError
 from adjust.model import orienting
+from adjust.model.old_rules import OldRule
 from adjust.model.overrides import sd_factors, with_own_control
 from adjust.network import NONE, Correlations, Network, Observations, Stations, kinds
 from adjust.network.records import AXES, HEIGHT, Observation
@@ -28,8 +29,10 @@ class Selection:
     used: Bools
     factors: Floats  # for the standard deviations
     free_axes: Bools  # where any station may carry the minimum trace, marked or not
+    released: Bools  # control that datum=free lets go
     warnings: tuple[str, ...]
     sheets: tuple[Sheet, ...] = ()
+    old_rules: frozenset[OldRule] = frozenset()
 
     def without(self, observations: Bools) -> "Selection":
         """Return the selection with these observations left out."""
@@ -51,6 +54,7 @@ def select(network: Network, settings: Settings) -> Selection:
     stations = _with_observed_coordinates(stations, observations.take(~excluded))
     used = ~excluded
 
+    released = (stations.fixed | ~np.isnan(stations.sd)) & (settings.datum == "free")
     if settings.datum == "free":
         stations = replace(stations, fixed=np.zeros_like(stations.fixed))
         used &= observations.kind != kinds.COORDINATE
@@ -73,8 +77,9 @@ def select(network: Network, settings: Settings) -> Selection:
     used, notes = orienting.without_needless_azimuths(stations, observations, used, free_axes)
     warnings += notes
     factors, idle = sd_factors(observations, settings)
+    notes = (*warnings, *idle)
     return Selection(
-        settings, stations, observations, correlations, excluded, used, factors, free_axes, (*warnings, *idle)
+        settings, stations, observations, correlations, excluded, used, factors, free_axes, released, notes
     )
 
 

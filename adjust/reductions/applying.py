@@ -10,6 +10,7 @@ from adjust.earth.area import checked_positions
 from adjust.earth.grid import Grid
 from adjust.errors import UnsolvableError
 from adjust.model.equations import Model
+from adjust.model.old_rules import OldRule
 from adjust.model.selection import Selection, select, without_planned
 from adjust.network import NONE, Network, kinds
 from adjust.network.records import HEIGHT
@@ -17,6 +18,8 @@ from adjust.reductions.chain import Lines, reduced_lines
 from adjust.reductions.tables import tables
 from adjust.result.sheets import COUNT, SMALL_ANGLE, Heading, Sheet, Sheets, sheet
 from adjust.settings import Settings
+from adjust.start.misfits import faults
+from adjust.start.screening import control_of, screened
 from adjust.start.values import start_values
 from adjust.wording import counted, listed, named
 
@@ -34,7 +37,7 @@ def reduction_sheets(network: Network, settings: Settings) -> Sheets:
     if not np.isin(selection.observations.kind, (kinds.DISTANCE, kinds.SLOPE_DISTANCE)).any():
         raise UnsolvableError("A reduction is not applicable: there are no distances. Import or enter some.")
     goal = "grid" if settings.crs or settings.reduce_to == "grid" else "ellipsoid"
-    lines, _, _, warnings = _reduced(selection, goal)
+    lines, _, warnings = _reduced(selection, goal, rough_plan(selection, computed=goal == "grid"))
     sheets, weak = tables(selection, lines)
     gaps = _gaps(selection, lines, goal)
     return Sheets({table.key: table for table in sheets}, (*selection.warnings, *gaps, *warnings, *weak))
@@ -42,12 +45,17 @@ def reduction_sheets(network: Network, settings: Settings) -> Sheets:
 
 def with_reductions(selection: Selection) -> Selection:
     """Return the selection with its distances reduced as `reduce.to` says, and its zenith angles spent."""
+    return reduced_at(selection, rough_plan(selection) if selection.settings.reduce_to != "none" else None)
+
+
+def reduced_at(selection: Selection, plan: Floats | None) -> Selection:
+    """Do the same with the stations at these rough positions. There are none for `reduce.to=none`."""
     o, goal = selection.observations, selection.settings.reduce_to
-    if goal == "none":
+    if plan is None:
         unused = selection.used & ~np.isnan(o.pressure + o.temperature)
         note = "Pressure and temperature are not applied to the distances, as reduce.to=none."
         return selection.warned(note) if unused.any() else selection
-    lines, plan, grid, warnings = _reduced(selection, goal)
+    lines, grid, warnings = _reduced(selection, goal, plan)
     if gaps := _gaps(selection, lines, goal):
         raise UnsolvableError("\n".join(gaps))
     sheets, weak = tables(selection, lines)
@@ -61,29 +69,41 @@ def with_reductions(selection: Selection) -> Selection:
     return reduced.without(o.kind == kinds.ZENITH).warned(*warnings, *weak)
 
 
-def _reduced(selection: Selection, goal: str) -> tuple[Lines, Floats, Grid | None, list[str]]:
+def _reduced(selection: Selection, goal: str, plan: Floats) -> tuple[Lines, Grid | None, list[str]]:
     grid = Grid(selection.settings.crs) if goal == "grid" else None
-    plan = _rough_plan(selection)
     observed = selection.observations.take(selection.used).components(len(plan))[:, 0]
     placed = observed & ~np.isnan(plan[:, 0])
     beyond = checked_positions(grid, selection.stations.name[placed], plan[placed]) if grid else []
-    lines = reduced_lines(selection, plan, grid)
-    return lines, plan, grid, [*beyond, *_assumptions(selection, lines, plan, goal)]
+    lines, heights = reduced_lines(selection, plan, grid)
+    notes = [
+        *heights.warnings(selection, lines.index, lines.route, goal),
+        *_assumptions(selection, lines, plan, goal),
+    ]
+    return lines, grid, [*beyond, *notes]
 
 
-def _rough_plan(selection: Selection) -> Floats:
-    """Azimuths and the grid need rough positions, which a first reduction without them can give."""
+def rough_plan(selection: Selection, *, computed: bool = False) -> Floats:
+    """Return the rough positions that azimuths and the grid need, from a first reduction without them.
+
+    Start values that fit serve as they are, unless the positions are to be `computed` all the same.
+    """
     o, given = selection.observations, selection.stations.position[:, :HEIGHT]
-    missing = np.isnan(given[:, 0])
-    if missing.all() or not (missing & o.components(len(given))[:, 0]).any():
+    missing, is_old = np.isnan(given[:, 0]), OldRule.START_VALUES_REDUCE in selection.old_rules
+    if missing.all() or (is_old and not (missing & o.components(len(given))[:, 0]).any()):
         return given
-    lines = reduced_lines(selection, given, None)
+    if not (is_old or computed) and faults(Model(selection), selection.stations.position) == (0, 0):
+        return given
+    lines = reduced_lines(selection, given, None)[0]
     values, kind = o.value.copy(), o.kind.copy()
     values[lines.index], kind[lines.index] = np.fmin(lines.horizontal, lines.measured), kinds.DISTANCE
     flat = replace(selection, observations=replace(o, value=values, kind=kind))
+    flat = flat.without(kinds.touched_axes(kind, o.axis)[:, HEIGHT])
     with suppress(UnsolvableError):
-        model = Model(flat.without(kinds.touched_axes(kind, o.axis)[:, HEIGHT]))
-        start = start_values(model, ~np.isnan(model.stations.position))
+        model = Model(flat)
+        start = start_values(model, model.stations.position)
+        if not is_old and (screening := screened(model, None if computed else start.position)):
+            given = screening.applied(flat).stations.position[:, :HEIGHT]
+            start = start_values(model, screening.known)
         return given if start.warnings else start.position[:, :HEIGHT]
     return given
 
@@ -124,6 +144,8 @@ def _assumptions(selection: Selection, lines: Lines, plan: Floats, goal: str) ->
         warnings.append(
             f"The mean geoid undulation is used for {named(stations.name[lacking])}, having none."
         )
+    if goal == "grid" and not (~np.isnan(control_of(selection)) | selection.released)[ends, 0].any():
+        warnings.append("No control has a position, so the start values say where on the grid the lines lie.")
     deflected = (
         ends & ~np.isnan(np.fmax(stations.xi, stations.eta)) & (selection.settings.reduce_deflection == "on")
     )

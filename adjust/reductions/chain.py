@@ -13,7 +13,8 @@ from adjust.model.weights import default_sd
 from adjust.network import Observations, kinds
 from adjust.network.records import HEIGHT
 from adjust.reductions import air
-from adjust.reductions.rises import carried, zenith_of
+from adjust.reductions.heights import Heights, station_heights
+from adjust.reductions.rises import along, means, zenith_of
 from adjust.settings import Settings
 from adjust.units import MM, PPM
 
@@ -47,8 +48,8 @@ class Lines(Columns):
     mean_height: Floats
 
 
-def reduced_lines(selection: Selection, plan: Floats, grid: Grid | None) -> Lines:
-    """Reduce every distance. `plan` holds rough north and east, where any are known."""
+def reduced_lines(selection: Selection, plan: Floats, grid: Grid | None) -> tuple[Lines, Heights]:
+    """Reduce every distance, and say at which heights. `plan` holds rough north and east, if known."""
     settings, stations, everything = selection.settings, selection.stations, selection.observations
     sds = np.where(np.isnan(everything.sd), default_sd(everything, settings), everything.sd)
     rows = np.flatnonzero(np.isin(everything.kind, (kinds.SLOPE_DISTANCE, kinds.DISTANCE)))
@@ -78,18 +79,21 @@ def reduced_lines(selection: Selection, plan: Floats, grid: Grid | None) -> Line
     level, ahead, ahead_sd, deflection = sight(o.start, back=False)
     _, behind, behind_sd, _ = sight(o.end, back=True)
     lift = o.target_height - o.instrument_height
-    known = stations.position[:, HEIGHT] + _undulations(stations.geoid)
-    sighted = (ahead, ahead_sd), (behind, behind_sd)
-    route, rise, rise_sd = _rises(selection, replace(o, value=straight), sighted, known, radius)
+    sighted, chords = ((ahead, ahead_sd), (behind, behind_sd)), replace(o, value=straight)
 
-    levelled = everything.take(selection.used & (everything.kind == kinds.HEIGHT_DIFFERENCE))
-    starts, ends = (np.concatenate(pair) for pair in ((o.start, levelled.start), (o.end, levelled.end)))
-    heights = carried(
-        known,
-        starts,
-        ends,
-        np.concatenate([np.where(selection.used[rows], rise - lift, np.nan), levelled.value]),
-    )
+    def between_marks(known: Floats, route: str) -> Floats:
+        rise = _rises(
+            replace(selection, settings=replace(settings, reduce_heights=route)),
+            chords,
+            sighted,
+            known,
+            radius,
+        )[1]
+        return np.where(selection.used[rows], rise - lift, np.nan)
+
+    found = station_heights(selection, o, between_marks, _horizontal_rises(selection, rows, radius))
+    route, rise, rise_sd = _rises(selection, chords, sighted, found.for_rises, radius)
+    heights = found.for_level
     mean_height = (heights[o.start] + o.instrument_height + heights[o.end] + o.target_height) / 2  # (2-11)
     half = np.nan_to_num(rise) / 2
     near, far = radius + np.nan_to_num(mean_height) - half, radius + np.nan_to_num(mean_height) + half
@@ -97,7 +101,7 @@ def reduced_lines(selection: Selection, plan: Floats, grid: Grid | None) -> Line
     horizontal = np.where((route == "zenith") & ~np.isnan(level), level * np.sqrt(far / near), horizontal)
     on_chord = np.where(np.isnan(mean_height), np.nan, horizontal * radius / np.sqrt(near * far))  # (4-3)
     arc = on_chord**3 / (24 * radius**2)  # (2-14)
-    return Lines(
+    lines = Lines(
         index=rows,
         route=route,
         measured=o.value,
@@ -119,6 +123,26 @@ def reduced_lines(selection: Selection, plan: Floats, grid: Grid | None) -> Line
         rise_sd=rise_sd,
         mean_height=mean_height,
     )
+    return lines, found
+
+
+def _horizontal_rises(selection: Selection, rows: Ints, radius: Floats) -> Floats:
+    """Return the rise from mark to mark that zenith angles give along each horizontal distance."""
+    everything, rises = selection.observations, np.full(len(rows), np.nan)
+    is_flat = selection.used[rows] & (everything.kind[rows] == kinds.DISTANCE)
+    zeniths = everything.take(selection.used & (everything.kind == kinds.ZENITH))
+    if not is_flat.any() or not len(zeniths):
+        return rises
+    lines, each_way = everything.take(rows[is_flat]), []
+    for sign in (1, -1):
+        own, other = along(lines, zeniths, back=sign < 0)
+        length, sight = lines.value[own], zeniths.take(other)
+        bent = (1 - selection.settings.reduce_refraction) * length**2 / (2 * radius[is_flat][own])
+        rise = length / np.tan(sight.value) + bent + sight.instrument_height - sight.target_height
+        each_way.append((own, sign * rise))
+    (ahead, up), (behind, down) = each_way
+    rises[is_flat] = means(np.append(ahead, behind), np.append(up, down), len(lines))
+    return rises
 
 
 def _rises(
@@ -151,11 +175,6 @@ def _rises(
     route = np.select(possible, list(_ROUTES), "").astype(object)
     rise, rise_sd = (np.select(possible, list(choices), np.nan) for choices in zip(*by_route, strict=True))
     return route, rise, rise_sd
-
-
-def _undulations(geoid: Floats) -> Floats:
-    """A station without one takes the mean, since 0 beside 47 m would tilt its lines."""
-    return np.nan_to_num(geoid, nan=0.0 if np.isnan(geoid).all() else float(np.nanmean(geoid)))
 
 
 def _on_the_earth(

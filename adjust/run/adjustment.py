@@ -1,8 +1,10 @@
 """One adjustment from end to end, with whatever its settings ask for beyond plain least squares."""
 
+from dataclasses import replace
 from functools import partial
 
 from adjust.methods.solution import Progress
+from adjust.model.old_rules import OldRule
 from adjust.model.selection import select, without_planned
 from adjust.network import Network
 from adjust.result import Result
@@ -13,9 +15,11 @@ from adjust.settings import Settings
 from adjust.wording import listed
 
 
-def run(network: Network, settings: Settings, progress: Progress) -> Result:
+def run(
+    network: Network, settings: Settings, progress: Progress, old_rules: frozenset[OldRule] = frozenset()
+) -> Result:
     """Each extra wraps the solver before it, so snooping sees the estimated variance components."""
-    selection = select(network, settings)
+    selection = replace(select(network, settings), old_rules=old_rules)
     if not settings.epoch and len(epochs := set(network.observations.epoch.tolist()) - {""}) > 1:
         warning = (
             f"The epochs {listed(sorted(epochs))} are adjusted as one, which averages any movement. Use an "

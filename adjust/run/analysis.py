@@ -9,13 +9,14 @@ from scipy import sparse
 from adjust.columns import Floats, Ints
 from adjust.errors import DataError
 from adjust.methods import parametric
-from adjust.methods.problem import prepare
 from adjust.model.selection import Selection, select
 from adjust.network import Network
-from adjust.reductions.applying import with_reductions
 from adjust.result import Result
 from adjust.run import design
+from adjust.run.minimum import reduced_minimum
 from adjust.wording import named
+
+_SAME_SOLUTION = 1e-4  # metres
 
 
 class Analysis:
@@ -24,18 +25,21 @@ class Analysis:
     def __init__(self, network: Network, result: Result) -> None:
         self.result = result
         selection = as_in(result, select(network, result.settings))
-        selection = (
-            design.as_if_measured(selection) if result.settings.design == "on" else with_reductions(selection)
-        )
-        self.problem = prepare(selection)
+        if result.settings.design == "on":
+            selection = design.as_if_measured(selection)
+        self.problem, self.estimate = reduced_minimum(selection, parametric.iterate, lambda stage: None)
         self.model = self.problem.model
-        self.estimate = parametric.iterate(self.problem, lambda stage: None)
         self.rows = np.flatnonzero(self.model.selection.used)  # of the result, for each of the model's
 
     @property
     def caveats(self) -> list[str]:
         """What to say where the run's method gives other figures than least squares."""
-        chosen = self.result.settings
+        chosen, found = self.result.settings, self.model.position(self.estimate.state)
+        if self.is_least_squares and np.any(np.abs(found - self.position) > _SAME_SOLUTION):
+            return [
+                "This run now comes out differently, and these figures are of the new solution. "
+                "'trigpoint verify' says why; adjust again."
+            ]
         if chosen.method == "single-point" and chosen.single_point_accuracy == "customary":
             return ["The precision given here is the rigorous one."]
         joint = "Correlations, shifts and relative precision are those of the joint adjustment."

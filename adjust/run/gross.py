@@ -9,6 +9,7 @@ from adjust.methods.problem import Problem
 from adjust.methods.solution import Progress
 from adjust.model.normals import Normals
 from adjust.model.weights import Weights
+from adjust.wording import listed
 
 GROSS = 200.0  # standard deviations
 
@@ -29,6 +30,15 @@ def gross_errors(problem: Problem, suspect: int | None, progress: Progress) -> F
         if np.isfinite(rival[suspect]) and np.isfinite(rival).sum() <= np.isfinite(errors).sum():
             return rival
     return errors
+
+
+def suspects(problem: Problem, errors: Floats) -> str:
+    """Name the observations that have gross errors."""
+    rows = np.flatnonzero(np.isfinite(errors))
+    return (
+        f"Grossly wrong, by a robust fit: {listed(map(problem.model.describe, rows), 4)}. Check names and "
+        "digits."
+    )
 
 
 def robust_fit(problem: Problem, without: int | None = None) -> tuple[Floats, Floats]:

@@ -32,10 +32,15 @@ class Link(NamedTuple):
 Links = list[dict[int, Link]]  # by station, then by neighbour
 
 
-def plan_links(model: Model, heights: Floats) -> Links:
-    """Return the links of every station. Known heights turn slope distances into horizontal ones."""
+def plan_links(model: Model, heights: Floats, spare: Observations | None = None) -> Links:
+    """Return the links of every station. Known heights turn slope distances into horizontal ones.
+
+    `spare` observations take no part, but give lengths all the same.
+    """
     vectors = _plan_vectors(model.observations)
     lengths = _lengths(model.observations, heights) | {line: abs(vector) for line, vector in vectors.items()}
+    if spare is not None:
+        lengths = _lengths(spare, heights) | lengths
     bearings = carried(_bundles(model, vectors))
     links: Links = [{} for _ in range(len(model.stations))]
     for line in sorted(lengths.keys() | bearings.keys()):

@@ -1,16 +1,19 @@
 """Figures built in a frame of their own, and joined to the rest by a similarity transformation."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import combinations
 from statistics import median
 
 from adjust.start.bearings import Line, consensus
 from adjust.start.frame import Frame
+from adjust.start.hints import Hints
 from adjust.start.links import NO_CLUSTER, Link
 from adjust.start.loci import clearly_worse
 from adjust.start.lookahead import grow_fully
 
 ARBITRARY_LENGTH = 1000.0  # metres, for the first side of a figure that has no distance
+_MOST_HINGES = 8
 
 
 def local_frames(main: Frame) -> Iterator[Frame]:
@@ -88,7 +91,9 @@ def _mirrored(points: Mapping[int, complex]) -> dict[int, complex]:
     return {station: point.conjugate() for station, point in points.items()}
 
 
-def fitted(frame: Frame, onto: Mapping[int, complex], *, rigid: bool = False) -> dict[int, complex] | None:
+def fitted(
+    frame: Frame, onto: Mapping[int, complex], hints: Hints | None = None, *, rigid: bool = False
+) -> dict[int, complex] | None:
     """Return a frame's stations in the system of `onto`, or None if their common ones leave that open."""
     common = [station for station in frame.points if station in onto]
     fits = []
@@ -105,12 +110,14 @@ def fitted(frame: Frame, onto: Mapping[int, complex], *, rigid: bool = False) ->
             return None
         fits.append((max(abs(moved[s] - onto[s]) for s in common) / extent, moved))
     fits.sort(key=lambda fit: fit[0])
-    return fits[0][1] if len(fits) == 1 or clearly_worse(fits[1][0], fits[0][0]) else None
+    if len(fits) == 1 or clearly_worse(fits[1][0], fits[0][0]):
+        return fits[0][1]
+    return hints.image([moved for _, moved in fits], frame.links) if hints else None
 
 
-def joined(frame: Frame, target: Frame) -> dict[int, complex]:
+def joined(frame: Frame, target: Frame, hints: Hints | None = None) -> dict[int, complex]:
     """Return the positions that a frame adds to another: by two common stations, or one and a bearing."""
-    moved = fitted(frame, target.points) if target.handed else None
+    moved = fitted(frame, target.points, hints) if target.handed else None
     if moved is None and frame.scaled and target.scaled:
         hinges = [station for station in frame.points if station in target.points]
         clusters = [cluster for cluster in frame.turns if cluster in target.turns]
@@ -142,3 +149,21 @@ def merged(frames: list[Frame]) -> list[Frame]:
         else:
             remaining.append(frame)
     return remaining
+
+
+def brace(frames: list[Frame], main: Frame) -> list[int]:
+    """Link the stations at which each rigid frame meets the rest, by their distances in it. Return them.
+
+    A free station with two targets then serves as the side between them.
+    """
+    frames_at = Counter(station for frame in frames for station in frame.points)
+    linked: list[int] = []
+    for frame in frames:
+        hinges = [s for s in frame.points if frames_at[s] > 1 or s in main.points][:_MOST_HINGES]
+        for one, other in combinations(hinges, 2) if frame.scaled else ():
+            length = abs(frame.points[one] - frame.points[other])
+            is_known = one in main.points and other in main.points
+            if length and not is_known and other not in main.links[one]:
+                main.links[one][other] = main.links[other][one] = Link(length, NO_CLUSTER, 0j)
+                linked += one, other
+    return linked

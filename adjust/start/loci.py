@@ -63,7 +63,7 @@ class Loci:
         if count == 2 and least > _BLUNDER / 2:
             return None
         kept = [(best, least)]
-        apart = self._nearest(best) * (1e-6 if count == 2 else AGREEMENT)
+        apart = self.nearest(best) * (1e-6 if count == 2 else AGREEMENT)
         for position, cost in [] if direct else ranked[1:]:
             if not clearly_worse(cost, least) and all(abs(position - other) > apart for other, _ in kept):
                 kept.append((position, cost))
@@ -74,14 +74,15 @@ class Loci:
             grade = CHECKED if agreeing > 2 else UNCHECKED if agreeing == count else DOUBTFUL
         return Fix([(refined, least), *kept[1:]], grade)
 
-    def _nearest(self, position: complex) -> float:
+    def nearest(self, position: complex) -> float:
+        """Return the distance to the nearest placed neighbour."""
         anchors = [locus[0] for locus in (*self.rays, *self.circles)]
         anchors += [sight.target for fan in self.fans for sight in fan]
         return min(abs(position - anchor) for anchor in anchors)
 
     def _ranked(self, positions: list[complex]) -> list[tuple[complex, float]]:
         # The arcs of a resection also cross at their common target, which is no solution.
-        distinct = [position for position in positions if self._nearest(position) > 1e-4]
+        distinct = [position for position in positions if self.nearest(position) > 1e-4]
         costs = [sum(min(abs(misfit), _BLUNDER) for misfit, _ in self._misfits(p)) for p in distinct]
         return sorted(zip(distinct, costs, strict=True), key=lambda entry: entry[1])
 
@@ -109,7 +110,7 @@ class Loci:
         trace = sum(abs(gradient) ** 2 for _, gradient in agreeing)
         skew = sum(gradient**2 for _, gradient in agreeing)
         right = -sum(misfit * gradient for misfit, gradient in agreeing)
-        strength = (trace - abs(skew)) / 2 * self._nearest(position) ** 2
+        strength = (trace - abs(skew)) / 2 * self.nearest(position) ** 2
         if strength > 1e-3:
             position += 2 * (trace * right - skew * right.conjugate()) / (trace**2 - abs(skew) ** 2)
         return position, len(agreeing), strength

@@ -1,10 +1,12 @@
 """Choose between the solutions of a station by following each until a figure closes."""
 
-from collections import Counter, deque
-from collections.abc import Iterable, Mapping
+from collections import ChainMap, Counter, deque
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 from adjust.start.frame import Frame
+from adjust.start.hints import Hints
 from adjust.start.loci import clearly_worse
 
 _MOST_STEPS = 24
@@ -16,7 +18,7 @@ class _Trial(NamedTuple):
     cost: float
 
 
-def grow_fully(frame: Frame, reached: Iterable[int], hints: Mapping[int, complex] | None = None) -> list[int]:
+def grow_fully(frame: Frame, reached: Iterable[int], hints: Hints | None = None) -> list[int]:
     """Grow a frame as far as the observations, or rough positions, decide. Return the ambiguous stations."""
     pending, stuck, progress = deque(frame.grow(reached)), list[int](), False
     while pending or (progress and stuck):
@@ -24,7 +26,7 @@ def grow_fully(frame: Frame, reached: Iterable[int], hints: Mapping[int, complex
             pending, stuck, progress = deque(dict.fromkeys(stuck)), [], False
         if (station := pending.popleft()) in frame.points:
             continue
-        if decided := _decided(frame, station) or _hinted(frame, station, hints or {}):
+        if decided := _decided(frame, station) or _hinted(frame, station, hints or Hints()):
             pending.extend(frame.grow(frame.place(decided)))
             progress = True
         if station not in frame.points:
@@ -32,10 +34,25 @@ def grow_fully(frame: Frame, reached: Iterable[int], hints: Mapping[int, complex
     return list(dict.fromkeys(stuck))
 
 
-def _hinted(frame: Frame, station: int, hints: Mapping[int, complex]) -> dict[int, complex]:
-    if station not in hints or not (fix := frame.loci(station).fix()):
+def _hinted(frame: Frame, station: int, hints: Hints) -> dict[int, complex]:
+    """Choose by the station's own rough position, or by those of the stations that follow from it."""
+    if not (fix := (loci := frame.loci(station)).fix()):
         return {}
-    return {station: min((position for position, _ in fix.positions), key=lambda p: abs(p - hints[station]))}
+    solutions = [position for position, _ in fix.positions]
+    sight = loci.nearest(solutions[0])
+    chosen = hints.choice(station, solutions, sight)
+    if hints.is_wary and (chosen is None or not hints.confirms(station, chosen, sight)):
+        votes = [_support(frame, station, position, hints, sight) for position in solutions]
+        if votes.count(max(votes)) == 1 and max(votes):
+            chosen = solutions[votes.index(max(votes))]
+    return {} if chosen is None else {station: chosen}
+
+
+def _support(frame: Frame, station: int, position: complex, hints: Hints, sight: float) -> int:
+    added: dict[int, complex] = {}
+    fork = replace(frame.fork(), points=ChainMap(added, frame.points))
+    fork.grow(fork.place({station: position}))
+    return sum(hints.confirms(other, point, sight) for other, point in added.items())
 
 
 def _decided(frame: Frame, first: int) -> dict[int, complex]:

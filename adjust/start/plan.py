@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from adjust.start.frame import Frame
+from adjust.start.hints import Hints
 from adjust.start.links import NORTH_CLUSTER, Links
-from adjust.start.local_frames import fitted, joined, local_frames, merged, turned
+from adjust.start.local_frames import brace, fitted, joined, local_frames, merged, turned
 from adjust.start.lookahead import grow_fully
 
 
@@ -20,11 +21,12 @@ class Plan:
 
 
 def plan_positions(
-    links: Links, known: Mapping[int, complex], hints: Mapping[int, complex], *, adrift: bool
+    links: Links, known: Mapping[int, complex], hints: Hints, *, adrift: bool, braced: bool
 ) -> Plan:
     """Place what can be placed. Hints only choose among solutions.
 
-    With `adrift`, a piece of the network with under two known stations gets a local frame.
+    With `adrift`, a piece of the network with under two known stations gets a local frame. With
+    `braced`, figures that meet only at single stations hold each other by the lengths between those.
     """
     plan = Plan({})
     main = Frame(links, plan.points, {NORTH_CLUSTER: 1 + 0j})
@@ -38,9 +40,9 @@ def plan_positions(
     progress = True
     while progress:
         before = len(plan.points)
-        apart = [frame for frame in local_frames(main) if not bring_in(joined(frame, main))]
+        apart = [frame for frame in local_frames(main) if not bring_in(joined(frame, main, hints))]
         if len(plan.points) == before:
-            apart = [frame for frame in merged(apart) if not bring_in(joined(frame, main))]
+            apart = [frame for frame in merged(apart) if not bring_in(joined(frame, main, hints))]
         if len(plan.points) == before and adrift:
             settled: set[int] = set()
             for frame in apart:
@@ -48,11 +50,15 @@ def plan_positions(
                     piece = _piece(links, next(iter(frame.points)))
                     settled |= piece
                     if bring_in(
-                        _set_adrift(frame, {s: main.points[s] for s in piece if s in main.points}, hints)
+                        _set_adrift(
+                            frame, {s: main.points[s] for s in piece if s in main.points}, hints.points
+                        )
                     ):
-                        plan.local += [station for station in piece if station not in hints]
-                        plan.mirror_open |= not frame.handed and not piece & hints.keys()
+                        plan.local += [station for station in piece if station not in hints.points]
+                        plan.mirror_open |= not frame.handed and not piece & hints.points.keys()
         progress = len(plan.points) > before
+        if not progress and braced and (linked := brace(apart, main)):
+            ambiguous[:], progress = grow_fully(main, [*linked, *ambiguous], hints), True
 
     for station in ambiguous:
         if station not in plan.points and (fix := main.loci(station).fix()):

@@ -13,8 +13,8 @@ from adjust.start.loci import clearly_worse
 _MOST_SPHERES = 8
 
 
-def intersect_spheres(model: Model, position: Floats) -> dict[int, list[Floats]]:
-    """Fill in each station that has one solution. Return the others with their two."""
+def intersect_spheres(model: Model, position: Floats, hints: Floats, reach: float) -> dict[int, list[Floats]]:
+    """Fill in each station that has one solution, or a hint within `reach`. Return the others' two."""
     o = model.observations.take(model.observations.kind == kinds.SLOPE_DISTANCE)
     station, other = np.concatenate([o.start, o.end]), np.concatenate([o.end, o.start])
     lift = o.target_height - o.instrument_height
@@ -35,7 +35,11 @@ def intersect_spheres(model: Model, position: Floats) -> dict[int, list[Floats]]
         if pair and clearly_worse(max(costs), min(costs)):
             position[new] = pair[int(np.argmin(costs))]
         elif pair:
-            ambiguous[new] = pair
+            gaps = [np.linalg.norm((p - hints[new])[np.isnan(position[new])]) for p in pair]
+            if min(gaps) < reach * max(float(np.linalg.norm(pair[0] - pair[1])), distances.min()) < np.inf:
+                position[new] = pair[int(np.argmin(gaps))]
+            else:
+                ambiguous[new] = pair
     return ambiguous
 
 

@@ -6,8 +6,10 @@ import numpy as np
 
 from adjust.columns import Bools, Floats
 from adjust.model.equations import Model
+from adjust.network import Observations
 from adjust.network.records import HEIGHT
 from adjust.start.heights import carry_heights, start_local_heights
+from adjust.start.hints import Hints
 from adjust.start.links import plan_links
 from adjust.start.plan import Plan, plan_positions
 from adjust.start.spheres import intersect_spheres
@@ -23,40 +25,61 @@ class StartValues:
     position: Floats
     warnings: list[str]
     failure: str  # why some are missing, if they are
+    ambiguous: Bools  # missing stations that have several solutions
 
 
-def start_values(model: Model, trusted: Bools) -> StartValues:
-    """Compute the observed components that are not given or not trusted; untrusted ones serve as hints."""
-    given = model.stations.position
-    position = np.where(trusted, given, np.nan)
+def start_values(
+    model: Model, known: Floats, hints: Floats | None = None, *, reach: float = np.inf, may_drift: bool = True
+) -> StartValues:
+    """Compute the observed components that are not `known`.
+
+    `hints` choose between solutions within their `reach`; with no limit to that, they also stand in for
+    what cannot be computed. A piece that nothing ties down gets a local frame, if it `may_drift`.
+    """
+    hints = known if hints is None else hints
+    start = _computed(model, known, hints, reach, may_drift, None)
+    selection, o = model.selection, model.selection.observations
+    # Where only the heights are ignored, a slope distance and its zenith angle still make a polar point.
+    heightless = model.stations.ignored & ~model.stations.ignored[:, :1]
+    if start.failure and heightless.any():
+        spare = o.touching(heightless) & ~selection.excluded & ~np.isnan(o.value)
+        spare &= ~o.touching(~model.observed & [True, True, False])
+        return _computed(model, known, hints, reach, may_drift, o.take(spare))
+    return start
+
+
+def _computed(
+    model: Model, known: Floats, hints: Floats, reach: float, may_drift: bool, spare: Observations | None
+) -> StartValues:
+    position = known.copy()
 
     def missing() -> Bools:
         lacking: Bools = model.observed & np.isnan(position)
         return lacking
 
     if not missing().any():
-        return StartValues(position, [], "")
-    from_zero = start_local_heights(model, position, given[:, HEIGHT])
-    plan, in_space = Plan({}), {}
+        return StartValues(position, [], "", np.zeros(len(position), bool))
+    from_zero = start_local_heights(model, position, hints[:, HEIGHT])
+    plan, in_space, rough = Plan({}), {}, Hints(_points(hints), reach)
     local: list[int] = []
-    mirror_open = adrift = False
-    while count := missing().sum():
+    mirror_open, stalls = False, 0
+    while (count := missing().sum()) and stalls < 3:
         if missing()[:, HEIGHT].any():
             carry_heights(model, position)
         if missing()[:, :HEIGHT].any():
-            links = plan_links(model, position[:, HEIGHT])
-            plan = plan_positions(links, _points(position), _points(given), adrift=adrift)
+            links = plan_links(model, position[:, HEIGHT], spare)
+            plan = plan_positions(
+                links, _points(position), rough, adrift=may_drift and stalls > 0, braced=stalls > 1
+            )
             placed = np.array(list(plan.points.values()), complex)
             position[list(plan.points), :HEIGHT] = np.column_stack([placed.real, placed.imag])
             local, mirror_open = local + plan.local, mirror_open or plan.mirror_open
         if missing().sum() == count:
-            in_space = intersect_spheres(model, position)
-        if missing().sum() == count:
-            if adrift:
-                break
-            adrift = True
+            in_space = intersect_spheres(model, position, hints, reach)
+        stalls += missing().sum() == count
 
-    position = np.where(np.isnan(position), given, position)
+    if reach == np.inf:
+        position = np.where(np.isnan(position), hints, position)
     names, warnings = model.stations.name, []
     if local:
         mirror = " Distances alone leave its mirror image open." if mirror_open else ""
@@ -70,7 +93,9 @@ def start_values(model: Model, trusted: Bools) -> StartValues:
         )
     solutions = {s: [[p.real, p.imag] for p in found] for s, found in plan.solutions.items()}
     solutions |= {s: [p.tolist() for p in found] for s, found in in_space.items()}
-    return StartValues(position, warnings, _failure(model, np.any(missing(), axis=1), solutions))
+    unplaced = np.any(missing(), axis=1)
+    ambiguous = unplaced & np.isin(np.arange(len(position)), list(solutions))
+    return StartValues(position, warnings, _failure(model, unplaced, solutions), ambiguous)
 
 
 def _points(position: Floats) -> dict[int, complex]:

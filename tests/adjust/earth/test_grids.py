@@ -32,7 +32,8 @@ def test_a_zone_that_serves_a_whole_country_warns_and_scales_rightly(code, north
     result = triangle(code, north, east)
     assert any(f"km outside the area of EPSG:{code}" in warning for warning in result.warnings)
     projection = pyproj.Proj(code)
-    factor = projection.get_factors(*projection(east, north + 400, inverse=True)).meridional_scale
+    middle_north, middle_east = result.stations.position[[0, 2], :2].mean(axis=0)
+    factor = projection.get_factors(*projection(middle_east, middle_north, inverse=True)).meridional_scale
     line = result.sheet("lines")[0]
     assert line["grid"] / line["ellipsoid"] == approx(factor, abs=1e-8)
 

@@ -1,0 +1,11 @@
+"""Rules of earlier releases that gave wrong results. They are replayed only to confirm a stored run."""
+
+from enum import Enum
+
+
+class OldRule(Enum):
+    """Each has its row in the table of corrections, `store/runs/corrections.py`."""
+
+    START_VALUES_TRUSTED = "start-values"
+    START_VALUES_REDUCE = "reduction-start-values"
+    FIRST_MINIMUM_TAKEN = "false-minimum"
