@@ -22,6 +22,7 @@ from store.history.revisions import Revision
 from store.history.variants import DEFAULT
 from store.runs import Run, RunInfo, comparison, run_events, verification
 from store.runs.comparison import Comparison, Questions
+from store.runs.corrections import Verification, verified
 
 
 class Status(NamedTuple):
@@ -206,20 +207,22 @@ class Project:
 
     def verify(self, progress: Callable[[str], None] | None = None) -> list[str]:
         """Check the file, and recompute every run from its revision. Return what is wrong."""
+        return self.verification(progress).faults
+
+    def verification(self, progress: Callable[[str], None] | None = None) -> Verification:
+        """Verify, and return the faults together with the runs that a later release has corrected."""
         with self._database.reading() as connection:
-            faults = list(verification.file_faults(connection))
+            found = Verification(list(verification.file_faults(connection)), [])
         for about in self.runs():
             if progress:
                 progress(f"Run {about.number}")
             try:
-                stored = self.run(about.number).result
-                fresh = adjust(self.contents(about.revision).network(), stored.settings)
-                faults += [
-                    f"Run {about.number}: {fault}." for fault in verification.result_faults(stored, fresh)
-                ]
+                faults, corrected = verified(self.run(about.number), self.contents(about.revision).network())
             except TrigpointError as error:
-                faults.append(f"Run {about.number} cannot be recomputed. {error}")
-        return faults
+                faults, corrected = [f"Run {about.number} cannot be recomputed. {error}"], []
+            found.faults.extend(faults)
+            found.corrections.extend(corrected)
+        return found
 
 
 @contextmanager

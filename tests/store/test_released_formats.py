@@ -39,7 +39,8 @@ def test_it_opens_whole_and_can_be_worked_on(kept, is_later, tmp_path, command, 
     for line, then in printed.items():
         word, *more = line.split()
         assert_still_says(command(word, path, *more, "--json"), then)
-    assert command("verify", path, "--json") == {"ok": True, "runs": len(printed["runs"]), "faults": []}
+    sound = {"ok": True, "runs": len(printed["runs"]), "faults": [], "corrections": []}
+    assert command("verify", path, "--json") == sound
     command("redo", path)
     command("adjust", path, "--variant", printed["runs"][-1]["variant"])
     command("restore", path, 1)

@@ -214,12 +214,13 @@ def verify(path: ProjectPath, as_json: AsJson = False) -> None:
 
     project = opened(path)
     with output.progress("Checking the file") as stage:
-        faults = project.verify(stage)
+        faults, corrected = project.verification(stage)
     count = project.status().runs
     if as_json:
-        output.print_json({"ok": not faults, "runs": count, "faults": faults})
+        corrections = [run._asdict() for run in corrected]
+        output.print_json({"ok": not faults, "runs": count, "faults": faults, "corrections": corrections})
     else:
-        output.say(
-            "\n".join(faults) or f"{path.name} is sound: {counted(count, 'run')} recomputed, none differs."
-        )
+        differing = f"{len(corrected):,} corrected, no other" if corrected else "none"
+        sound = f"{path.name} is sound: {counted(count, 'run')} recomputed, {differing} differs."
+        output.say("\n".join([*(run.text for run in corrected), *(faults or [sound])]))
     raise typer.Exit(1 if faults else 0)

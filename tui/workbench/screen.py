@@ -15,6 +15,7 @@ from adjust import Observation, Station, TrigpointError, check, reduce
 from store import Project
 from store.runs import Run
 from store.runs.comparison import Comparison
+from store.runs.corrections import Verification
 from tui.report import verdict
 from tui.report.project import stated_in_words
 from tui.workbench import commands
@@ -290,12 +291,18 @@ class ProjectScreen(Frame):
         self._inquiries.between(*(self.marked_stations() or self.pane.pointed_at()))
 
     def action_verify(self) -> None:
-        def show(faults: list[str]) -> None:
-            self.say("The file is sound, and every run comes out as it is stored.", "good")
-            if faults:
-                self.complain(TrigpointError("\n".join(["The project does not verify.", *faults])))
+        def show(found: Verification) -> None:
+            corrected = [run.text for run in found.corrections]
+            if found.faults:
+                lines = ["The project does not verify.", *found.faults, *corrected]
+                self.complain(TrigpointError("\n".join(lines)))
+            elif corrected:
+                self.say("The file is sound, but some runs should be adjusted again.", "good")
+                self.app.push_screen(Notice("Corrected since", toned("\n\n".join(corrected))))
+            else:
+                self.say("The file is sound, and every run comes out as it is stored.", "good")
 
-        self.start("Verifying", lambda job: self.session.patient_project.verify(job.report), show)
+        self.start("Verifying", lambda job: self.session.patient_project.verification(job.report), show)
 
     def action_undo(self) -> None:
         self.changed(self.session.project.undo(seen=self.session.revision))

@@ -1,0 +1,116 @@
+"""Results of earlier releases that were corrected on purpose, and how a stored run is shown to be one."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from adjust import Network, Result, TrigpointError
+from adjust.model.old_rules import OldRule
+from adjust.units import MM
+from store.runs import Run
+from store.runs.verification import result_faults
+
+
+class Correction(NamedTuple):
+    """A rule that releases followed up to `last_release`, and what was wrong with it."""
+
+    rule: OldRule
+    last_release: tuple[int, ...]
+    text: str
+
+
+CORRECTIONS = (
+    Correction(
+        OldRule.START_VALUES_TRUSTED,
+        (0, 1, 0),
+        "start values that do not fit the observations are now set aside",
+    ),
+    Correction(
+        OldRule.START_VALUES_REDUCE,
+        (0, 1, 0),
+        "distances are no longer reduced with start heights and start positions",
+    ),
+    Correction(
+        OldRule.FIRST_MINIMUM_TAKEN,
+        (0, 1, 0),
+        "the better of two solutions is now taken where sights nearly line up",
+    ),
+)
+
+
+class CorrectedRun(NamedTuple):
+    """A run that is stored as its release computed it, and that now comes out differently."""
+
+    run: int
+    program: str
+    corrections: list[str]  # the keys
+    largest_shift: float | None  # metres; None if the run now has no solution
+    text: str
+
+
+class Verification(NamedTuple):
+    """What is wrong with a project, and which of its runs are sound but have been corrected since."""
+
+    faults: list[str]
+    corrections: list[CorrectedRun]
+
+
+def verified(run: Run, network: Network) -> Verification:
+    """Recompute a run. A difference is a correction only if the old rules give the stored numbers."""
+    stored, number = run.result, run.number
+
+    def recomputed(rules: frozenset[OldRule]) -> tuple[Result | None, list[str]]:
+        from adjust.run import adjustment  # loads scipy
+
+        try:
+            fresh = adjustment.run(network, stored.settings, lambda stage: None, rules)
+        except TrigpointError as error:
+            return None, [f"Run {number} cannot be recomputed. {error}"]
+        return fresh, [f"Run {number}: {fault}." for fault in result_faults(stored, fresh)]
+
+    fresh, faults = recomputed(frozenset())
+    since = [c for c in CORRECTIONS if _release(run.info.program) <= c.last_release]
+    if not faults or not since:
+        return Verification(faults, [])
+    then, damage = recomputed(frozenset(c.rule for c in since))
+    if damage:  # against its own release's numbers, only the damage shows
+        return Verification(faults if then is None else damage, [])
+    needed = _needed(since, lambda rules: not recomputed(rules)[1])
+    shift = None if fresh is None else _largest_shift(stored, fresh)
+    outcome = (
+        "It now has no solution; adjust again to see why."
+        if shift is None
+        else f"Coordinates change by up to {shift / MM:,.3f} mm; adjust again."
+    )
+    text = (
+        f"Run {number} is as Trigpoint {run.info.program} computed it, but has been corrected since: "
+        f"{'; '.join(c.text for c in needed)}. {outcome}"
+    )
+    return Verification(
+        [], [CorrectedRun(number, run.info.program, [c.rule.value for c in needed], shift, text)]
+    )
+
+
+def _release(program: str) -> tuple[float, ...]:
+    """A version that cannot be read counts as a later one, which nothing excuses."""
+    match = re.fullmatch(r"([0-9]+)\.([0-9]+)\.([0-9]+)(\.dev[0-9]+)?", program)
+    return tuple(map(int, match.groups()[:3])) if match else (np.inf,)
+
+
+def _needed(
+    corrections: list[Correction], gives_stored: Callable[[frozenset[OldRule]], bool]
+) -> list[Correction]:
+    """Drop each old rule without which the stored numbers still come out."""
+    for correction in corrections[::-1]:
+        rest = [other for other in corrections if other is not correction]
+        if rest and gives_stored(frozenset(other.rule for other in rest)):
+            corrections = rest
+    return corrections
+
+
+def _largest_shift(stored: Result, fresh: Result) -> float:
+    _, ours, theirs = np.intersect1d(stored.stations.name, fresh.stations.name, return_indices=True)
+    shifts = np.nan_to_num(fresh.stations.position[theirs] - stored.stations.position[ours])
+    return float(np.linalg.norm(shifts, axis=1).max(initial=0))
