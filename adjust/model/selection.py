@@ -77,9 +77,9 @@ def select(network: Network, settings: Settings) -> Selection:
     used, notes = orienting.without_needless_azimuths(stations, observations, used, free_axes)
     warnings += notes
     factors, idle = sd_factors(observations, settings)
-    notes = (*warnings, *idle)
+    said = (*warnings, *idle)
     return Selection(
-        settings, stations, observations, correlations, excluded, used, factors, free_axes, released, notes
+        settings, stations, observations, correlations, excluded, used, factors, free_axes, released, said
     )
 
 

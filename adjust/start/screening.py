@@ -30,9 +30,14 @@ class Screening:
 
     def applied(self, selection: Selection) -> Selection:
         """Return the selection as if those start values had never been given, with a word on them."""
-        stations = selection.stations
-        left = np.where(self.aside, control_of(selection), stations.position)
-        return replace(selection, stations=replace(stations, position=left)).warned(*self.warnings(selection))
+        o, position = selection.observations, selection.stations.position
+        stations = replace(selection.stations, position=np.where(self.aside, control_of(selection), position))
+        # A backsight's azimuth that gave way to those start values is needed after all.
+        offered = (o.kind == kinds.AZIMUTH) & (o.set == IF_NEEDED) & ~np.isnan(o.value)
+        offered &= ~selection.excluded & ~o.touching(stations.ignored)
+        used, notes = without_needless_azimuths(stations, o, selection.used | offered, selection.free_axes)
+        fresh = [note for note in notes if note not in selection.warnings]
+        return replace(selection, stations=stations, used=used).warned(*self.warnings(selection), *fresh)
 
     def warnings(self, selection: Selection) -> list[str]:
         """Say which start values were set aside."""
