@@ -6,9 +6,10 @@ import numpy as np
 
 from adjust.columns import Bools, Floats
 from adjust.model.equations import Model
+from adjust.model.orienting import without_needless_azimuths
 from adjust.model.selection import Selection
 from adjust.network import kinds
-from adjust.network.records import HEIGHT
+from adjust.network.records import HEIGHT, IF_NEEDED
 from adjust.start.completion import completed
 from adjust.start.misfits import faults
 from adjust.start.pieces import HEIGHTS, PLAN, Piece, pieces

@@ -102,6 +102,14 @@ def test_weighted_coordinates_outrank_a_placeholder():
     assert_same_coordinates(result, adjust(field.network()))
 
 
+def test_placeholders_do_not_displace_the_backsight_azimuth():
+    simulated = job("plane", "nothing", 6, 1)
+    simulated.field.observe("azimuth", "P1", "P2", set="if-needed")
+    result = simulated.adjusted(simulated.spoilt("placeholder", list(simulated.rough), 1))
+    assert_same_coordinates(result, simulated.adjusted({}))
+    assert result.summary.defect == 2 and said(result, "Only the instrument's setting")
+
+
 def test_every_set_up_on_the_same_placeholder():
     result = adjust(case("placeholder-setups", "control.csv", "same.gsi"))
     assert place(result, "C") == approx([1040, 2090, 52], abs=0.003)
