@@ -37,10 +37,13 @@ def reduction_sheets(network: Network, settings: Settings) -> Sheets:
     if not np.isin(selection.observations.kind, (kinds.DISTANCE, kinds.SLOPE_DISTANCE)).any():
         raise UnsolvableError("A reduction is not applicable: there are no distances. Import or enter some.")
     goal = "grid" if settings.crs or settings.reduce_to == "grid" else "ellipsoid"
-    lines, _, warnings = _reduced(selection, goal, rough_plan(selection, computed=goal == "grid"))
+    plan, aside = _screened_plan(selection, computed=goal == "grid")
+    lines, _, warnings = _reduced(selection, goal, plan)
     sheets, weak = tables(selection, lines)
     gaps = _gaps(selection, lines, goal)
-    return Sheets({table.key: table for table in sheets}, (*selection.warnings, *gaps, *warnings, *weak))
+    return Sheets(
+        {table.key: table for table in sheets}, (*selection.warnings, *aside, *gaps, *warnings, *weak)
+    )
 
 
 def with_reductions(selection: Selection) -> Selection:
@@ -82,30 +85,36 @@ def _reduced(selection: Selection, goal: str, plan: Floats) -> tuple[Lines, Grid
     return lines, grid, [*beyond, *notes]
 
 
-def rough_plan(selection: Selection, *, computed: bool = False) -> Floats:
-    """Return the rough positions that azimuths and the grid need, from a first reduction without them.
+def rough_plan(selection: Selection) -> Floats:
+    """Return the rough positions that azimuths and the grid need."""
+    return _screened_plan(selection, computed=False)[0]
+
+
+def _screened_plan(selection: Selection, *, computed: bool) -> tuple[Floats, list[str]]:
+    """Return positions from a first reduction without any, and a word on the start values set aside.
 
     Start values that fit serve as they are, unless the positions are to be `computed` all the same.
     """
     o, given = selection.observations, selection.stations.position[:, :HEIGHT]
     missing, is_old = np.isnan(given[:, 0]), OldRule.START_VALUES_REDUCE in selection.old_rules
     if missing.all() or (is_old and not (missing & o.components(len(given))[:, 0]).any()):
-        return given
+        return given, []
     if not (is_old or computed) and faults(Model(selection), selection.stations.position) == (0, 0):
-        return given
+        return given, []
     lines = reduced_lines(selection, given, None)[0]
     values, kind = o.value.copy(), o.kind.copy()
     values[lines.index], kind[lines.index] = np.fmin(lines.horizontal, lines.measured), kinds.DISTANCE
     flat = replace(selection, observations=replace(o, value=values, kind=kind))
     flat = flat.without(kinds.touched_axes(kind, o.axis)[:, HEIGHT])
+    notes: list[str] = []
     with suppress(UnsolvableError):
         model = Model(flat)
         start = start_values(model, model.stations.position)
         if not is_old and (screening := screened(model, None if computed else start.position)):
             given = screening.applied(flat).stations.position[:, :HEIGHT]
-            start = start_values(model, screening.known)
-        return given if start.warnings else start.position[:, :HEIGHT]
-    return given
+            start, notes = start_values(model, screening.known), screening.warnings(flat)
+        return given if start.warnings else start.position[:, :HEIGHT], notes
+    return given, notes
 
 
 def _gaps(selection: Selection, lines: Lines, goal: str) -> list[str]:

@@ -239,6 +239,14 @@ def test_without_control_the_given_heights_that_agree_give_the_level():
     assert "station A" in said(found, "set aside") and "B, C and D as known" in said(found, "given heights")
 
 
+def test_reduce_names_the_positions_that_it_sets_aside():
+    simulated = job("grid", "fixed", 6, 1)
+    networks = simulated.network(simulated.spoilt("zero", ["P3", "P4"], 1)), simulated.network({})
+    found, plain = (reduce(network, simulated.settings) for network in networks)
+    assert found.tables["lines"].rows == [approx(row) for row in plain.tables["lines"].rows]
+    assert "position of stations P3 and P4" in said(found, "Start values set aside")
+
+
 def test_a_rough_position_does_not_scale_a_distance_on_the_grid():
     simulated = job("grid", "fixed", 6, 1)
     field = simulated.field
