@@ -6,6 +6,15 @@ from collections.abc import Iterable
 _DIGITS = re.compile(r"([0-9]+)")
 
 
+class Note(str):
+    """Something among the warnings that casts no doubt."""
+
+
+def labelled(warning: str) -> str:
+    """Return 'Warning: ...', or 'Note: ...'."""
+    return f"{'Note' if isinstance(warning, Note) else 'Warning'}: {warning}"
+
+
 def natural_key(name: str) -> tuple[str, str]:
     """Sort key that puts R20 between R10 and R100."""
     return _DIGITS.sub(lambda digits: digits[0].zfill(24), name.casefold()), name

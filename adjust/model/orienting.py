@@ -1,11 +1,18 @@
 """An instrument's backsight azimuth: it orients what nothing else does, and so can strain nothing."""
 
+import cmath
+
 import numpy as np
 
 from adjust.columns import Bools, Ints
+from adjust.errors import UnsolvableError
 from adjust.network import NONE, Observations, Stations, kinds
 from adjust.network.records import EAST, HEIGHT, IF_NEEDED, NORTH
+from adjust.result import Result
+from adjust.units import ARCSECOND, DEGREE, wrap
 from adjust.wording import listed
+
+_OTHER_NORTH = 180 * ARCSECOND
 
 
 def without_needless_azimuths(
@@ -58,3 +65,25 @@ def _parts_without(o: Observations, station: int, count: int) -> Ints:
     links = sparse.coo_array((np.ones(joins.sum(), bool), (one[joins], other[joins])), (count, count))
     labels: Ints = connected_components(links, directed=False)[1]
     return labels
+
+
+def require_one_north(observations: Observations, result: Result) -> None:
+    """Raise UnsolvableError if a file's azimuth is used, though another shows its north to be off."""
+    o, found = observations, result.stations
+    offered = np.flatnonzero(o.kind == kinds.AZIMUTH)
+    offered = offered[(o.set[offered] == IF_NEEDED) & ~result.observations.excluded[offered]]
+    used = {o.source[row]: row for row in offered if not result.observations.left_out[row]}
+    if not used:
+        return
+    places = dict(zip(found.name.tolist(), (found.north + 1j * found.east).tolist(), strict=True))
+    for row in offered:
+        start, end = (places.get(name) for name in result.observations.stations(row))
+        if o.source[row] in used and start is not None and end is not None:
+            turn = wrap(cmath.phase(end - start) - o.value[row])
+            if abs(turn) > _OTHER_NORTH:
+                needed, name = used[o.source[row]], result.observations.name
+                raise UnsolvableError(
+                    f"Only the {name(needed)} (id {o.id[needed]}) orients its set-up, but the {name(row)} "
+                    f"(id {o.id[row]}) shows that the north of {o.source[row]} is {turn / DEGREE:+.5f}° from "
+                    "the control's. Add that to both values, or sight a known point from that set-up."
+                )

@@ -5,6 +5,7 @@ from functools import partial
 
 from adjust.methods.solution import Progress
 from adjust.model.old_rules import OldRule
+from adjust.model.orienting import require_one_north
 from adjust.model.selection import select, without_planned
 from adjust.network import Network
 from adjust.result import Result
@@ -35,4 +36,6 @@ def run(
         solve = partial(snooping.snooped, solve)
     if settings.robust != "off":
         solve = partial(reweighting.robust, solve)
-    return control.with_misfits(network, solve(without_planned(selection)))
+    result = solve(without_planned(selection))
+    require_one_north(selection.observations, result)
+    return control.with_misfits(network, result)

@@ -16,7 +16,8 @@ from store.formats.text import decoded, read_bytes, require_short_lines
 from store.names import legible
 
 # Each module has `recognises` and `read`. Those whose marks are the surest come first.
-_FORMATS = (gama, project_file, m5, sdr, gsi, rw5, starnet, table)
+_MARKED = (project_file, m5, sdr, gsi, rw5)
+_FORMATS = (gama, *_MARKED, starnet, table)
 
 
 def read_files(paths: Iterable[str | Path], options: ReadOptions) -> list[Survey]:
@@ -63,7 +64,8 @@ def _read_text(content: bytes, source: str, options: ReadOptions) -> Survey:
     text, warnings = decoded(content, source, options.encoding)
     if not text.strip():
         raise DataError(f"{source} is empty. Check that it was copied whole.")
-    unread.refuse_known_text(text, source)
+    if not any(each.recognises(text) for each in _MARKED):
+        unread.refuse_known_text(text, source)
     if not gama.recognises(text):
         require_short_lines(text, source)
     reader = (

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from adjust import Network, Settings
+from adjust.wording import Note
 from store.contents import Contents
 from store.formats import read_files
 from store.importing.merge import ImportOptions, merged
@@ -25,5 +26,5 @@ def load_files(files: Iterable[str | Path], options: ImportOptions | None = None
     return Loaded(
         network,
         Settings().updated({**merge.whole.defaults, "exclude": merge.excluded}),
-        [*merge.warnings, *merge.notes],
+        [*merge.warnings, *map(Note, merge.notes)],
     )

@@ -104,9 +104,9 @@ def show_sheets(
 
 def say(text: str, warnings: Iterable[str] = ()) -> None:
     """Print a line, and any warnings after it."""
-    from tui.report.grid import Line, Report
+    from tui.report.grid import Line, Report, warning_lines
 
-    show(Report([Line(text), *(Line(f"Warning: {warning}", "warning") for warning in warnings)]))
+    show(Report([Line(text), *warning_lines(warnings)]))
 
 
 def announce(revision: "Revision | None", as_json: bool) -> None:

@@ -49,13 +49,12 @@ def adjust(
 def _of_files(loaded: "Loaded", settings: dict[str, str], stage: Callable[[str], None]) -> "Result":
     from adjust import UnsolvableError
     from adjust import adjust as adjust_network
+    from adjust.wording import labelled
 
     try:
         result = adjust_network(loaded.network, loaded.settings.updated(settings), progress=stage)
     except UnsolvableError as error:  # what the readers noticed may be the cause
-        raise UnsolvableError(
-            "\n".join([str(error), *(f"Warning: {text}" for text in loaded.warnings)])
-        ) from None
+        raise UnsolvableError("\n".join([str(error), *map(labelled, loaded.warnings)])) from None
     return replace(result, warnings=(*loaded.warnings, *result.warnings))
 
 

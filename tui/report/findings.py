@@ -11,7 +11,7 @@ from adjust.wording import counted, listed, named, sentence, subject
 from store.runs.comparison import Comparison
 from tui.report import sheets
 from tui.report.display import LEAST_SHIFT, Display, length_in_words, length_notation, millimetres
-from tui.report.grid import Column, Grid, Line
+from tui.report.grid import Column, Grid, Line, warning_lines
 from tui.report.run import numbers, texts
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ _SLIGHT = 0.05  # of a shift; smaller shares are named together
 
 def lead(pair: Comparison, display: Display) -> list[Line]:
     """Return the answers in words."""
-    lines = [Line(f"Warning: {warning}", "warning") for warning in pair.warnings]
+    lines = warning_lines(pair.warnings)
     lines += [_congruence(pair.congruence)] if pair.congruence else []
     lines += [Line(_alignment(pair.alignment, display))] if pair.alignment else []
     if pair.explanation and len(shifts := pair.difference.shifts) and shifts.size.max() > LEAST_SHIFT:

@@ -1,11 +1,12 @@
 """A table whose cells are made only when they are drawn, and a report of words and such tables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from rich.cells import cell_len, set_cell_size
 
+from adjust.wording import Note, labelled
 from store.names import legible
 
 
@@ -86,3 +87,8 @@ def padded(text: str, width: int, *, right: bool) -> str:
         return f"{set_cell_size(text, width - 1)}…"
     blanks = " " * (width - cell_len(text))
     return blanks + text if right else text + blanks
+
+
+def warning_lines(warnings: Iterable[str]) -> list[Line]:
+    """Return a line for each warning, and a plain one for each note among them."""
+    return [Line(labelled(text), "" if isinstance(text, Note) else "warning") for text in warnings]

@@ -13,7 +13,7 @@ from adjust.settings.relevance import applies
 from adjust.wording import natural_key
 from tui.report import sheets, verdict
 from tui.report.display import Display, fixed, metres, millimetres, percent
-from tui.report.grid import Column, Grid, Line, Report
+from tui.report.grid import Column, Grid, Line, Report, warning_lines
 
 if TYPE_CHECKING:
     from store.runs import RunInfo
@@ -218,7 +218,7 @@ def settings_used(result: Result) -> Grid:
 
 def lead(result: Result, info: "RunInfo | None", display: Display) -> list[Line]:
     """Return the verdict, the counts and the warnings."""
-    warnings = [Line(f"Warning: {warning}", "warning") for warning in result.warnings]
+    warnings = warning_lines(result.warnings)
     note = [Line(f"Note: {info.note}")] if info and info.note else []
     return [
         *([heading(info)] if info else []),

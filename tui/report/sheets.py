@@ -19,7 +19,7 @@ from adjust.result.sheets import (
 )
 from adjust.wording import natural_key
 from tui.report.display import Display, fixed, metres, millimetres
-from tui.report.grid import Column, Grid, Line, Report
+from tui.report.grid import Column, Grid, Line, Report, warning_lines
 
 Row = dict[str, Any]
 
@@ -43,9 +43,7 @@ def grid(sheet: Sheet, display: Display) -> Grid:
 
 def report(sheets: Sheets, display: Display, when_sound: str = "") -> Report:
     """Return tables that belong to no run."""
-    lines = [Line(f"Warning: {warning}", "warning") for warning in sheets.warnings] or (
-        [Line(when_sound, "good")] if when_sound else []
-    )
+    lines = warning_lines(sheets.warnings) or ([Line(when_sound, "good")] if when_sound else [])
     return Report(lines, [grid(sheet, display) for sheet in sheets.tables.values() if sheet.rows])
 
 

@@ -96,8 +96,8 @@ class Levels:
         """Note the instrument's own height of the start or of the last fore point, and check ours by it."""
         line = self._line
         self._close()
-        if line.height is not None and line.last_rise is not None:
-            self._gaps.append((file_line, value - line.height - line.last_rise))
+        if line.height is not None and (line.last_rise is not None or value != line.height):
+            self._gaps.append((file_line, value - line.height - (line.last_rise or 0)))
         line.height, line.last_rise = value, None
 
     def side_height(self, value: float, file_line: int) -> None:

@@ -6,6 +6,7 @@ import re
 from adjust import DataError
 from adjust.units import FOOT
 from store.formats.angles import UNITS, parse_angle, parse_bearing
+from store.formats.instruments.damage import Digits, read_joined
 from store.formats.instruments.fields import Fields, meanings
 from store.formats.instruments.polar import INSTRUMENT_HEIGHT, TARGET_HEIGHT, Book
 from store.formats.instruments.polar.sightings import Backsight, Place, Shot
@@ -22,6 +23,7 @@ from store.formats.survey import (
 
 _START = re.compile(r"^(--)?(JB,NM|MO,AD|OC,OP|SP,PN)", re.MULTILINE | re.IGNORECASE)
 _READING = re.compile(r"--Reading *[0-9]* *(?:\((\w)\))? *:(.*)", re.IGNORECASE)
+_JOINT = re.compile(r"(?:(?<=[^-\s])|(?<=,--))(?=LS,H[IR][-0-9]|(?:SS|TR|OC|BK|[BF][DR]),OP|SP,PN)")
 _UNITS = {"0": FEET["international"], "1": 1.0, "2": FEET["us"]}
 _SHOTS = ("SS", "TR", "OB", "BD", "BR", "FD", "FR", "RB", "RF")
 _GNSS = "GNSS records"
@@ -69,7 +71,7 @@ class _Reader:
         self.unit, self.angles = FEET.get(options.unit), options.angles
         self.fields, self.line = Fields[str](), 0
         self.circle = 0.0  # on the backsight
-        self.from_south = False
+        self.from_south, self.digits = False, Digits()
         self.edm_offset = 0, 0.0  # its line, and metres
         self.resected: tuple[str, int, Place] | None = None  # a station whose readings follow
         self.prism: Shot | None = None  # the sighting behind the next shot, which is an offset one
@@ -77,12 +79,20 @@ class _Reader:
         self.last: tuple[str, Shot] | None = None  # with the type of its record
 
     def read_line(self, line: int, text: str) -> None:
+        read_joined(line, _JOINT.split(text.strip()), self._read, self.survey)
+
+    def _read(self, line: int, text: str) -> None:
         self.line, self.fields, text = line, Fields(), text.strip()
         if text.startswith("--") and not text.upper().startswith("--MO,"):
             self._comment(text)
         else:
             body, _, note = text.removeprefix("--").partition(",--")
             kind, *texts = body.split(",")
+            for k, field in enumerate(texts, 1):
+                if field[:2] in ("AR", "ZE", "SD", "HD", "HI", "HR", "BC", "EL"):
+                    self.digits.note(
+                        line, (kind, field[:2]), field, ends_the_line=k == len(texts) and body == text
+                    )
             try:
                 self._record(kind.strip().upper(), texts, note)
             except ValueError:
@@ -186,8 +196,8 @@ class _Reader:
     def _heights(self) -> None:
         labels = ((INSTRUMENT_HEIGHT, "HI"), (TARGET_HEIGHT, "HR"))
         heights = {which: self._length(label) for which, label in labels if label in self.fields}
-        if not heights and not self.resected:
-            raise ValueError("it holds no height")
+        if (not heights or None in heights.values()) and not self.resected:
+            raise ValueError("a height is missing. The line is cut short; mend or remove it")
         for which, height in heights.items():
             self.book.set_height(which, height)
 
@@ -293,4 +303,5 @@ class _Reader:
         self._end_resection()
         for line in [line for line, _ in self.offsets.values()] + ([self.prism.line] if self.prism else []):
             self.survey.leave(line, "offsets with no shot after them")
+        self.digits.report(self.survey)
         self.book.finish()

@@ -5,6 +5,7 @@ import re
 
 from adjust.units import DEGREE, GON, MIL
 from store.formats.angles import UNITS
+from store.formats.instruments.damage import Digits, read_joined
 from store.formats.instruments.polar import INSTRUMENT_HEIGHT, TARGET_HEIGHT, Book
 from store.formats.instruments.polar.sightings import Backsight, Place, Shot
 from store.formats.numbers import parse_number
@@ -22,6 +23,8 @@ _HEADER = re.compile(r"^\x02?00[A-Z]{2}SDR ?([23])", re.MULTILINE | re.IGNORECAS
 _FRAME = re.compile(r"(\x02|<STX>)|(\x03|<ETX>) *[0-9]*|[0-9]{5}", re.IGNORECASE)
 _ANGLES = {"1": DEGREE, "2": GON, "3": MIL, "4": MIL}
 _HARMLESS = {"10": "the job's name and flags", "12": "set headers", "13": "notes"}
+_LAYOUTS = {"02": (1, 4), "03": (0, 1), "07": (2, 2), "08": (1, 3), "09": (2, 3)}  # names, and then numbers
+_JOINT = re.compile(r"(?:09F[12]|0[2378](?:NM|TP|KI))(?=[ 0-9-].{2})")
 _RAW = ("F1", "F2")
 
 
@@ -34,6 +37,7 @@ def read(text: str, source: str, options: ReadOptions) -> Survey:
     """Read set-ups, sightings and coordinates."""
     reader = _Reader(Survey(source, "Sokkia SDR", lenient=options.faulty != "refuse"), options, text)
     each_line(text, reader.survey, reader.read_line)
+    reader.digits.report(reader.survey)
     reader.book.finish()
     return reader.survey
 
@@ -46,8 +50,20 @@ class _Reader:
         self.east_first = self.elevation_angles = self.in_resection = self.is_corrected = False
         self.pairs: dict[str, set[tuple[str, ...]]] = {}  # the stations of raw shots and of backsights
         self.last: Shot | None = None
+        self.digits = Digits()
 
     def read_line(self, line: int, text: str) -> None:
+        records = [text]
+        while joint := _JOINT.search(records[-1], self._last_field(records[-1])):
+            records[-1:] = records[-1][: joint.start()], records[-1][joint.start() :]
+        read_joined(line, records, self._read, self.survey)
+
+    def _last_field(self, text: str) -> int:
+        """Return the column at which a record's last number starts."""
+        names, numbers = _LAYOUTS.get(text[:2], (0, 1))
+        return 4 + names * self.name_width + (numbers - 1) * self.number_width
+
+    def _read(self, line: int, text: str) -> None:
         self.line, text = line, text.lstrip("\x02")
         if not text.strip() or _FRAME.fullmatch(text.strip()):
             self.survey.ignore(line, "the frame of a transfer")
@@ -58,6 +74,14 @@ class _Reader:
         else:
             try:
                 self._record(text[:2], text[2:4].upper(), text)
+                if (
+                    text[:2] in _LAYOUTS
+                    and (last := text[self._last_field(text) :][: self.number_width]).strip()
+                ):
+                    is_cut = len(last) < self.number_width and last == last.rstrip()
+                    # A number that fills its field has no fixed decimals.
+                    written = last.strip() if " " in last or is_cut else "0." + "0" * self.number_width
+                    self.digits.note(line, text[:2], written, ends_the_line=is_cut)
             except ValueError:
                 self._after_a_fault(text[:2])
                 raise

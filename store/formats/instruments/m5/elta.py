@@ -70,7 +70,7 @@ class Elta:
         if _NO_PROGRAM.match(text):
             return
         self._end_stationing()
-        self._program = text
+        self._program, self._last_shot = text, None
         if _STATIONING.search(text):
             self._stationing = _Stationing()
         elif not (text.startswith("POLAR") or _COMPUTING.match(text)):
@@ -161,7 +161,7 @@ class Elta:
             north, east = record.length("n"), record.length("e")
         place = Place(record.line, north, east, record.length("z"))
         shot, self._last_shot, book = self._last_shot, None, self._book
-        if shot and shot.target == name:
+        if shot and shot.target == name and (code != "S" or shot.description == code):
             shot.own_place = place
         elif code != "S":
             book.point(name, place, "" if self._stationing or code == "0" else code)

@@ -98,6 +98,11 @@ def write_azimuths(set_ups: list[SetUp], survey: Survey) -> None:
             if shot.direction is not None:
                 group[root(number)] = root(owners.setdefault(frozenset((each.station, shot.target)), number))
     oriented = set()
+    for before, (number, each) in zip(set_ups, list(enumerate(set_ups))[1:], strict=False):
+        is_alone = root(number) != root(number - 1) and not (each.backsight or each.is_oriented)
+        if is_alone and each.station == before.station:
+            detail = "if its circle was not moved, give its directions the set of the one before"
+            survey.guess(each.line, "a station that is recorded again has a new orientation", detail)
     for number, each in enumerate(set_ups):
         zero = 0.0 if each.is_oriented and not each.backsight else orientation(each)
         line = each.backsight.line if each.backsight else each.line

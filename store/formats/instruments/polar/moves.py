@@ -1,14 +1,39 @@
 """Set-ups that the file does not record, or records under another one's name."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import islice, pairwise, product
 
 from store.formats.instruments.polar.sightings import OTHER_MARK, SAME_MARK, Place, SetUp, Shot, SpareNames
 from store.formats.survey import QuestionError, Survey
 
 _PER_METRE = 1e-4  # of a sight, that its coordinates may be off by rounding and scale
+_MOST_NAMESAKES = 30  # earlier ones that a station is held against
 _HIGHEST_TRIPOD = 2.5  # metres
+
+
+class _Marks:
+    """Named places, by the square metre that they lie in."""
+
+    def __init__(self) -> None:
+        self._squares: defaultdict[tuple[int, int], list[tuple[complex, str, Place]]] = defaultdict(list)
+
+    def add(self, name: str, place: Place | None) -> None:
+        if place and (plan := place.plan) is not None:
+            self._squares[round(plan.real), round(plan.imag)].append((plan, name, place))
+
+    def at(self, plan: complex | None) -> tuple[str, Place] | None:
+        if plan is None:
+            return None
+        squares = product(*({round(x - SAME_MARK), round(x + SAME_MARK)} for x in (plan.real, plan.imag)))
+        near = [
+            mark
+            for north, east in squares
+            for mark in self._squares[north, east]
+            if abs(mark[0] - plan) < SAME_MARK
+        ]
+        return min(near, key=lambda mark: abs(mark[0] - plan))[1:] if near else None
 
 
 def with_moves(
@@ -16,14 +41,11 @@ def with_moves(
 ) -> list[SetUp]:
     """Return the set-ups, cut wherever the instrument moved, each under its station's name."""
     parts = [part for each in set_ups for part in _cut_by_coordinates(each)]
-    marks = [
-        (name, place)
-        for name, place in (
-            *known.items(),
-            *((shot.target, shot.own_place) for each in parts for shot in each.shots if shot.own_place),
-        )
-        if place.plan is not None
-    ]
+    marks = _Marks()
+    for name, place in known.items():
+        marks.add(name, place)
+    for shot in (shot for each in parts for shot in each.shots):
+        marks.add(shot.target, shot.own_place)
     for number, each in enumerate(parts):
         if not each.station:
             before = parts[number - 1].station if number else ""
@@ -64,20 +86,11 @@ def _cut_by_coordinates(set_up: SetUp) -> Iterator[SetUp]:
     yield replace(part, shots=set_up.shots[start:])
 
 
-def _name(
-    set_up: SetUp, marks: list[tuple[str, Place]], before: str, first: str, names: SpareNames, survey: Survey
-) -> None:
-    plan = set_up.plan
-    gaps = [
-        (abs(mark.plan - plan), k)
-        for k, (_, mark) in enumerate(marks)
-        if mark.plan is not None and plan is not None
-    ]
-    gap, nearest = min(gaps, default=(OTHER_MARK, 0))
+def _name(set_up: SetUp, marks: _Marks, before: str, first: str, names: SpareNames, survey: Survey) -> None:
     if first and not before:
         set_up.station = first
-    elif gap < SAME_MARK and set_up.place:
-        set_up.station, mark = marks[nearest]
+    elif set_up.place and (found := marks.at(set_up.plan)):
+        set_up.station, mark = found
         if set_up.guess and None not in (mark.height, set_up.place.height):
             _lower_onto(set_up, (set_up.place.height or 0) - (mark.height or 0), survey)
         detail = f"{set_up.guess or 'its coordinates are given'}, and stands on {set_up.station}"
@@ -90,8 +103,7 @@ def _name(
         where = f"{survey.source}, line {set_up.shots[0].line}"
         cause = f"{where}: the file does not say at which station this was observed."
         raise QuestionError(cause, "station", {})
-    if set_up.place and plan is not None:
-        marks.append((set_up.station, set_up.place))
+    marks.add(set_up.station, set_up.place)
 
 
 def _lower_onto(set_up: SetUp, gap: float, survey: Survey) -> None:
@@ -111,7 +123,9 @@ def _apart_from_namesakes(set_ups: list[SetUp], names: SpareNames, survey: Surve
     while waiting:
         each = waiting.pop()
         stands = earlier.setdefault(each.station, [])
-        there = next((s for s in stands[::-1] if not _is_elsewhere(each, *s)), None)
+        there = next(
+            (s for s in (*stands[:-_MOST_NAMESAKES:-1], *stands[:1]) if not _is_elsewhere(each, *s)), None
+        )
         if there:
             each.station = there[0].station
         else:
@@ -147,6 +161,8 @@ def _has_moved(shots: list[Shot], seen: Mapping[str, tuple[int, Shot]]) -> bool:
     (circle, one), (same_circle, other) = seen[first.target], seen[second.target]
     if circle != same_circle or one.ahead is None or other.ahead is None:
         return False
+    if abs((first.flat or 0) - (other.flat or 0)) + abs((second.flat or 0) - (one.flat or 0)) < SAME_MARK:
+        return False  # their names are swapped
     side = abs((first.ahead or 0) - (second.ahead or 0))
     farthest = max(abs((new.flat or 0) - (old.flat or 0)) for new, old in ((first, one), (second, other)))
     return farthest > OTHER_MARK and abs(side - abs(one.ahead - other.ahead)) < SAME_MARK
@@ -158,4 +174,4 @@ def _is_elsewhere(set_up: SetUp, namesake: SetUp, seen: Mapping[str, tuple[int, 
         return True
     # Coordinates of zero are those of an instrument that was told none.
     has_other_place = bool(set_up.plan and namesake.plan and abs(set_up.plan - namesake.plan) > OTHER_MARK)
-    return has_other_place and all(_differs(shot, seen) for shot in common)
+    return has_other_place and 2 * sum(_differs(shot, seen) for shot in common) >= len(common)

@@ -5,7 +5,8 @@ A position in plan is a complex number, north + east i, so that its phase is an 
 
 import cmath
 import math
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
@@ -136,9 +137,9 @@ class SpareNames:
 
     def __init__(self, taken: Iterable[str]) -> None:
         self._taken = set(taken)
+        self._numbers: defaultdict[str, Iterator[int]] = defaultdict(lambda: count(2))
 
     def beside(self, name: str) -> str:
         """Return the next one."""
-        spare = next(new for k in count(2) if (new := f"{name.partition('~')[0]}~{k}") not in self._taken)
-        self._taken.add(spare)
-        return spare
+        stem = name.partition("~")[0]
+        return next(new for k in self._numbers[stem] if (new := f"{stem}~{k}") not in self._taken)

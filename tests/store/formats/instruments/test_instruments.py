@@ -154,7 +154,7 @@ REFUSED = {
     "not_sdr_ruide_raw.sdr": "Nikon RAW",
     "coldstream.snproj": "grid job",
     "underground_2d_a.lst": "STAR.NET listing",
-    "engo563_measurements.mes": "no column from and to",
+    "engo563_measurements.mes": "--columns -,at_from_to",
     "horiznet_oris.txt": "no header",
 }
 # One was edited, one has an instrument height that is not recorded, and three hold rough or dummy stations.

@@ -5,7 +5,7 @@ import re
 import pytest
 from pytest import approx
 
-from adjust import DataError, Settings, adjust
+from adjust import DataError, Settings, UnsolvableError, adjust
 from store import ImportOptions, load_files
 from store.formats.survey import QuestionError
 from tests.support import samples
@@ -91,6 +91,74 @@ def test_a_circle_that_was_turned_unrecorded(form, turn, second, job):
 def test_a_circle_set_anew_on_the_backsight_alone(form, job):
     text = written(form, Stand("A", zero=50), "B", "10", Stand("A", is_recorded=False), "B", "11")
     assert "the circle is turned by 50" in job(text, "10", "11")
+
+
+@every_format
+@pytest.mark.parametrize("again", [["C"], ["C", Sight("C", face=2)]])
+def test_or_on_a_later_target_that_is_no_detail_point(form, again, job):
+    text = written(form, Stand("A"), "B", "C", "10", Stand("A", zero=30, is_recorded=False), *again, "11")
+    assert "C reads -30.000 gon off, so check line" in job(text, "C", "10", "11")
+
+
+@every_format
+@pytest.mark.parametrize(
+    ("turn", "after"), [(0.06, ["B"]), (0.4, ["B", "13"]), (0.4, ["B", "C"]), (5, ["B"])]
+)
+def test_a_backsight_check_that_fails_is_flagged(form, turn, after, write):
+    knocked = Stand("A", zero=50 + turn, is_recorded=False)
+    text = written(form, Stand("A", zero=50), "B", "C", "10", knocked, "11", *after)
+    network, _, said = load_files([write("control.csv", CONTROL), write("job", text)])
+    result = adjust(network)
+    assert result.summary.global_test is False and result.observations.flagged.any()
+    assert turn < 0.1 or "the circle moved only after the shots before" in " ".join(said)
+
+
+def test_slips_in_face_two_make_no_other_station(write, monkeypatch):
+    monkeypatch.setitem(MARKS, "far", (1100.6, 2000, 51.004))
+    faces = {"distance": [Sight("far", "B", 2)], "names": [Sight("C", "B", 2), Sight("B", "C", 2)]}
+    found = {k: read_file(write("job", written("gsi", Stand("A"), "B", "C", *v))) for k, v in faces.items()}
+    assert "the two faces disagree" in found["distance"].warnings[0]
+    assert {o.from_station for o in found["names"].observations} == {"A"}
+
+
+@every_format
+def test_setting_up_on_the_point_just_shot(form, job):
+    text = written(form, Stand("A"), "B", "C", Stand("C", zero=20), "A", "14")
+    job(text, "14")
+    job(re.sub(".*(KN STAT|POLAR).*\n", "", text), "14")
+
+
+def test_a_station_recorded_again_without_a_backsight_is_pointed_out(write):
+    survey = read_file(write("job", written("gsi", Stand("A"), "B", Stand("A", 1.7), "10")))
+    assert "recorded again has a new orientation (line 3: if its circle" in survey.doubts()[0]
+
+
+@pytest.mark.parametrize("form", ["sdr", "rw5"])
+def test_a_number_that_is_cut_short_and_a_lost_line_end(form, job, write):
+    text = written(form, Stand("A"), "B", "10", Sight("11", height=2.1))
+    said = read_file(write("job", text.rstrip().rpartition(".")[0][:-1])).doubts()
+    assert f"short of decimals (line {text.count(chr(10))}" in said[0]
+    for note in ("", ",--peg")[: 1 + (form == "rw5")]:
+        joined = re.sub(r"\n(?=(03NM|LS,HR)2\.1)", note, text)
+        assert "a line end is lost" in job(joined, "10", "11")
+
+
+def test_a_level_set_up_that_has_lost_both_readings(write):
+    lines = samples.LEVELS["gsi"].splitlines(keepends=True)
+    assert "(line 6: -0.550 m)" in read_file(write("job", "".join(lines[:5] + lines[7:]))).doubts()[0]
+
+
+def test_an_oriented_circle_is_not_trusted_where_the_control_has_another_north(job):
+    own = [Sight(mark, own=True) for mark in ("B", "C", "14", "11")]
+    text = written("gsi", Stand("A"), *own[:2], Stand("C"), *own[2:])
+    job(text, "14", "11")
+    with pytest.raises(UnsolvableError, match=r"north of job is \+(90\.000|89\.999)"):
+        job(text, control=CONTROL.replace("1100,2000", "1000,2100"))
+
+
+def test_notes_are_not_printed_as_warnings(command, write):
+    out = command("adjust", write("job", written("gsi", Stand("A"), Sight("B", own=True)))).out
+    assert "Note: job: our reading agrees" in out and "Warning: job" not in out
 
 
 @every_format
