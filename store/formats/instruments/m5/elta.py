@@ -224,7 +224,7 @@ class Elta:
             self._book.doubt(line, STATION)
         if re.search(r"\|Om ", text) and self._stationing:
             self._stationing.orientation = None
-        is_cut_input = "INPUT" in text and text.count("|") < 6
+        is_cut_input = text.startswith("For") and text.count("|") < 6 and "|PI" not in text
         for label, which in (("|th ", TARGET_HEIGHT), ("|ih ", INSTRUMENT_HEIGHT)):
             if label in text or (is_cut_input and which == TARGET_HEIGHT):
                 self._book.doubt(line, which)

@@ -392,3 +392,9 @@ def test_a_scale_or_edm_offset_is_a_question(form, old, new, answer, expected, w
         read_file(path)
     distance = read_file(path, ImportOptions(corrections=answer)).observations[2]
     assert distance.value == approx(expected(readings(Stand("A"), Sight("B"))[2]), abs=1e-4)
+
+
+def test_an_m5_record_that_is_cut_before_its_values_may_have_held_a_height(job):
+    text = written("m5", Stand("A"), "B", Sight("10", height=2.1))
+    with pytest.raises(QuestionError, match="may hold the target height"):
+        job(re.sub(r"\|TI +INPUT.* 2\.1 .*", "|T", text))
