@@ -92,8 +92,6 @@ def test_polar_grids_give_the_projected_positions(code, longitude, latitude):
         azimuth, _, length = geod.inv(*places[start], *places[end])
         observations.append(Observation("direction", start, end, math.radians(azimuth % 360)))
         observations.append(Observation("distance", start, end, length - length**3 / (24 * 6.4e6**2)))
-    stations = [
-        Station(n, *truth[n], 0, "NE") if n in "AB" else Station(n, *map(round, truth[n]), 0) for n in places
-    ]
+    stations = [Station(n, *truth[n], 0, "NE") if n in "AB" else Station(n, height=0) for n in places]
     result = adjust(Network(stations, observations), Settings(reduce_to="grid", crs=code))
     assert result.stations.position[:, :2].ravel() == approx([x for n in places for x in truth[n]], abs=2e-4)
