@@ -27,6 +27,7 @@ def test_a_deprecation_in_our_code_is_an_error(module):
 
 def test_a_deprecation_inside_a_library_is_not():
     with warnings.catch_warnings(record=True) as seen:
+        warnings.filters[:] = [entry for entry in warnings.filters if entry[0] == "error"]
         exec(DEPRECATED, {"__name__": "storehouse"})
     assert len(seen) == 1
 

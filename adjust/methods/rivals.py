@@ -18,7 +18,7 @@ from adjust.statistics.distributions import critical_w
 from adjust.wording import named
 
 _SLIGHT = 0.1  # of its step: a reflection that changes no length by more may lead to another minimum
-_APART = 0.005  # metres
+_APART, _ROUGH = 0.005, 1.0  # metres
 _MOST_TRIALS = 24
 _MOST_WORK = 200_000  # observations times trials
 _WORTH_A_WORD = 200.0  # of chi-square
@@ -69,6 +69,27 @@ def with_best_side(problem: Problem, state: Floats) -> Problem:
         return problem
     start = problem.start if best is first else best.state
     return replace(problem, start=start, warnings=(*problem.warnings, _warning(problem, best, second)))
+
+
+def chosen_sides(problem: Problem, state: Floats) -> list[str]:
+    """Name each station on just two distances whose start value chose its side from far off."""
+    model, o = problem.model, problem.model.observations
+    position, given = (p[:, 0] + 1j * p[:, 1] for p in (model.position(state), model.stations.position))
+    stations = on_lengths_alone(model)
+    moved = np.abs(position - given)
+    notes = []
+    for station in stations[moved[stations] > _ROUGH][:_MOST_TRIALS]:
+        own = o.take((o.start == station) | (o.end == station))
+        ends = np.unique(own.start + own.end - station)
+        if len(ends) == 2 and (own.kind == kinds.DISTANCE).all():
+            one, base = position[ends[0]], position[ends[1]] - position[ends[0]]
+            other = one + base * np.conj((position[station] - one) / base)
+            if moved[station] > _SLIGHT * abs(other - position[station]):
+                notes.append(
+                    f"Station {model.stations.name[station]} has a second solution, near N {other.real:.1f} "
+                    f"E {other.imag:.1f}. Its start value chose, though that is {moved[station]:.1f} m off."
+                )
+    return notes
 
 
 def _silent(stage: str) -> None:

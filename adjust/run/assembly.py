@@ -7,6 +7,7 @@ import numpy as np
 
 from adjust.columns import Bools, Floats, Texts
 from adjust.methods.problem import Problem
+from adjust.methods.rivals import chosen_sides
 from adjust.methods.solution import Fit, Solution
 from adjust.network import kinds
 from adjust.network.records import AXES, HEIGHT, LETTERS
@@ -38,7 +39,12 @@ def assemble(problem: Problem, solution: Solution) -> Result:
         stations=_stations(problem, solution, factor),
         observations=_observations(problem, solution, _limit_of_w(summary, model.selection.settings.test)),
         orientations=orientations,
-        warnings=(*problem.warnings, *solution.warnings, *_weak_stations(problem, solution)),
+        warnings=(
+            *problem.warnings,
+            *solution.warnings,
+            *_weak_stations(problem, solution),
+            *chosen_sides(problem, solution.state),
+        ),
         sheets=(*solution.sheets, *model.selection.sheets),
     )
 

@@ -17,6 +17,7 @@ Points = NDArray[np.complex128]
 _MOST_TRIALS = 400
 _MOST_JUDGES = 500
 _SCATTER = 8.0  # times the median departure, at which a start value stands out
+_EVEN = 4.0  # the same after a fit of them all, which spreads the worst over the others
 _EXACT = 0.02  # of the near limit: what chance does not give
 
 
@@ -100,10 +101,13 @@ def best_pose(evidence: Evidence, freedom: Freedom, limits: Limits) -> Pose | No
     if count < freedom.needs or (freedom.needs > 1 and np.all(evidence.given == evidence.given[0])):
         return None
     whole = _refitted(evidence, freedom, np.ones(count, bool))
-    if evidence.departures(whole).max() <= limits.near:
+    departures = evidence.departures(whole)
+    is_evenly_rough = departures.max() <= min(_EVEN * np.median(departures), limits.far)
+    if departures.max() <= limits.near or (is_evenly_rough and not evidence.shared.any()):
         return whole
     pose, members = _consensus(evidence, freedom, limits)
-    if pose and freedom.turns and not freedom.mirrors and not members.all():
+    is_vouched_for = evidence.vouched.sum() >= freedom.needs and members[evidence.vouched].all()
+    if pose and freedom.turns and not freedom.mirrors and not members.all() and not is_vouched_for:
         # With north and east swapped, any two stations agree, and so do those in a line.
         image, swapped = _consensus(evidence, replace(freedom, mirrors=True), limits)
         if image and image.mirrored and swapped.sum() > members.sum():

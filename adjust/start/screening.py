@@ -105,10 +105,12 @@ def _screening(model: Model) -> Screening:
     vouched = model.stations.datum | selection.released
     in_plan, in_height = (list(pieces(model, control, axes)) for axes in (PLAN, HEIGHTS))
     figure, credible = start_values(model, control).position, given.copy()
+    points, is_vouched = given[:, 0] + 1j * given[:, 1], vouched[:, PLAN].any(axis=1)
+    credible[~is_vouched & np.isin(points, points[is_vouched]), PLAN] = np.nan  # copied from the control
 
     def lay(some: list[Piece]) -> None:
         for piece in some:
-            if not piece.lay(figure, given, vouched):
+            if not piece.lay(figure, credible, vouched):
                 credible[piece.stations[~np.isnan(piece.points(figure))], piece.axes] = np.nan
 
     lay(in_plan)

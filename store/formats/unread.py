@@ -16,7 +16,6 @@ _TEXTS = (
     (r"<GVX\b", "a GVX file of GNSS vectors", _POINTS),
     (r"<DnaXmlFormat\b|\A!#=DNA ", "a DynAdjust DNA or DynaML file", _POINTS),
     (r"^DYNADJUST .* FILE", "a DynAdjust report", _POINTS),
-    (r"<gama-local-adjustment\b", "a result of GNU Gama", "Import the file that Gama was given"),
     (r"<(kml|gpx)\b", "a KML or GPX file", _POINTS),
     (r"\ACO,.*\n(.*\n){0,40}(CO,(Dist Units|HA Raw)|(ST|SS|F1|MP|UP),)", "a Nikon RAW file", _RAW),
     (

@@ -82,6 +82,8 @@ def verified(run: Run, network: Network) -> Verification:
     outcome = (
         "It now has no solution; adjust again to see why."
         if shift is None
+        else "No coordinate changes by as much as 0.05 mm."
+        if shift < 0.05 * MM
         else f"Coordinates change by up to {shift / MM:,.3f} mm; adjust again."
     )
     text = (

@@ -134,7 +134,10 @@ def columns_of(rows: Sequence[list[str]], known: dict[str, str]) -> list[Column]
         written = " ".join(tries[2] if chosen == 2 else texts)
         if units == ("grad",) and key not in spellings.PLAIN:
             units = ()  # gon in English, and degrees in German
-        columns.append(Column(written, known.get(key, ""), list(units), key, is_part=bool(face)))
+        name = known.get(key, "")
+        if name in ("from", "to") and LENGTHS.intersection(units):
+            name = ""  # 'a mm' is an ellipse's axis, and not the French for 'to'
+        columns.append(Column(written, name, list(units), key, is_part=bool(face)))
         faces.append(face)
     if known is OF_OBSERVATIONS:
         _by_neighbours(columns)

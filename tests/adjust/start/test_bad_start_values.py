@@ -262,3 +262,25 @@ def test_a_rough_position_does_not_scale_a_distance_on_the_grid():
     rough = [Station(name, n, e + 90) for name, (n, e, _) in far.items() if name not in ("P1", "P2")]
     results = [adjust(with_stations(field, *control, *new), simulated.settings) for new in (rough, [])]
     assert results[0].stations.position == approx(results[1].stations.position, abs=2e-5, nan_ok=True)
+
+
+def test_a_far_start_value_that_chooses_a_side_is_pointed_out():
+    assert "near N 750.0 E 1180.0" in said(adjust(two_distances(1200, 1100)), "second solution")
+    assert not said(adjust(two_distances(1245, 1183)), "second solution")
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_evenly_rough_start_values_of_a_small_figure_are_all_kept(seed):
+    field = Field({"A": (0, 0), "B": (30, 5), "C": (10, 40), "D": (13, 43)}, noise=0)
+    field.lines("direction distance", "A-B A-C A-D B-A B-C B-D C-A C-D")
+    errors = np.random.default_rng(seed).choice([-2, 2], (4, 2))
+    given = np.array([point[:2] for point in field.truth.values()]) + errors + 5000
+    result = adjust(with_stations(field, *(Station(n, *p) for n, p in zip("ABCD", given, strict=True))))
+    assert result.stations.position[:, :2].mean(axis=0) == approx(given.mean(axis=0))
+
+
+def test_a_placeholder_copied_from_the_control_does_not_discredit_it():
+    field = Field({"A": (0, 0), "B": (900, 300), "C": (300, 1100)}, noise=0)
+    field.lines("direction distance", "A-B A-C B-A B-C C-A C-B")
+    network = with_stations(field, *field.stations("AB")[:2], Station("C", 0, 0))
+    assert place(adjust(network, Settings(datum="free")), "C") == approx([300, 1100])
