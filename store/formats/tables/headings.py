@@ -11,6 +11,7 @@ from store.formats.tables.columns import (
     ANGLE_UNITS,
     ANGLES,
     LENGTHS,
+    MEANINGS,
     MEASURED,
     NAMES,
     OBSERVATIONS,
@@ -45,6 +46,7 @@ MOST_ROWS = 3
 _ANGLES = {*ANGLES, HORIZONTAL, VERTICAL, "value"}
 _VALUES = {*MEASURED - {"value"}, "kind", HORIZONTAL, VERTICAL, ANY_DISTANCE}
 _NAMES = {*NAMES, AT, POINT}
+_OPENING = {*_NAMES, "kind"}  # a row of data fills these, and they have no unit
 _ANY_UNIT = {unit for units in UNITS.values() for unit in units} | MINUTES | SECONDS
 _OF_PARTS = (MINUTES | SECONDS) - LENGTHS - {"s", "c", "cc"}
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
@@ -73,6 +75,11 @@ class Header(NamedTuple):
         """How many different columns it names."""
         return len({column.name for column in self.columns} - {"", SKIPPED})
 
+    @property
+    def is_ours(self) -> bool:
+        """Whether it has only our own words."""
+        return self.of == SETTINGS or all(c.heading in MEANINGS for c in self.columns if c.heading)
+
 
 class _Heading(NamedTuple):
     key: str
@@ -94,7 +101,13 @@ def header_at(rows: Sequence[list[str]]) -> Header | None:
     if best and best.rows > 1 and (lower := header_at(rows[1 : best.rows])):
         # A title over a header that is whole without it is no part of it.
         adds = [c.word for c in best.columns if c.name] != [c.word for c in lower.columns if c.name]
-        return best if best.known >= lower.known and (adds or sum(map(bool, rows[0])) > 1) else None
+        is_unit = any(
+            a.units != b.units
+            for a, b in zip(best.columns, lower.columns, strict=False)
+            if b.name in _OPENING
+        )
+        is_title = is_unit or best.known < lower.known or not (adds or sum(map(bool, rows[0])) > 1)
+        return None if is_title else best
     return best
 
 
@@ -104,6 +117,7 @@ def _continues(upper: Header, both: Header, cells: list[str]) -> bool:
     return (
         upper.of != SETTINGS
         and any(column.name not in _NAMES for column in filled)
+        and not (upper.is_ours and any(column.name in _OPENING for column in filled))
         and not any(column.name in _NAMES and (column.units or column.is_part) for column in filled)
         and all(b.name or not a.name for a, b in zip(upper.columns, both.columns, strict=False))
     )

@@ -1,15 +1,19 @@
 """From a file's rows to its tables, each under its header."""
 
+from itertools import zip_longest
+
 from adjust import DataError
 from store.formats.survey import Survey
-from store.formats.tables.columns import NOT_NUMBERS, OBSERVATIONS, Column
+from store.formats.tables.columns import NAMES, NOT_NUMBERS, OBSERVATIONS, Column
 from store.formats.tables.delimited import Row, bare_separator, header_separator, is_comment, rows_of
+from store.formats.tables.from_cells import KINDS, PLANNED
 from store.formats.tables.headings import MOST_ROWS, Header, columns_of, header_at
 from store.formats.tables.marks import MERGED, has_number, is_number
 from store.formats.tables.section import Section
 from store.formats.tables.spellings import AT, OF_OBSERVATIONS, OF_STATIONS, POINT, squeezed
 
 _OPENERS = {"name", "from", "kind", "setting", AT, POINT}
+_WORDS = {*NOT_NUMBERS, AT, POINT}
 _MOST_TITLES = 10
 _NO_HEADINGS = {"", "?", "-", "na", "n/a", "null", "none", MERGED}
 
@@ -51,7 +55,8 @@ def _headed(rows: list[Row], source: str, survey: Survey) -> list[Section]:
             if not "".join(cells).strip("-=_[]() "):
                 survey.ignore(line, "rows of dashes", source)
                 continue
-            header = header_at([cells for _, cells in rows[number : number + MOST_ROWS]])
+            top = [cells for _, cells in rows[number : number + MOST_ROWS]]
+            header = None if found and _is_row_of(found[-1], top) else header_at(top)
             if header and found and _is_repeated(header, found[-1]):
                 survey.ignore(line, "headings", source)
                 taken = number + header.rows
@@ -65,13 +70,29 @@ def _headed(rows: list[Row], source: str, survey: Survey) -> list[Section]:
                 continue
         if not found:
             survey.leave(line, "rows above the header", source=source)
-        elif not found[-1].rows and found[-1].of == OBSERVATIONS and _counts_columns(cells):
+        elif not found[-1].rows and _counts_columns(found[-1], cells):
             survey.guess(line, "the row 1, 2, 3 and so on only numbers the columns", source=source)
         else:
             found[-1].rows.append((line, cells))
     if not found:
         raise DataError(f"{source}: no row is a header. Check the first row's headings.")
     return found
+
+
+def _is_row_of(section: Section, rows: list[list[str]]) -> bool:
+    """Say whether the first of these rows belongs to the table above it, whatever its names look like."""
+    filled = [(name, cell) for name, cell in zip_longest(section.names, rows[0]) if cell]
+    is_fitting = any(name in (*NAMES, AT, POINT) for name, _ in filled) and all(
+        squeezed(cell) in KINDS if name == "kind" else name in _WORDS or cell.lower() in _NO_HEADINGS
+        for name, cell in filled
+    )
+    if not is_fitting:
+        return False
+    if alone := header_at(rows[:1]):
+        return any(cell == PLANNED for _, cell in filled) or (
+            bool(section.find("kind")) and not alone.is_ours
+        )
+    return section.is_ours or header_at(rows[1:]) is not None
 
 
 def _is_repeated(header: Header, section: Section) -> bool:
@@ -84,7 +105,7 @@ def _interrupts(header: Header, is_apart: bool) -> bool:
     """Say whether a row within a table is a new header, and not a station E that is coded 'station'."""
     filled = [k for k, column in enumerate(header.columns) if column.heading]
     has_gaps = len(filled) <= filled[-1] - filled[0]
-    opens = is_apart or header.columns[filled[0]].name in _OPENERS
+    opens = is_apart or header.is_ours or header.columns[filled[0]].name in _OPENERS
     return (opens and not has_gaps) or header.known > 3 - opens
 
 
@@ -97,7 +118,9 @@ def _is_other_header(section: Section, rows: list[Row]) -> bool:
     return is_worded and len(rows) > 1 and has_number(rows[1][1])
 
 
-def _counts_columns(cells: list[str]) -> bool:
+def _counts_columns(section: Section, cells: list[str]) -> bool:
+    if section.of != OBSERVATIONS or section.is_ours:
+        return False
     filled = [cell.rstrip(".") for cell in cells if cell]
     return len(filled) > 3 and filled == [str(k + 1) for k in range(len(filled))]
 
