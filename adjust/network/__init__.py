@@ -9,7 +9,7 @@ import numpy as np
 from adjust.columns import Bools, Floats, Ints, transposed
 from adjust.network import kinds, validation
 from adjust.network.arrays import NONE, Correlations, Observations, Stations
-from adjust.network.records import AXES, LETTERS, Correlation, Observation, Station
+from adjust.network.records import AXES, LETTERS, WEATHER, Correlation, Observation, Station
 
 __all__ = ["NONE", "Correlations", "Network", "Observations", "Stations"]
 
@@ -89,9 +89,7 @@ def _observation_columns(raw: dict[str, list[Any]], index: dict[str, int]) -> Ob
         length=_floats(raw["length"]),
         instrument_height=_floats(raw["instrument_height"], 0.0),
         target_height=_floats(raw["target_height"], 0.0),
-        pressure=_floats(raw["pressure"]),
-        temperature=_floats(raw["temperature"]),
-        humidity=_floats(raw["humidity"]),
+        **{field: _floats(raw[field]) for field in WEATHER},
         epoch=np.array(raw["epoch"], object),
         source=np.array(raw["source"], object),
         line=_floats(raw["line"]),

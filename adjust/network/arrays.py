@@ -47,6 +47,11 @@ class Observations(Columns):
     pressure: Floats
     temperature: Floats
     humidity: Floats
+    wet_bulb: Floats
+    target_pressure: Floats
+    target_temperature: Floats
+    target_humidity: Floats
+    target_wet_bulb: Floats
     epoch: Texts
     source: Texts
     line: Floats

@@ -9,6 +9,9 @@ AXES = ("north", "east", "height")
 LETTERS = "NEH"
 NORTH, EAST, HEIGHT = range(3)
 IF_NEEDED = "if-needed"  # the set of an azimuth that counts only where nothing else orients
+AT_INSTRUMENT = ("pressure", "temperature", "humidity", "wet_bulb")
+AT_TARGET = tuple(f"target_{name}" for name in AT_INSTRUMENT)
+WEATHER = (*AT_INSTRUMENT, *AT_TARGET)
 
 
 class Station(NamedTuple):
@@ -45,7 +48,7 @@ class Observation(NamedTuple):
     share station, `set` and `epoch` share an orientation. A vector is one observation for each
     `component` (north, east, height), tied by stations and `set`. A coordinate has a `component`
     and no `to_station`. `length` is that of a levelled section, and `readings` are the raw ones behind a
-    value.
+    value. The weather is in hPa, °C and per cent; without readings at the target it holds for the whole line.
     """
 
     kind: str
@@ -66,7 +69,12 @@ class Observation(NamedTuple):
     readings: str = ""
     source: str = ""
     line: int | None = None
-    id: int | None = None
+    wet_bulb: float | None = None
+    target_pressure: float | None = None
+    target_temperature: float | None = None
+    target_humidity: float | None = None
+    target_wet_bulb: float | None = None
+    id: int | None = None  # stays last: the store finds it there
 
     @property
     def name(self) -> str:

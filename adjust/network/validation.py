@@ -16,6 +16,7 @@ from adjust.wording import listed, located, sentence
 
 LARGEST = 1e9  # metres; beyond any grid, and far from overflow
 SMALLEST_SD = 1e-12
+_THERMOMETERS_DIFFER = 0.5  # °C; in fog a wet bulb can read this much above the dry one
 
 Rule = tuple[Any, str]  # which rows break it, and what to say
 
@@ -97,12 +98,30 @@ def check_observations(observations: Observations, records: Sequence[Observation
             _huge(o.instrument_height) | _huge(o.target_height),
             "its instrument or target height is too large.",
         ),
-        ((o.pressure < 300) | (o.pressure > 1400), "its pressure is not between 300 and 1400. Give hPa."),
-        (np.abs(o.temperature) > 90, "its temperature is not between -90 and 90. Give °C."),
-        ((o.humidity < 0) | (o.humidity > 100), "its humidity is not between 0 and 100. Give per cent."),
+        *_weather_rules("", o.pressure, o.temperature, o.humidity, o.wet_bulb),
+        *_weather_rules(
+            " at the target", o.target_pressure, o.target_temperature, o.target_humidity, o.target_wet_bulb
+        ),
         ((o.id < 1) | _repeats(o.id), "its id must be above zero and belong to no other observation."),
     ]
     _enforce(rules, records)
+
+
+def _weather_rules(where: str, pressure: Floats, dry: Floats, humidity: Floats, wet: Floats) -> list[Rule]:
+    return [
+        ((pressure < 300) | (pressure > 1400), f"its pressure{where} is not between 300 and 1400. Give hPa."),
+        (np.abs(dry) > 90, f"its temperature{where} is not between -90 and 90. Give °C."),
+        ((humidity < 0) | (humidity > 100), f"its humidity{where} is not between 0 and 100. Give per cent."),
+        (np.abs(wet) > 90, f"its wet bulb{where} is not between -90 and 90. Give °C."),
+        (
+            ~np.isnan(wet) & np.isnan(dry),
+            f"its wet bulb{where} has no dry one beside it. Give the temperature{where}.",
+        ),
+        (
+            wet > dry + _THERMOMETERS_DIFFER,
+            f"its wet bulb{where} is warmer than the dry one. Check whether they are swapped.",
+        ),
+    ]
 
 
 def check_correlations(

@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import Boolean, Column, Double, ForeignKey, Index, Integer, MetaData, Table, Text, text
 
-FORMAT = "0001"  # the latest migration
+FORMAT = "0002"  # the latest migration
 
 metadata = MetaData()
 
@@ -80,6 +80,7 @@ observations = _versioned(
     *_columns(Double, "length instrument_height target_height pressure temperature humidity"),
     *_texts("epoch readings source"),
     Column("line", Integer),
+    *_columns(Double, "wet_bulb target_pressure target_temperature target_humidity target_wet_bulb"),
 )
 correlations = _versioned(
     "correlations",

@@ -11,10 +11,13 @@ import pytest
 
 import migrations
 from store import Project, ProjectError
+from store.database import tables
 from tests.support import future
 from tests.support.files import rows_of
 
 KEPT = Path(__file__).parent / "projects"
+# The latest format may still grow, so it gets its kept projects, and its place here, when it is released.
+RELEASED = ["0001"]
 
 
 def assert_still_says(now, then):
@@ -47,7 +50,24 @@ def test_it_opens_whole_and_can_be_worked_on(kept, is_later, tmp_path, command, 
     command("verify", path)
 
 
-@pytest.mark.parametrize("released", migrations.formats())
+def test_every_format_but_the_one_in_the_making_is_released():
+    assert set(migrations.formats()) - {tables.FORMAT} <= set(RELEASED) <= set(migrations.formats())
+
+
+@pytest.mark.parametrize("kept", sorted(KEPT.glob("*.trig")), ids=lambda path: path.stem)
+def test_a_released_project_is_saved_before_it_is_migrated_and_loses_no_cell(kept, tmp_path):
+    path = Path(shutil.copy(kept, tmp_path))
+    before = rows_of(path)
+    Project(path)
+    [backup], after = tmp_path.glob("*.bak"), rows_of(path)
+    assert (backup.name, rows_of(backup)) == (f"{kept.name}.{kept.stem[:11]}.bak", before)
+    assert after.pop("alembic_version") == [(tables.FORMAT,)] != before.pop("alembic_version")
+    for table, rows in before.items():
+        for then, now in zip(rows, after[table], strict=True):
+            assert now[: len(then)] == then and set(now[len(then) :]) <= {None}
+
+
+@pytest.mark.parametrize("released", RELEASED)
 def test_the_kept_projects_hold_all_that_a_format_stores(released, tmp_path):
     kept = [rows_of(shutil.copy(path, tmp_path)) for path in KEPT.glob(f"format-{released}*.trig")]
     rows = {table: [row for each in kept for row in each[table]] for table in kept[0]}

@@ -41,6 +41,11 @@ OBSERVATION_COLUMNS = {
     "pressure": "hPa",
     "temperature": "°C",
     "humidity": "per cent",
+    "wet_bulb": "of a psychrometer, °C",
+    "target_pressure": "at the target, hPa",
+    "target_temperature": "at the target, °C",
+    "target_humidity": "at the target, per cent",
+    "target_wet_bulb": "at the target, °C",
     "epoch": "the campaign",
     "readings": "raw readings, as text",
     "excluded": "yes, to leave it out",
@@ -133,9 +138,9 @@ UNITS = {
     "eta": _SMALL,
     "sd": LENGTHS | _SMALL,
     "value": LENGTHS | set(ANGLE_UNITS),
-    "pressure": {"hpa", "mbar", "mb"},
-    "temperature": {"°c", "c", "degc"},
-    "humidity": {"%"},
+    **{end + "pressure": {"hpa", "mbar", "mb"} for end in ("", "target_")},
+    **{end + name: {"°c", "c", "degc"} for end in ("", "target_") for name in ("temperature", "wet_bulb")},
+    **{end + "humidity": {"%"} for end in ("", "target_")},
 }
 
 

@@ -103,6 +103,11 @@ class Notation:
             pressure=self._number(cells, "pressure"),
             temperature=self._number(cells, "temperature"),
             humidity=self._number(cells, "humidity"),
+            wet_bulb=self._number(cells, "wet_bulb"),
+            target_pressure=self._number(cells, "target_pressure"),
+            target_temperature=self._number(cells, "target_temperature"),
+            target_humidity=self._number(cells, "target_humidity"),
+            target_wet_bulb=self._number(cells, "target_wet_bulb"),
             epoch=_label(cells, "epoch"),
             readings=cells.get("readings", ""),
             source=source,
@@ -114,7 +119,7 @@ class Notation:
         if not (text := cells.get(column)) or text.lower() in _NO_VALUE:
             return None
         try:
-            text = text.removesuffix("%") if column == "humidity" else text
+            text = text.removesuffix("%") if column.endswith("humidity") else text
             return parse_number(text, self.decimal, grouping=self.grouping)
         except ValueError as error:
             raise type(error)(f"{column}: {error}") from None

@@ -17,7 +17,7 @@ _CARRIED = {
     "instrument_height": _IN_SPACE,
     "set": {"direction"},
     "backsight": {"angle"},
-    **dict.fromkeys(("pressure", "temperature", "humidity"), _LENGTHS),
+    **dict.fromkeys(("pressure", "temperature", "humidity", "wet_bulb"), _LENGTHS),
     "epoch": {*ANGULAR_NAMES, *_LENGTHS, "height_difference"},
 }
 _KIND_OF = {name: name.removesuffix("_ii") for name in MEASURED - {"value"}} | {"elevation_angle": "zenith"}

@@ -4,7 +4,7 @@ import math
 
 from adjust import Observation, Station
 from adjust.network.kinds import ANGULAR_NAMES
-from adjust.network.records import AXES
+from adjust.network.records import AXES, WEATHER
 from adjust.units import ARCSECOND, KM, MM
 from store.formats.angles import angle_text
 from store.formats.numbers import number_text
@@ -33,7 +33,7 @@ def observation_cells(o: Observation, angles: str = "degrees") -> dict[str, str]
     angular, value = o.kind in ANGULAR_NAMES, PLANNED
     if o.value is not None:
         value = angle_text(on_circle(o.value), angles) if angular else number_text(o.value)
-    plain = ("instrument_height", "target_height", "pressure", "temperature", "humidity")
+    plain = ("instrument_height", "target_height", *WEATHER)
     return {
         "kind": o.kind,
         "from": o.from_station,

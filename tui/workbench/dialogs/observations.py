@@ -5,7 +5,7 @@ from operator import attrgetter
 
 from adjust import DataError, Network, Observation
 from adjust.network.kinds import ANGULAR_NAMES, CODES
-from adjust.network.records import AXES
+from adjust.network.records import AT_TARGET, AXES
 from adjust.units import DEGREE, GON, wrap
 from adjust.wording import counted, listed
 from store.errors import StaleError
@@ -19,6 +19,7 @@ from tui.workbench.dialogs.stations import shared_cells
 from tui.workbench.host import Host
 
 _NAME = "→ takes the name offered. A new name makes a new station."
+_AT_TARGET = "The weather at the target, if it was read there too."
 _IN_SPACE = ("slope_distance", "zenith", "vector")
 _THROUGH_AIR = ("slope_distance", "distance")
 
@@ -38,6 +39,11 @@ _FIELDS: dict[str, tuple[str, str, Sequence[str]]] = {
     "pressure": ("Pressure hPa", "For the atmospheric correction.", _THROUGH_AIR),
     "temperature": ("Temperature °C", "For the atmospheric correction.", _THROUGH_AIR),
     "humidity": ("Humidity %", "For the atmospheric correction.", _THROUGH_AIR),
+    "wet_bulb": ("Wet bulb °C", "Of a psychrometer, in place of the humidity.", _THROUGH_AIR),
+    "target_pressure": ("Target hPa", _AT_TARGET, _THROUGH_AIR),
+    "target_temperature": ("Target °C", _AT_TARGET, _THROUGH_AIR),
+    "target_humidity": ("Target hum. %", _AT_TARGET, _THROUGH_AIR),
+    "target_wet_bulb": ("Target wet °C", _AT_TARGET, _THROUGH_AIR),
     "epoch": ("Epoch", "The campaign that it belongs to, if there are several.", ()),
 }
 _BLANK = Observation("distance", "", "", 0.0)
@@ -128,7 +134,7 @@ class FieldBook(_ObservationForm):
         self._host.reveal(added)
         if added.kind == "height_difference":  # levelling moves on from the point just reached
             self.controls["from"].value = added.to_station
-        for key in ("to", "value", "length_km"):
+        for key in ("to", "value", "length_km", *AT_TARGET):
             self.controls[key].value = ""
         self.go_to("to" if "to" in values else "component")
         value = self._display.value(added.kind, added.value).strip()
