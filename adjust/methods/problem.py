@@ -71,9 +71,10 @@ def prepare(selection: Selection, *, trust_start_values: bool = True) -> Problem
 
 
 def _adjusts_towards_given(model: Model) -> bool:
-    """The fictitious equations take the given heights as data."""
+    """The fictitious equations once took any start heights as data."""
     settings = model.selection.settings
-    return settings.method == "orders" and settings.orders_model.startswith("fictitious")
+    is_fictitious = settings.method == "orders" and settings.orders_model.startswith("fictitious")
+    return is_fictitious and OldRule.START_VALUES_DRAW in model.selection.old_rules
 
 
 def _started(model: Model, known: Floats, hints: Floats | None = None) -> tuple[Model, StartValues]:

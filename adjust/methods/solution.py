@@ -49,6 +49,9 @@ class Solution:
     sheets: tuple[Sheet, ...] = ()
     fit: Fit | None = None  # where the method judges its fit in a way of its own
     carriers: Bools | None = None  # of the minimum trace, where the method chooses its own
+    fit_of_all: Fit | None = None  # for Pope's test, where `fit` leaves observations out
+    # Of the stations and the orientations, where no single factor scales their cofactors a posteriori.
+    aposteriori_covariances: tuple[Floats, Floats] | None = None
 
     @property
     def chi2(self) -> float:

@@ -9,3 +9,6 @@ class OldRule(Enum):
     START_VALUES_TRUSTED = "start-values"
     START_VALUES_REDUCE = "reduction-start-values"
     FIRST_MINIMUM_TAKEN = "false-minimum"
+    START_VALUES_DRAW = "fictitious-start-values"
+    LOWER_ORDERS_SCALE_ALL = "held-scale"
+    CUSTOMARY_RATIO_FLAGS = "customary-pope"

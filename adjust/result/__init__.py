@@ -1,5 +1,6 @@
 """What an adjustment gives. Metres and radians; NaN or None where a figure does not apply."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from adjust.columns import Bools, Columns, Floats, Ints, Texts
 from adjust.result.sheets import COUNT, Heading, Sheet, quantities
 from adjust.settings import Settings
-from adjust.statistics.distributions import detectable_shift
+from adjust.statistics.distributions import chi2_bounds, detectable_shift
 from adjust.wording import observation_name
 
 
@@ -32,13 +33,27 @@ class Summary:
     iterations: int
 
     @property
+    def tested_ratio(self) -> float | None:
+        """The ratio that the global test judges: √(chi-square / its expected value).
+
+        It is `sigma0_ratio`, except with held orders, where that is the lower orders' alone.
+        """
+        ratio = self.sigma0_ratio
+        if ratio is None or not self.chi2_upper or math.isclose(ratio**2 * self.dof, self.chi2):
+            return ratio
+        expected = self.dof * self.chi2_upper / chi2_bounds(self.dof, self.confidence)[1]
+        return ratio if math.isclose(ratio**2 * expected, self.chi2) else math.sqrt(self.chi2 / expected)
+
+    @property
     def variance_factor(self) -> float:
-        """What the cofactors were multiplied by."""
-        return (self.sigma0_ratio or 0.0) ** 2 if self.variance == "aposteriori" else 1.0
+        """What the cofactors were multiplied by; with held orders, the factor of them all together."""
+        return (self.tested_ratio or 0.0) ** 2 if self.variance == "aposteriori" else 1.0
 
     @property
     def scaling(self) -> str:
         """The same in words."""
+        if self.variance == "aposteriori" and self.tested_ratio != self.sigma0_ratio:
+            return "a posteriori (see the table Orders)"
         if self.variance == "aposteriori":
             return f"a posteriori (variance factor {self.variance_factor:.3f})"
         return "a priori (variance factor 1)"
@@ -170,7 +185,13 @@ class Result:
 
     def tau(self) -> Floats:
         """Return Pope's studentised residuals."""
-        return self.observations.w / (self.summary.sigma0_ratio or np.nan)
+        o, ratio = self.observations, self.summary.sigma0_ratio
+        # A stored run without these tables was tested by sigma0_ratio, and reads as it always did.
+        if any("ratio" in row for row in self.sheet("orders")):
+            ratio = self.summary.tested_ratio
+        elif self.settings.test == "pope" and self.sheet("sights"):
+            ratio = math.sqrt(np.nansum(o.chi2) / max(np.nansum(o.redundancy), 1))  # the rigorous one
+        return o.w / (ratio or np.nan)
 
     def probable_errors(self) -> Floats:
         """Return the error, observed minus true, that would best explain each observation's w."""

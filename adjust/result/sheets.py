@@ -13,6 +13,7 @@ TEXT, COUNT, NUMBER = "text", "count", "number"
 LENGTH, SMALL_LENGTH, ANGLE, SMALL_ANGLE = "length", "small_length", "angle", "small_angle"
 ROUGH_ANGLE = "rough_angle"  # such as an ellipse's azimuth
 OWN = "own"  # each row says, under "quantity"
+MATRIX_KEY = "of:"  # opens the key of each column of a matrix; rows may name theirs, under "matrix"
 
 
 class Heading(NamedTuple):

@@ -9,6 +9,7 @@ from adjust.columns import Bools, Floats, Texts
 from adjust.methods.problem import Problem
 from adjust.methods.rivals import chosen_sides
 from adjust.methods.solution import Fit, Solution
+from adjust.model.old_rules import OldRule
 from adjust.network import kinds
 from adjust.network.records import AXES, HEIGHT, LETTERS
 from adjust.result import ObservationResults, OrientationResults, Result, StationResults, Summary
@@ -24,20 +25,20 @@ def assemble(problem: Problem, solution: Solution) -> Result:
     """Test the solution, scale its cofactors and put everything under the surveyor's names."""
     model = problem.model
     summary = _summary(problem, solution)
-    factor = summary.variance_factor
+    of_stations, of_orientations = _covariances(summary, solution)
     sets = model.observations.take(model.first_of_set)
     orientations = OrientationResults(
         station=model.stations.name[sets.start],
         set=sets.set,
         epoch=sets.epoch,
         value=(solution.state[model.coordinate_slots :] + 1e-12) % math.tau - 1e-12,  # 0, not a hair under 2π
-        sd=np.sqrt(np.maximum(factor * solution.orientation_cofactors, 0)),
+        sd=np.sqrt(np.maximum(of_orientations, 0)),
     )
     return Result(
         settings=model.selection.settings,
         summary=summary,
-        stations=_stations(problem, solution, factor),
-        observations=_observations(problem, solution, _limit_of_w(summary, model.selection.settings.test)),
+        stations=_stations(problem, solution, of_stations),
+        observations=_observations(problem, solution, _limit_of_w(problem, solution, summary)),
         orientations=orientations,
         warnings=(
             *problem.warnings,
@@ -74,22 +75,34 @@ def _summary(problem: Problem, solution: Solution) -> Summary:
         confidence=settings.confidence,
         variance="aposteriori" if is_scaled and fit.variance_factor is not None else "apriori",
         critical_w=critical_w(settings.significance),
-        critical_tau=critical_tau(fit.dof, settings.significance),
+        critical_tau=critical_tau((solution.fit_of_all or fit).dof, settings.significance),
         iterations=solution.iterations,
     )
 
 
-def _limit_of_w(summary: Summary, test: str) -> float:
-    if test == "baarda":
-        return summary.critical_w
-    return (
-        summary.critical_tau * summary.sigma0_ratio
-        if summary.critical_tau and summary.sigma0_ratio
-        else math.inf
+def _covariances(summary: Summary, solution: Solution) -> tuple[Floats, Floats]:
+    if summary.variance == "apriori":
+        return solution.station_cofactors, solution.orientation_cofactors
+    factor = (summary.sigma0_ratio or 0.0) ** 2
+    return solution.aposteriori_covariances or (
+        factor * solution.station_cofactors,
+        factor * solution.orientation_cofactors,
     )
 
 
-def _stations(problem: Problem, solution: Solution, factor: float) -> StationResults:
+def _limit_of_w(problem: Problem, solution: Solution, summary: Summary) -> float:
+    selection = problem.model.selection
+    if selection.settings.test == "baarda":
+        return summary.critical_w
+    ratio = summary.tested_ratio
+    if solution.fit_of_all:
+        ratio = math.sqrt(solution.fit_of_all.variance_factor or 0)
+    elif OldRule.LOWER_ORDERS_SCALE_ALL in selection.old_rules:
+        ratio = summary.sigma0_ratio
+    return summary.critical_tau * ratio if summary.critical_tau and ratio else math.inf
+
+
+def _stations(problem: Problem, solution: Solution, covariances: Floats) -> StationResults:
     model, names = problem.model, problem.model.stations.name
     has_result = model.observed | model.stations.fixed
     rows = np.array(
@@ -98,7 +111,7 @@ def _stations(problem: Problem, solution: Solution, factor: float) -> StationRes
     has_result, fixed = has_result[rows], model.stations.fixed[rows]
     position = np.where(fixed, model.stations.position[rows], model.position(solution.state)[rows])
     position[~has_result] = np.nan
-    covariance = factor * solution.station_cofactors[rows]
+    covariance = covariances[rows]
     covariance[~(has_result[:, :, None] & has_result[:, None, :])] = np.nan
     sd = np.sqrt(np.maximum(covariance.diagonal(axis1=1, axis2=2), 0))
     major, minor, azimuth = ellipses(covariance)

@@ -11,6 +11,7 @@ from adjust.errors import UnsolvableError
 from adjust.methods import rivals
 from adjust.methods.parametric import Estimate, iterate
 from adjust.methods.problem import Problem, prepare
+from adjust.methods.single_point.scope import narrowed
 from adjust.methods.solution import GrossErrorsError, NoConvergenceError, Progress, Solution
 from adjust.model.equations import SamePlaceError
 from adjust.model.old_rules import OldRule
@@ -32,6 +33,7 @@ _SAME_REDUCTION = 5e-6  # metres, along a line or across it
 
 def reduced_minimum(selection: Selection, solve: Method[Found], progress: Progress) -> tuple[Problem, Found]:
     """Reduce and solve; and again, if the positions at which the lines were reduced prove rough."""
+    selection = narrowed(selection)
     plan = rough_plan(selection) if selection.settings.reduce_to != "none" else None
     problem, found = _minimum(reduced_at(selection, plan), solve, progress)
     if plan is None or OldRule.START_VALUES_REDUCE in selection.old_rules:
@@ -52,7 +54,7 @@ def reduced_minimum(selection: Selection, solve: Method[Found], progress: Progre
 
 def problem_of(selection: Selection) -> Problem:
     """Return the problem that a run would end on, without solving it where there is but one solution."""
-    problem = prepare(with_reductions(selection))
+    problem = prepare(with_reductions(narrowed(selection)))
     if len(rivals.on_lengths_alone(problem.model)):
         with suppress(UnsolvableError):
             return reduced_minimum(selection, iterate, lambda stage: None)[0]

@@ -115,13 +115,16 @@ class Settings:
         "held",
     )
     orders_unit_length: float = _number(
-        "orders.unit_length", "Length of a section with weight 1, km", 1.0, 1e-6, 1e6
+        "orders.unit_length", "Length of a section or distance with weight 1, km", 1.0, 1e-6, 1e6
     )
     single_point_accuracy: str = _choice(
         "single_point.accuracy",
         "From every direction, or from the point's own equations",
         "rigorous",
         "customary",
+    )
+    single_point_station: str = _other(
+        "single_point.station", "The new point, where the directions could place several", ""
     )
     reduce_to: str = _choice(
         "reduce.to",

@@ -32,5 +32,8 @@ def applies(key: str, settings: Mapping[str, str], kinds: Collection[str]) -> bo
         key.startswith(start) and settings[other] != value for start, (other, value) in _ONLY_WITH.items()
     ):
         return False
+    is_fictitious = settings["method"] == "orders" and settings["orders.model"].startswith("fictitious")
+    if is_fictitious and key.startswith("sd.distance") and set(kinds) - {"height_difference", "coordinate"}:
+        return True  # it weights the fictitious equations of the plan
     needed = next((own for start, own in _KINDS.items() if key.startswith(start)), None)
     return not kinds or needed is None or not needed.isdisjoint(kinds)

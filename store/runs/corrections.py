@@ -37,6 +37,21 @@ CORRECTIONS = (
         (0, 1, 0),
         "the better of two solutions is now taken where sights nearly line up",
     ),
+    Correction(
+        OldRule.START_VALUES_DRAW,
+        (0, 1, 0),
+        "fictitious equations no longer draw towards computed or rough start heights",
+    ),
+    Correction(
+        OldRule.LOWER_ORDERS_SCALE_ALL,
+        (0, 1, 0),
+        "each held order's errors are now scaled by its own fit",
+    ),
+    Correction(
+        OldRule.CUSTOMARY_RATIO_FLAGS,
+        (0, 1, 0),
+        "Pope's test of one point's directions now takes the rigorous ratio",
+    ),
 )
 
 

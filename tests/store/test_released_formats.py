@@ -18,6 +18,7 @@ from tests.support.files import rows_of
 KEPT = Path(__file__).parent / "projects"
 # The latest format may still grow, so it gets its kept projects, and its place here, when it is released.
 RELEASED = ["0001"]
+CORRECTED = {"format-0001-methods": {4: ["held-scale"]}}
 
 
 def assert_still_says(now, then):
@@ -43,7 +44,9 @@ def test_it_opens_whole_and_can_be_worked_on(kept, is_later, tmp_path, command, 
         word, *more = line.split()
         assert_still_says(command(word, path, *more, "--json"), then)
     sound = {"ok": True, "runs": len(printed["runs"]), "faults": [], "corrections": []}
-    assert command("verify", path, "--json") == sound
+    found = command("verify", path, "--json")
+    assert found | {"corrections": []} == sound
+    assert {c["run"]: c["corrections"] for c in found["corrections"]} == CORRECTED.get(kept.stem, {})
     command("redo", path)
     command("adjust", path, "--variant", printed["runs"][-1]["variant"])
     command("restore", path, 1)

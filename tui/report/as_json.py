@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from adjust import Observation, Result, Station
 from adjust.columns import plain
 from adjust.network.kinds import ANGULAR_NAMES
+from adjust.result import Summary
 from adjust.result.sheets import ANGLE, OWN, ROUGH_ANGLE, SMALL_ANGLE, Heading, Sheet, Sheets
 from adjust.units import ARCSECOND, DEGREE
 
@@ -46,10 +47,14 @@ def _degrees(angles: Any) -> Any:
     return degrees * (abs(degrees - 360) > _HAIR)
 
 
+def _summary(summary: Summary) -> Json:
+    return asdict(summary) | {"tested_ratio": summary.tested_ratio}
+
+
 def run_info(info: "RunInfo") -> Json:
     """Return what identifies a run, and its summary."""
     about = info._asdict() | {
-        "summary": asdict(info.summary),
+        "summary": _summary(info.summary),
         "label": info.label or None,
         "note": info.note or None,
     }
@@ -62,7 +67,7 @@ def run(result: Result, info: "RunInfo | None") -> Json:
     sets = result.orientations
     return {
         **(run_info(info) if info else {"run": None}),
-        "summary": asdict(result.summary),
+        "summary": _summary(result.summary),
         "settings": result.settings.as_text(),
         "stations": stations(result),
         "observations": _observations(result),

@@ -30,7 +30,7 @@ _STATISTICS: dict[str, tuple[Callable[[Run], str], int]] = {
     "datum defect": (lambda run: str(run.result.summary.defect), 9),
     "redundancy": (lambda run: f"{run.result.summary.dof:,}", 2),
     "chi-square": (lambda run: fixed(run.result.summary.chi2, 3), 1),
-    "sigma0 ratio": (lambda run: fixed(run.result.summary.sigma0_ratio, 3), 0),
+    "sigma0 ratio": (lambda run: fixed(run.result.summary.tested_ratio, 3), 0),
     "global test": (lambda run: verdict.test_outcome(run.result.summary), 0),
     "confidence": (lambda run: percent(run.result.summary.confidence), 3),
     "variance factor": (lambda run: run.result.summary.scaling.partition(" (")[0], 3),

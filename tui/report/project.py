@@ -129,7 +129,7 @@ def runs(infos: Sequence[RunInfo]) -> Grid:
         _text("variant", "variant"),
         _number("rev", "revision", str, 2),
         _number("dof", "summary.dof", str, 4),
-        _number("ratio", "summary.sigma0_ratio", lambda ratio: fixed(ratio, 2)),
+        _number("ratio", "summary.tested_ratio", lambda ratio: fixed(ratio, 2)),
         Column("global test", lambda run: verdict.test_outcome(run.summary)),
         _number("flagged", "flagged", str, 1),
         Column("data", lambda run: "current" if run.current else "changed"),

@@ -1,12 +1,14 @@
 """A method's own tables."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from adjust.result.sheets import (
     ANGLE,
     COUNT,
     LENGTH,
+    MATRIX_KEY,
     NUMBER,
     OWN,
     ROUGH_ANGLE,
@@ -17,20 +19,25 @@ from adjust.result.sheets import (
     Sheet,
     Sheets,
 )
+from adjust.units import MM
 from adjust.wording import natural_key
 from tui.report.display import Display, fixed, metres, millimetres
 from tui.report.grid import Column, Grid, Line, Report, warning_lines
 
 Row = dict[str, Any]
 
-_DECIMALS = {"redundancy": 2, "sigmas": 2, "length_km": 3}  # whatever their size
+_DECIMALS = {"redundancy": 2, "sigmas": 2, "length_km": 3, "squares": 2}  # whatever their size
+_MATRIX_DIGITS = 6
+_NOISE = 10  # decimals, beyond which round-off would tip equal entries different ways
+_MOST_FINE_DECIMALS = 4  # of the millimetres beside a matrix, so that one can compute on with them
 
 
 def grid(sheet: Sheet, display: Display) -> Grid:
     """Return a sheet as a table. A row that holds a True is one that failed its test."""
+    of_matrices = _matrix_decimals(sheet)
     return Grid(
         sheet.title,
-        [_column(heading, sheet, display) for heading in sheet.columns if heading.header],
+        [_column(heading, sheet, display, of_matrices) for heading in sheet.columns if heading.header],
         sheet.rows,
         sheet.note,
         tone=lambda row: "bad" if any(value is True for value in row.values()) else "",
@@ -47,8 +54,18 @@ def report(sheets: Sheets, display: Display, when_sound: str = "") -> Report:
     return Report(lines, [grid(sheet, display) for sheet in sheets.tables.values() if sheet.rows])
 
 
-def _column(heading: Heading, sheet: Sheet, display: Display) -> Column:
+def _column(heading: Heading, sheet: Sheet, display: Display, of_matrices: dict[str | None, int]) -> Column:
     key = heading.key
+    if key.startswith(MATRIX_KEY):
+        return Column(
+            heading.header,
+            lambda row: (
+                "" if row[key] is None else fixed(round(row[key], _NOISE), of_matrices[row.get("matrix")])
+            ),
+            True,
+            heading.spare,
+            lambda row: abs(row[key] or 0),
+        )
     if heading.quantity == TEXT:
         return Column(
             heading.header,
@@ -73,6 +90,10 @@ def _column(heading: Heading, sheet: Sheet, display: Display) -> Column:
     def quantity(row: Row) -> str:
         return str(row["quantity"]) if heading.quantity == OWN else heading.quantity
 
+    if of_matrices and heading.quantity in (OWN, SMALL_LENGTH):
+        lengths = [row[key] / MM for row in sheet.rows if quantity(row) == SMALL_LENGTH and row[key]]
+        fine = _fewest_decimals(lengths, _MOST_FINE_DECIMALS)
+        formats[SMALL_LENGTH] = ("mm", lambda value: fixed(value, fine, MM))
     units = "|".join(sorted({formats[quantity(row)][0] for row in sheet.rows}, reverse=True))
     return Column(
         f"{heading.header} {units}".strip(),
@@ -98,8 +119,33 @@ def _decimals(key: str, largest: float) -> int:
     """Return how many decimals a column of pure numbers needs."""
     if key in _DECIMALS:
         return _DECIMALS[key]
+    if largest >= 100_000 and key in ("by_north", "by_east", "weight"):
+        return 0
     if largest >= 100 and key != "value":
         return 1
     if 0 < largest < 0.3:
         return 5
     return 3 if key in ("value", "divisor", "correlate") else 2
+
+
+def _matrix_decimals(sheet: Sheet) -> dict[str | None, int]:
+    """Return the decimals of each matrix in a sheet: none for whole numbers."""
+    keys = [heading.key for heading in sheet.columns if heading.key.startswith(MATRIX_KEY)]
+    entries: dict[str | None, list[float]] = defaultdict(list)
+    for row in sheet.rows if keys else ():
+        entries[row.get("matrix")] += [row[key] for key in keys if row[key] is not None]
+    whole_digits = {name: len(str(int(max(map(abs, own), default=0)))) for name, own in entries.items()}
+    return {
+        name: _fewest_decimals(own, max(_MATRIX_DIGITS - whole_digits[name], 0))
+        for name, own in entries.items()
+    }
+
+
+def _fewest_decimals(values: Sequence[float], most: int) -> int:
+    """Return the fewest decimals that show these values exactly, if one over the `most` will do."""
+    exact = (
+        decimals
+        for decimals in range(most + 2)
+        if all(abs(round(value, decimals) - value) < 10.0 ** -(most + 3) for value in values)
+    )
+    return next(exact, most)

@@ -38,7 +38,7 @@ def verdict(result: Result, display: Display) -> list[Line]:
         return [
             Line("Global test not applicable: with no redundancy, nothing checks this result.", "warning")
         ]
-    figures = f"at {percent(summary.confidence)} (ratio {summary.sigma0_ratio:.2f})"
+    figures = f"at {percent(summary.confidence)} (ratio {summary.tested_ratio:.2f})"
     test = {
         "passed": Line(f"Global test passed {figures}.", "good"),
         "failed high": Line(f"Global test failed {figures}: the residuals are too large.", "bad"),

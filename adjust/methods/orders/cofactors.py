@@ -15,30 +15,53 @@ class StagedCofactors:
     def __init__(self) -> None:
         self.blocks: list[tuple[Bools, Cholesky]] = []
         self.products: list[tuple[Floats, Floats]] = []
+        self._scales: list[float] = []
         self._inverses: list[SelectedInverse] = []
+
+    def add_order(
+        self, members: Bools, factor: Cholesky, junctions: Ints, following: Floats, scale: float = 1.0
+    ) -> tuple[Floats, Floats]:
+        """Fit in an order whose unknowns follow the junctions, and whose own variances are times `scale`.
+
+        Return the junctions' columns of Q before and after.
+        """
+        picks = np.zeros_like(following)
+        picks[junctions, np.arange(len(junctions))] = 1
+        before = self.times(picks)
+        after = before + following @ before[junctions]
+        self.blocks.append((members, factor))
+        self._scales.append(scale)
+        self.products += [(following, after), (before, following)]
+        return before, after
+
+    def emptied(self) -> "StagedCofactors":
+        """Return cofactors to which the same orders can be added anew, without inverting them again."""
+        other = StagedCofactors()
+        other._inverses = self._inverses
+        return other
 
     def times(self, right: Floats) -> Floats:
         """Return Q times a matrix."""
         total = np.zeros(right.shape)
-        for members, factor in self.blocks:
-            total[members] = factor.solve(right[members])
+        for (members, factor), scale in zip(self.blocks, self._scales, strict=True):
+            total[members] = scale * factor.solve(right[members])
         for left, other in self.products:
             total += left @ (other.T @ right)
         return total
 
     def blocks_only(self) -> "StagedCofactors":
         """Return the cofactors that each order would have if those above were free of error."""
-        own = StagedCofactors()
-        own.blocks, own._inverses = self.blocks, self._inverses
+        own = self.emptied()
+        own.blocks, own._scales = self.blocks, self._scales
         return own
 
     def entries(self, rows: Ints, columns: Ints) -> Floats:
         """Return the entry of each pair that an observation couples; a negative index gives 0."""
         self._inverses += [factor.selected_inverse() for _, factor in self.blocks[len(self._inverses) :]]
         values = np.zeros(len(rows))
-        for (members, _), inverse in zip(self.blocks, self._inverses, strict=True):
+        for (members, _), scale, inverse in zip(self.blocks, self._scales, self._inverses, strict=True):
             within = np.append(numbering(members), -1)
-            values += inverse.entries(within[rows], within[columns])
+            values += scale * inverse.entries(within[rows], within[columns])
         wanted = np.flatnonzero((rows >= 0) & (columns >= 0))
         for left, right in self.products:
             for some in np.array_split(wanted, len(wanted) * left.shape[1] // _CHUNK + 1):

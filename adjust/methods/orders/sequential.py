@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from adjust.columns import Bools, Floats
+from adjust.columns import Bools, Floats, Ints
 from adjust.datum.minimum_trace import datum_cofactors, minimum_trace
 from adjust.linalg.rows import ShortRows
+from adjust.methods.orders import matrices
 from adjust.methods.orders.cofactors import StagedCofactors
 from adjust.methods.orders.stages import StageFit, Staging, order_sheet, stage_sheet
 from adjust.methods.problem import Problem
@@ -28,6 +29,7 @@ from adjust.methods.solution import (
 )
 from adjust.model.equations import Model, numbering
 from adjust.model.normals import Normals
+from adjust.model.old_rules import OldRule
 from adjust.model.weights import Weights
 
 _MOST_JUNCTION_ENTRIES = 30_000_000  # unknowns times junctions; about a gigabyte in all
@@ -39,6 +41,7 @@ class _Pass(NamedTuple):
     steps: list[Floats]
     cofactors: StagedCofactors
     fits: list[StageFit]
+    ties: list[tuple[Ints, Floats]]  # each order's junctions, and how its unknowns follow them
 
 
 def solve(problem: Problem, staging: Staging, progress: Progress, *, update: bool) -> Solution:
@@ -91,10 +94,26 @@ def solve(problem: Problem, staging: Staging, progress: Progress, *, update: boo
         orientation_cofactors=orientations,
         iterations=iteration,
         warnings=staging.warnings,
-        sheets=(stage_sheet(problem, staging, changes), order_sheet(problem, staging, found.fits)),
+        sheets=(
+            stage_sheet(problem, staging, changes),
+            order_sheet(problem, staging, found.fits, None if update else _own_factors(found.fits)),
+            *matrices.of_plain_model(problem, staging, state),
+        ),
         carriers=datum.carriers,
     )
-    return solution if update else replace(solution, fit=_held_fit(model, found.fits))
+    if update:
+        return solution
+    solution = replace(solution, fit=_held_fit(model, found.fits))
+    if model.selection.settings.variance == "apriori" or (
+        OldRule.LOWER_ORDERS_SCALE_ALL in model.selection.old_rules
+    ):
+        return solution
+    scaled = found.cofactors.emptied()
+    for block, tie, factor in zip(found.cofactors.blocks, found.ties, _own_factors(found.fits), strict=True):
+        scaled.add_order(*block, *tie, factor)
+    return replace(
+        solution, aposteriori_covariances=datum_cofactors(model, datum, solved, scaled, scaled.times)
+    )
 
 
 def _through_the_orders(
@@ -108,7 +127,7 @@ def _through_the_orders(
     update: bool,
 ) -> _Pass:
     whole = design.renumbered(numbering(solved)).to_sparse(int(solved.sum()))
-    found, step = _Pass([], StagedCofactors(), []), np.zeros(whole.shape[1])
+    found, step = _Pass([], StagedCofactors(), [], []), np.zeros(whole.shape[1])
     for stage, own in zip(staging.stages, normals, strict=True):
         new, rows, p = own.solved[solved], whole[stage.rows], weights[stage.rows][:, stage.rows]
         junctions = np.setdiff1d(rows.indices, np.flatnonzero(new))
@@ -125,12 +144,8 @@ def _through_the_orders(
         residuals = misclosure[stage.rows] + rows @ step
         stiffness = (a.T @ p @ a).toarray() + coupling.T @ following[new]
 
-        picks = np.zeros_like(following)
-        picks[junctions, np.arange(len(junctions))] = 1
-        before = found.cofactors.times(picks)
-        after = before + following @ before[junctions]
-        found.cofactors.blocks.append((new, factor))
-        found.cofactors.products += [(following, after), (before, following)]
+        before, after = found.cofactors.add_order(new, factor, junctions, following)
+        found.ties.append((junctions, following))
         dof, chi2 = len(stage.rows) - own.size, float(residuals @ (p @ residuals))
         if update:
             gain = after @ np.linalg.inv(np.eye(len(junctions)) + stiffness @ before[junctions])
@@ -143,6 +158,18 @@ def _through_the_orders(
         found.steps.append(np.zeros(len(solved)))
         found.steps[-1][solved] = step
     return found
+
+
+def _own_factors(fits: list[StageFit]) -> list[float]:
+    """Return each held order's variance factor, on which no lower order has any bearing.
+
+    One with no redundancy takes that of the orders above it together, or else 1.
+    """
+    factors = []
+    for place, own in enumerate(fits):
+        judged = [own] if own.dof else [fit for fit in fits[:place] if fit.dof]
+        factors.append(sum(f.chi2 for f in judged) / sum(f.divisor for f in judged) if judged else 1.0)
+    return factors
 
 
 def _held_fit(model: Model, fits: list[StageFit]) -> Fit:

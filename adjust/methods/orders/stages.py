@@ -23,6 +23,7 @@ from adjust.result.sheets import COUNT, LENGTH, NUMBER, SMALL_LENGTH, Heading, S
 from adjust.units import MM
 from adjust.wording import named, natural_key
 
+MOST_SHOWN = 24  # columns of a matrix
 _LOOSE_PIVOT = 1e-10
 
 
@@ -120,6 +121,11 @@ def _loose(model: Model, geometry: ShortRows, rows: Bools, unknown: Bools) -> Bo
     return loose
 
 
+def is_readable(model: Model) -> bool:
+    """Say whether the network is small enough for its matrices to be shown."""
+    return bool(model.is_unknown.sum() <= MOST_SHOWN and len(model.observations) <= 3 * MOST_SHOWN)
+
+
 def stage_sheet(problem: Problem, staging: Staging, changes: dict[str, Floats]) -> Sheet:
     """Return the change to each given coordinate after each step; NaN before its order's turn."""
     model, names = problem.model, problem.model.stations.name
@@ -137,11 +143,21 @@ def stage_sheet(problem: Problem, staging: Staging, changes: dict[str, Floats]) 
             for title, change in changes.items()
         ),
     ]
-    return sheet("stages", "Stages", columns, "Changes to the given coordinates after each stage.")
+    note = "Changes to the given coordinates after each stage."
+    if np.isnan(model.stations.position.ravel()[slots]).any():
+        note += " A computed start value stands in for one that is not given."
+    if not is_readable(model):
+        note += f" Matrices are shown for up to {MOST_SHOWN} unknowns and {3 * MOST_SHOWN} observations."
+    return sheet("stages", "Stages", columns, note)
 
 
-def order_sheet(problem: Problem, staging: Staging, fits: Sequence[StageFit]) -> Sheet:
-    """Return each order's unit error, by its plain redundancy and by the corrective divisor."""
+def order_sheet(
+    problem: Problem, staging: Staging, fits: Sequence[StageFit], factors: Sequence[float] | None = None
+) -> Sheet:
+    """Return each order's unit error, by its plain redundancy and by the corrective divisor.
+
+    `factors` are those of the orders' own variances, where each has its own.
+    """
     model, settings = problem.model, problem.model.selection.settings
     chi2, dof, divisor = np.array(fits, float).T
     plain, corrected = (np.sqrt(chi2 / np.where(count > 1e-9, count, np.nan)) for count in (dof, divisor))
@@ -156,9 +172,16 @@ def order_sheet(problem: Problem, staging: Staging, fits: Sequence[StageFit]) ->
         (Heading("divisor", "divisor", NUMBER), divisor),
         (Heading("corrected", f"{what} corrected", quantity), corrected * unit),
     ]
+    scaling = ""
+    if factors is not None:
+        columns.append((Heading("ratio", "ratio", NUMBER), np.sqrt(factors)))
+        scaling = " A posteriori, each order's own errors are scaled by its ratio."
     section = f" m₀ is that of a {settings.orders_unit_length:g} km section." if model.is_levelling else ""
     return sheet(
-        "orders", "Orders", columns, f"The divisor allows for the errors of the other orders.{section}"
+        "orders",
+        "Orders",
+        columns,
+        f"The divisor allows for the errors of the other orders.{section}{scaling}",
     )
 
 
@@ -166,3 +189,9 @@ def unit_error(model: Model) -> float:
     """Return the a priori standard deviation of a levelled section with weight 1."""
     settings = model.selection.settings
     return float(settings.sd_level_per_km * MM * np.sqrt(settings.orders_unit_length))
+
+
+def unit_error_in_plan(model: Model) -> float:
+    """Return the a priori standard deviation of a distance with weight 1."""
+    settings = model.selection.settings
+    return float(settings.sd_distance + settings.sd_distance_ppm * settings.orders_unit_length) * MM

@@ -50,8 +50,8 @@ def test_the_corrective_divisor():
     assert [lower["plain"], lower["corrected"]] == approx([0.01322, 0.01074], abs=6e-6)
 
 
-def in_orders(field, letters, fixed, order_of):
-    stations = [s._replace(order=order_of(s.name)) for s in field.stations(fixed, letters, 0.02)]
+def in_orders(field, letters, fixed, order_of, rough=0.02):
+    stations = [s._replace(order=order_of(s.name)) for s in field.stations(fixed, letters, rough)]
     return Network(stations, field.observations, field.correlations)
 
 
@@ -74,8 +74,8 @@ def test_exact_equals_the_joint_adjustment_however_the_orders_fall(count, seed, 
     assert sum(row["chi2"] for row in result.sheet("orders")) == approx(result.summary.chi2, rel=1e-5)
 
 
-def three_orders(letters):
-    field = mixed(9, 5, letters)
+def three_orders(letters, noise=1.0):
+    field = mixed(9, 5, letters, noise)
     return (
         field,
         lambda name: 1 if name in ("P1", "P2", "P4", "P5") else 2 if name in ("P3", "P6", "P8") else 3,
@@ -101,9 +101,9 @@ def test_held_keeps_the_first_order_as_it_was_adjusted_alone(letters):
 )
 @pytest.mark.parametrize("fixed", [(), ("P1", "P5")])
 def test_precision_is_what_the_errors_of_all_orders_do_to_the_result(letters, model, fixed):
-    field, order_of = three_orders(letters)
+    field, order_of = three_orders(letters, 0.5)  # so that no nudge gets the given heights set aside
     field.correlations.clear()
-    stations = [s._replace(order=order_of(s.name)) for s in field.stations(fixed, letters, 0.002)]
+    stations = [s._replace(order=order_of(s.name)) for s in field.stations(fixed, letters, 0.0002)]
     settings = Settings(method="orders", orders_model=model, variance="apriori")
     result, moves, strains = adjust(Network(stations, field.observations), settings), [], []
     for nudged in field.observations:
@@ -123,10 +123,11 @@ def test_precision_is_what_the_errors_of_all_orders_do_to_the_result(letters, mo
 
 def test_fictitious_equations_fade_with_their_weight():
     field, order_of = three_orders("H")
-    network = in_orders(field, "H", ["P1"], order_of)
+    network = in_orders(field, "H", ["P1"], order_of, 0)
     settings = Settings(method="orders", orders_model="fictitious")
     assert "differ from the joint adjustment" in adjust(network, settings).warnings[-1]
-    two = in_orders(field, "H", ["P1"], lambda name: min(order_of(name), 2))
+    two = in_orders(field, "H", ["P1"], lambda name: min(order_of(name), 2), 0)
+    assert adjust(two, settings).stations.height != approx(adjust(two).stations.height, abs=1e-5)
     assert adjust(two, replace(settings, orders_unit_length=1e6)).stations.height == approx(
         adjust(two).stations.height, abs=1e-6
     )
@@ -139,5 +140,8 @@ def test_data_that_do_not_fit():
             Settings(method="orders"),
         )
     field, order_of = three_orders("NE")
-    with pytest.raises(UnsolvableError, match=r"for heights.*Use orders.model=exact"):
-        adjust(in_orders(field, "NE", (), order_of), Settings(method="orders", orders_model="fictitious"))
+    fictitious = Settings(method="orders", orders_model="fictitious")
+    with pytest.raises(UnsolvableError, match=r"sd.distance is 0.*Use orders.model=exact"):
+        adjust(in_orders(field, "NE", (), order_of), replace(fictitious, sd_distance=0))
+    with pytest.raises(UnsolvableError, match="datum stations are of a lower one"):
+        adjust(in_orders(field, "NE", (), order_of), replace(fictitious, datum_stations="P3,P9"))
