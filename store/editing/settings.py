@@ -13,7 +13,7 @@ from store.editing.writer import Writer, observations_in_words
 from store.errors import ProjectError
 from store.history import variants
 
-DISPLAY_CHOICES = {"angles": ("degrees", "gon"), "axes": ("ne", "en")}
+DISPLAY_CHOICES = {"angles": ("degrees", "gon"), "axes": ("ne", "en"), "tables": ("results", "method")}
 
 
 class SettingEdits(Writer):
@@ -69,11 +69,13 @@ class SettingEdits(Writer):
         self._steps.append(f"delete variant {name}")
 
     def set_display(self, choices: Mapping[str, str]) -> None:
-        """Choose how angles and axes are shown."""
+        """Choose how angles, axes and runs are shown."""
         present: dict[str, str] = dict(fetch(self._connection, at(tables.preferences)))
         for key, choice in choices.items():
             if choice not in DISPLAY_CHOICES.get(key, ()):
-                raise SettingError("The display takes angles=degrees or gon, and axes=ne or en.")
+                raise SettingError(
+                    "The display takes angles=degrees or gon, axes=ne or en, and tables=results or method."
+                )
         changed = [
             (key, choice)
             for key, choice in choices.items()

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from adjust.settings import OPTIONS
+from store.editing.edit import Edit
 from store.errors import ProjectError
 from store.importing.merge import ImportOptions
 from store.importing.storing import import_files
@@ -18,6 +19,18 @@ class Example(NamedTuple):
     variants: dict[str, dict[str, object]]
     epochs: tuple[str, ...] = ()  # each in a file of its name
 
+
+_SET_UP = "Set up the example's weights and variants"
+# The papers' examples, with the settings that make the paper's method their default.
+PAPERS: dict[str, dict[str, object]] = {
+    "free-trilateration": {"method": "conditions"},
+    "rigidity-1": {"method": "conditions"},
+    "rigidity-2": {"method": "conditions"},
+    "tunnel-line": {},
+    "mountain": {},
+    "single-point": {"method": "single-point"},
+    "levelling-orders": {"method": "orders", "orders.model": "fictitious"},
+}
 
 _FORMS: dict[str, dict[str, object]] = {
     form: {"method": "conditions", "conditions.rigidity": form}
@@ -85,9 +98,28 @@ def create(name: str, path: Path) -> Project:
     for epoch in example.epochs:
         import_files(path, [folder / f"{epoch}.csv"], ImportOptions(epoch=epoch))
     project = Project(path)
-    with project.edit("Set up the example's weights and variants") as edit:
+    with project.edit(_SET_UP) as edit:
         edit.set_defaults(example.defaults)
         for variant, settings in example.variants.items():
             edit.add_variant(variant)
             edit.change_variant(variant, settings)
+        if name in PAPERS:
+            _open_on_the_paper(edit, name)
     return project
+
+
+def reopen(name: str, path: Path) -> Project:
+    """Open a kept copy. One that an earlier release made, and nobody changed, now opens on its paper."""
+    project = Project(path)
+    if name in PAPERS and project.history()[-1].summary == _SET_UP:
+        with project.edit("Open the example on its paper's method") as edit:
+            _open_on_the_paper(edit, name)
+    return project
+
+
+def _open_on_the_paper(edit: Edit, name: str) -> None:
+    edit.set_display({"tables": "method"})
+    if PAPERS[name] and "parametric" not in edit.variants():
+        edit.set_defaults(PAPERS[name])
+        edit.add_variant("parametric")
+        edit.change_variant("parametric", {"method": "parametric"})

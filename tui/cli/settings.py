@@ -79,7 +79,7 @@ def variant(
 
 @commands.command()
 def display(path: ProjectPath, assignments: Assignments = None, as_json: AsJson = False) -> None:
-    """Choose how a project is shown: angles=degrees or gon, axes=ne or en."""
+    """Choose how a project is shown: angles=degrees or gon, axes=ne or en, tables=results or method."""
     with opened(path).edit() as edit:
         edit.set_display(options.assigned(assignments))
     output.announce(edit.revision, as_json)

@@ -43,15 +43,19 @@ def local_time(stamp: str) -> str:
 
 @dataclass(frozen=True)
 class Display:
-    """A project's display choices: `angles` in degrees or gon, and `axes` in the order ne or en."""
+    """A project's display choices: `angles` in degrees or gon, and `axes` in the order ne or en.
+
+    `tables` says whether a run opens on its results, or on the method's own tables.
+    """
 
     angles: str = "degrees"
     axes: str = "ne"
+    tables: str = "results"
 
     @classmethod
     def of(cls, preferences: Mapping[str, str]) -> Self:
         """Return the choices that a project states."""
-        return cls(preferences.get("angles", cls.angles), preferences.get("axes", cls.axes))
+        return cls(*(preferences.get(key, getattr(cls, key)) for key in ("angles", "axes", "tables")))
 
     @property
     def axis_order(self) -> tuple[str, str, str]:

@@ -246,8 +246,10 @@ def full(
 
 
 def brief(result: Result, info: "RunInfo | None", display: Display, width: int) -> Report:
-    """Return as much of a run as fits one screen. Warnings are never cut to make room."""
+    """Return as much of a run as fits one screen, or the method's tables. Warnings are never cut."""
     lines = lead(result, info, display)
+    if display.tables == "method" and (own := [sheets.grid(s, display) for s in result.sheets if s.rows]):
+        return Report(lines, [*own, coordinates(result, display)])
     room = _SCREEN - _height(lines, width) - 1 - 2 * _LINES_OF_A_TABLE
     stations, worst, title = coordinates(result, display), residuals(result, display), "Worst residuals"
     if result.settings.method != "parametric" and result.sheets and not result.observations.flagged.any():

@@ -28,7 +28,7 @@ def typed_folder(text: str) -> Path:
 def example_project(name: str = "bridge") -> Project:
     """Return the user's own copy of an example, which is made on first use and then kept."""
     path = home() / "examples" / f"{name}.trig"
-    return Project(path) if path.exists() else examples.create(name, path)
+    return examples.reopen(name, path) if path.exists() else examples.create(name, path)
 
 
 def remembered(key: str) -> list[str]:

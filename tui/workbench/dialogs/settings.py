@@ -116,5 +116,12 @@ def display_form(host: Host) -> Form:
         Field(
             "axes", "Axis order", display.axes, "ne shows north first, and en east.", DISPLAY_CHOICES["axes"]
         ),
+        Field(
+            "tables",
+            "Open a run on",
+            display.tables,
+            "Its results, or the method's own tables.",
+            DISPLAY_CHOICES["tables"],
+        ),
     ]
     return Form("How this project is shown", fields, save)

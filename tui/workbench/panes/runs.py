@@ -78,7 +78,11 @@ class RunsPane(Pane):
         self.update()
         if run := self.session.run:
             self.list.go_to(run.number)
-            if run.info.flagged:
+            own = [sheet.title for sheet in run.result.sheets if sheet.rows]
+            if own and self.session.display.tables == "method":
+                if self.report.table.grid.title not in own:
+                    self.report.turn_to(own[0])
+            elif run.info.flagged:
                 self.report.turn_to("Residuals")
             self.report.table.move(0)
             self.screen.set_focus(self.report.table)
