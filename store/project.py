@@ -45,7 +45,7 @@ class Project:
         self.path = Path(path)
         self._database = Database(self.path, patience=patience)  # for the store's own modules
         self._database.require_project()
-        migrating.bring_up_to_date(self._database)
+        self._database = migrating.up_to_date(self._database)
 
     @classmethod
     def create(cls, path: str | Path) -> Self:

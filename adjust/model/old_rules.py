@@ -12,3 +12,6 @@ class OldRule(Enum):
     START_VALUES_DRAW = "fictitious-start-values"
     LOWER_ORDERS_SCALE_ALL = "held-scale"
     CUSTOMARY_RATIO_FLAGS = "customary-pope"
+    SERIES_REDUCE = "reduction-geometry"
+    FIRST_ROUTE_TAKEN = "reduction-route"
+    HORIZONTAL_AT_MEAN_HEIGHT = "horizontal-distance-height"

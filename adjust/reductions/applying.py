@@ -16,6 +16,7 @@ from adjust.network import NONE, Network, kinds
 from adjust.network.records import HEIGHT
 from adjust.reductions.chain import Lines, reduced_lines
 from adjust.reductions.tables import tables
+from adjust.reductions.weather import weather_warnings
 from adjust.result.sheets import COUNT, SMALL_ANGLE, Heading, Sheet, Sheets, sheet
 from adjust.settings import Settings
 from adjust.start.misfits import faults
@@ -55,7 +56,9 @@ def reduced_at(selection: Selection, plan: Floats | None) -> Selection:
     """Do the same with the stations at these rough positions. There are none for `reduce.to=none`."""
     o, goal = selection.observations, selection.settings.reduce_to
     if plan is None:
-        unused = selection.used & ~np.isnan(o.pressure + o.temperature)
+        unused = selection.used & ~np.isnan(
+            np.fmax(o.pressure + o.temperature, o.target_pressure + o.target_temperature)
+        )
         note = "Pressure and temperature are not applied to the distances, as reduce.to=none."
         return selection.warned(note) if unused.any() else selection
     lines, grid, warnings = _reduced(selection, goal, plan)
@@ -139,11 +142,7 @@ def _gaps(selection: Selection, lines: Lines, goal: str) -> list[str]:
 def _assumptions(selection: Selection, lines: Lines, plan: Floats, goal: str) -> list[str]:
     stations, o = selection.stations, selection.observations.take(lines.index[selection.used[lines.index]])
     ends = np.any(o.components(len(stations)), axis=1)
-    warnings = []
-    if count := int(np.sum(np.isnan(o.pressure) != np.isnan(o.temperature))):
-        warnings.append(
-            f"No atmospheric correction for {counted(count, 'distance')}: give both pressure and temperature."
-        )
+    warnings = weather_warnings(o, stations.name)
     if np.isnan(stations.geoid).all():
         note = (
             "No station has a geoid undulation, so heights count as ellipsoidal. Each 6.4 m of it is 1 ppm."

@@ -1,6 +1,5 @@
 """The chain of corrections from a measured distance to the ellipsoid. Numbers in brackets are the paper's."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,18 +7,21 @@ import numpy as np
 from adjust import earth
 from adjust.columns import Columns, Floats, Ints, Texts
 from adjust.earth.grid import Grid
+from adjust.model.old_rules import OldRule
 from adjust.model.selection import Selection
 from adjust.model.weights import default_sd
 from adjust.network import Observations, kinds
-from adjust.network.records import HEIGHT
-from adjust.reductions import air
+from adjust.reductions import air, routes
 from adjust.reductions.heights import Heights, station_heights
-from adjust.reductions.rises import along, means, zenith_of
+from adjust.reductions.rises import along, means
+from adjust.reductions.sights import sighted
+from adjust.result.sheets import Heading
 from adjust.settings import Settings
-from adjust.units import MM, PPM
+from adjust.units import PPM
 
-_REFRACTION_SD = 0.1  # of the coefficient k along one sight
-_ROUTES = ("reciprocal", "zenith", "stations")
+# The columns of `Lines.by_route`.
+SIDE_BY_SIDE = ("zenith_plain", "zenith", "reciprocal_plain", "reciprocal", "stations")
+_RADIUS_SD_ANYWHERE = 0.003  # as a share: GRS80's radii run from 6,335 to 6,400 km
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,7 @@ class Lines(Columns):
     """Each distance with its corrections; NaN from the step on for which the data are lacking."""
 
     index: Ints  # among the selection's observations
-    route: Texts
+    route: Texts  # of a horizontal distance, the height at which it lies: instrument or mean
     measured: Floats
     sd: Floats
     atmosphere: Floats
@@ -41,69 +43,93 @@ class Lines(Columns):
     projection: Floats
     grid: Floats
     radius: Floats
+    radius_sd: Floats
+    zenith: Floats  # at the instrument, to this line's target
     deflection: Floats  # at the instrument, along the line
-    one_way_rise: Floats  # from mark to mark, by this line's own zenith angles
+    level: Floats  # the length at the instrument's height, by that zenith angle
+    one_way_rise: Floats  # from mark to mark, by that zenith angle
+    one_way_rises: Floats  # the same without deflections, and with them
+    mean_rise: Floats  # from mark to mark, by both ends
+    pair_sd: Floats  # of the difference between the ends' rises
     rise: Floats  # from instrument to target, as used
     rise_sd: Floats
+    tilt_sd: Floats  # of deflections that nothing tells
+    discord: Floats  # by which heights that were passed over contradict the zenith angles
     mean_height: Floats
+    by_route: Floats  # on the ellipsoid, or horizontal if no line has a height
+
+
+def ends(selection: Selection, rows: Ints) -> list[tuple[Heading, Texts]]:
+    """Return the columns that name these observations' stations."""
+    o, names = selection.observations, selection.stations.name
+    return [(Heading("from", "from"), names[o.start[rows]]), (Heading("to", "to"), names[o.end[rows]])]
 
 
 def reduced_lines(selection: Selection, plan: Floats, grid: Grid | None) -> tuple[Lines, Heights]:
     """Reduce every distance, and say at which heights. `plan` holds rough north and east, if known."""
-    settings, stations, everything = selection.settings, selection.stations, selection.observations
+    settings, everything = selection.settings, selection.observations
     sds = np.where(np.isnan(everything.sd), default_sd(everything, settings), everything.sd)
     rows = np.flatnonzero(np.isin(everything.kind, (kinds.SLOPE_DISTANCE, kinds.DISTANCE)))
-    o = everything.take(rows)
+    o, used, deflected = everything.take(rows), selection.used[rows], settings.reduce_deflection == "on"
     is_slope, k = o.kind == kinds.SLOPE_DISTANCE, settings.reduce_refraction
-    scale, azimuth, radius = _on_the_earth(o, plan, grid, settings)
+    scale, azimuth, radius, radius_sd = _on_the_earth(o, plan, grid, settings)
 
-    humidity = np.nan_to_num(o.humidity, nan=air.USUAL_HUMIDITY)
-    atmosphere = o.value * PPM * np.nan_to_num(air.correction(o.pressure, o.temperature, humidity, settings))
+    atmosphere = o.value * PPM * np.nan_to_num(air.along_lines(o, settings))
     velocity = -(k - k**2) * o.value**3 / (12 * radius**2) * is_slope  # (2-2)
     chord = -(k**2) * o.value**3 / (24 * radius**2) * is_slope  # (2-4)
     straight = o.value + atmosphere + velocity + chord
 
-    def sight(at: Ints, *, back: bool) -> tuple[Floats, Floats, Floats, Floats]:
-        """Return the length at the instrument's height (4-2), the rise (4-5), its sd, and the deflection."""
-        is_zenith = selection.used & (everything.kind == kinds.ZENITH)
-        zenith, sd = zenith_of(
-            replace(o, value=straight), everything.take(is_zenith), sds[is_zenith], back=back
-        )
-        xi, eta = np.nan_to_num(stations.xi[at]), np.nan_to_num(stations.eta[at])
-        tilt = xi * np.cos(azimuth) + eta * np.sin(azimuth)
-        tilt = np.nan_to_num(tilt) * (-1 if back else 1) * (settings.reduce_deflection == "on")
-        zenith = np.where(is_slope, zenith + tilt, np.nan)
-        level = straight * np.sin(zenith) * (1 - (1 - k / 2) / radius * straight * np.cos(zenith))
-        return level, straight * np.cos(zenith) + (1 - k) / (2 * radius) * level**2, level * sd, tilt
-
-    level, ahead, ahead_sd, deflection = sight(o.start, back=False)
-    _, behind, behind_sd, _ = sight(o.end, back=True)
-    lift = o.target_height - o.instrument_height
-    sighted, chords = ((ahead, ahead_sd), (behind, behind_sd)), replace(o, value=straight)
+    seen = sighted(selection, replace(o, value=straight), sds[rows], sds, azimuth, radius)
+    forward, back = seen.rises(deflected=deflected)
+    rough = (forward + back) / 2, np.where(np.isnan(forward), back, forward)
 
     def between_marks(known: Floats, route: str) -> Floats:
-        rise = _rises(
-            replace(selection, settings=replace(settings, reduce_heights=route)),
-            chords,
-            sighted,
-            known,
-            radius,
-        )[1]
-        return np.where(selection.used[rows], rise - lift, np.nan)
+        rise = routes.first_rise(seen, (*rough, known[o.end] - known[o.start] + seen.lift), route)
+        return np.where(used, rise - seen.lift, np.nan)
 
-    found = station_heights(selection, o, between_marks, _horizontal_rises(selection, rows, radius))
-    route, rise, rise_sd = _rises(selection, chords, sighted, found.for_rises, radius)
-    heights = found.for_level
-    mean_height = (heights[o.start] + o.instrument_height + heights[o.end] + o.target_height) / 2  # (2-11)
-    half = np.nan_to_num(rise) / 2
-    near, far = radius + np.nan_to_num(mean_height) - half, radius + np.nan_to_num(mean_height) + half
+    found = station_heights(selection, o, between_marks, _horizontal_rises(selection, rows, radius), sds)
+    near_height = found.for_level[o.start] + o.instrument_height
+    mean_height = (near_height + found.for_level[o.end] + o.target_height) / 2  # (2-11)
+    seen = seen.at(near_height)
+    angles = [routes.by_angles(seen, deflected=on) for on in (False, True)]
+    stations, is_observed = routes.by_stations(seen, found, angles[deflected], used)
+    route, (rise, rise_sd, tilt_sd), discord = routes.chosen(
+        seen, (*angles[deflected], stations), is_observed
+    )
+
+    def at_mean_height(level: Floats, rise: Floats) -> Floats:
+        """Return a length at the instrument's height as one at the mean height."""
+        middle, half = radius + np.nan_to_num(mean_height), np.nan_to_num(rise) / 2
+        return level * np.sqrt((middle + half) / (middle - half))
+
     horizontal = np.where(is_slope, np.sqrt(straight**2 - rise**2), straight)  # (2-5), to every order
-    horizontal = np.where((route == "zenith") & ~np.isnan(level), level * np.sqrt(far / near), horizontal)
-    on_chord = np.where(np.isnan(mean_height), np.nan, horizontal * radius / np.sqrt(near * far))  # (4-3)
+    if OldRule.SERIES_REDUCE in selection.old_rules:
+        level = seen.makers_level(seen.ahead, deflected=deflected)
+        horizontal = np.where((route == "zenith") & ~np.isnan(level), at_mean_height(level, rise), horizontal)
+    is_mean = settings.reduce_horizontal == "mean" or OldRule.HORIZONTAL_AT_MEAN_HEIGHT in selection.old_rules
+    climb = rise
+    if not is_mean:
+        # Only the instrument's height counts, so a start value at the target must not.
+        observed = found.observed_rises(o) + seen.lift
+        climb = np.where(is_slope, rise, np.nan_to_num(observed))
+        mean_height = np.where(is_slope, mean_height, near_height + climb / 2)
+        horizontal = np.where(is_slope, horizontal, at_mean_height(horizontal, climb))
+    on_chord = _on_chord(horizontal, climb, mean_height, radius)
     arc = on_chord**3 / (24 * radius**2)  # (2-14)
+
+    def by_another_route(rise: Floats) -> Floats:
+        length: Floats = np.sqrt(straight**2 - routes.possible(seen, rise) ** 2)
+        if np.isnan(on_chord).all():
+            return length
+        length = _on_chord(length, rise, mean_height, radius)
+        return length + length**3 / (24 * radius**2)
+
+    (reciprocal_plain, zenith_plain), (reciprocal, zenith) = angles
+    others = zenith_plain, zenith, reciprocal_plain, reciprocal, stations
+    own = [seen.rises(deflected=on)[0] for on in (False, True)]
     lines = Lines(
         index=rows,
-        route=route,
+        route=np.where(is_slope, route, "mean" if is_mean else "instrument"),
         measured=o.value,
         sd=sds[rows],
         atmosphere=atmosphere,
@@ -117,13 +143,31 @@ def reduced_lines(selection: Selection, plan: Floats, grid: Grid | None) -> tupl
         projection=(on_chord + arc) * (scale - 1),
         grid=(on_chord + arc) * scale,
         radius=radius,
-        deflection=deflection,
-        one_way_rise=ahead - lift,
+        radius_sd=radius_sd,
+        zenith=seen.ahead.zenith,
+        deflection=np.nan_to_num(seen.ahead.deflection) * deflected,
+        level=at_mean_height(
+            np.sqrt(straight**2 - routes.possible(seen, own[deflected]) ** 2), -own[deflected]
+        ),
+        one_way_rise=own[deflected] - seen.lift,
+        one_way_rises=np.column_stack(own) - seen.lift[:, None],
+        mean_rise=angles[deflected][0].rise - seen.lift,
+        pair_sd=routes.pair_sd(seen, deflected=deflected),
         rise=rise,
         rise_sd=rise_sd,
+        tilt_sd=tilt_sd,
+        discord=discord,
         mean_height=mean_height,
+        by_route=np.column_stack([by_another_route(other.rise) for other in others]),
     )
     return lines, found
+
+
+def _on_chord(horizontal: Floats, rise: Floats, mean_height: Floats, radius: Floats) -> Floats:
+    """Return the chord of the ellipsoid (4-3)."""
+    middle, half = radius + mean_height, np.nan_to_num(rise) / 2
+    chord: Floats = horizontal * radius / np.sqrt((middle - half) * (middle + half))
+    return chord
 
 
 def _horizontal_rises(selection: Selection, rows: Ints, radius: Floats) -> Floats:
@@ -145,42 +189,10 @@ def _horizontal_rises(selection: Selection, rows: Ints, radius: Floats) -> Float
     return rises
 
 
-def _rises(
-    selection: Selection,
-    o: Observations,
-    sighted: Sequence[tuple[Floats, Floats]],
-    known: Floats,
-    radius: Floats,
-) -> tuple[Texts, Floats, Floats]:
-    """Return the first route that each line's data allow, its rise by that route, and the rise's sd."""
-    settings, stations = selection.settings, selection.stations
-    (ahead, ahead_sd), (behind, behind_sd) = sighted
-    straight, lift, is_slope = o.value, o.target_height - o.instrument_height, o.kind == kinds.SLOPE_DISTANCE
-    of_height = np.where(
-        stations.fixed[:, HEIGHT],
-        0,
-        np.nan_to_num(stations.sd[:, HEIGHT], nan=settings.reduce_height_sd * MM),
-    )
-    refraction = _REFRACTION_SD * straight**2 / (2 * radius)
-    one_way = np.where(np.isnan(ahead), -behind, ahead)
-    by_route = (
-        ((ahead - behind) / 2, np.hypot(ahead_sd, behind_sd) / 2),  # (4-6)
-        (one_way, np.hypot(np.where(np.isnan(ahead), behind_sd, ahead_sd), refraction)),
-        (known[o.end] - known[o.start] + lift, np.hypot(of_height[o.start], of_height[o.end])),
-    )
-    possible = [
-        is_slope & (np.abs(rise) < straight) & (settings.reduce_heights in ("auto", name))
-        for name, (rise, _) in zip(_ROUTES, by_route, strict=True)
-    ]
-    route = np.select(possible, list(_ROUTES), "").astype(object)
-    rise, rise_sd = (np.select(possible, list(choices), np.nan) for choices in zip(*by_route, strict=True))
-    return route, rise, rise_sd
-
-
 def _on_the_earth(
     o: Observations, plan: Floats, grid: Grid | None, settings: Settings
-) -> tuple[Floats, Floats, Floats]:
-    """Return each line's grid scale, azimuth and Euler's radius. With no azimuth the radius is Gauss's."""
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return each line's grid scale, azimuth, Euler's radius (Gauss's with no azimuth), and its sd."""
     line = plan[o.end] - plan[o.start]
     scale, azimuth = np.full(len(o), np.nan), np.arctan2(line[:, 1], line[:, 0])
     if grid and (placed := ~np.isnan(azimuth)).any():
@@ -191,4 +203,6 @@ def _on_the_earth(
             )
     meridian, prime = earth.principal_radii(settings)
     euler = 1 / (np.cos(azimuth) ** 2 / meridian + np.sin(azimuth) ** 2 / prime)
-    return scale, azimuth, np.nan_to_num(euler, nan=np.sqrt(meridian * prime))
+    is_anywhere = settings.reduce_latitude is None and settings.reduce_radius is None
+    sd = np.isnan(azimuth) * (prime - meridian) / np.sqrt(8) + is_anywhere * _RADIUS_SD_ANYWHERE * prime
+    return scale, azimuth, np.nan_to_num(euler, nan=np.sqrt(meridian * prime)), sd

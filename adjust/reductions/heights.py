@@ -10,10 +10,12 @@ from adjust.model.old_rules import OldRule
 from adjust.model.selection import Selection
 from adjust.network import Observations, kinds
 from adjust.network.records import HEIGHT
+from adjust.reductions.paths import Links
 from adjust.reductions.rises import carried
 from adjust.start.pieces import height_limits, joined_by, shared
 from adjust.start.pose import Evidence, Freedom, best_pose
 from adjust.start.screening import control_of
+from adjust.units import MM
 from adjust.wording import named
 
 Rises = tuple[Ints, Ints, Floats]  # from mark to mark; NaN where a line has none
@@ -28,6 +30,14 @@ class Heights:
     piece: Ints  # of stations that observed heights join; -1 for the one that has the control
     as_data: Bools
     aside: Bools
+    without_angles: Floats  # from control, levelling and the given heights that fit
+    control: Floats
+    levelling: Links
+
+    def observed_rises(self, lines: Observations) -> Floats:
+        """Return the rises from mark to mark that no start value has a say in, and NaN for the others."""
+        rises = self.for_rises[lines.end] - self.for_rises[lines.start]
+        return np.where(self.piece[lines.start] == self.piece[lines.end], rises, np.nan)
 
     def warnings(self, selection: Selection, rows: Ints, route: Texts, goal: str) -> list[str]:
         """Say which given heights bear on these lines, and which were set aside."""
@@ -35,7 +45,8 @@ class Heights:
         o, route = selection.observations.take(rows[used]), route[used]
         sloped = (route == "stations") & (self.piece[o.start] != self.piece[o.end])
         ends, bearing = o.components(len(names))[:, 0], o.take(sloped).components(len(names))[:, 0]
-        bearing |= ends & (goal != "horizontal")
+        if goal != "horizontal":
+            bearing[o.start] = bearing[o.end[route != "instrument"]] = True
         notes = []
         if (aside := self.aside & ends).any():
             notes.append(
@@ -57,6 +68,7 @@ def station_heights(
     lines: Observations,
     between_marks: Callable[[Floats, str], Floats],
     beside_horizontal: Floats,
+    sds: Floats,
 ) -> Heights:
     """Find the heights. `between_marks` gives the lines' rises from the stations' heights, by a route.
 
@@ -68,15 +80,19 @@ def station_heights(
     nothing, nobody = np.full(len(given), np.nan), np.zeros(len(given), bool)
     is_old = OldRule.START_VALUES_REDUCE in selection.old_rules
     is_vector = (o.kind == kinds.VECTOR) & (o.axis == HEIGHT) & (not is_old)
-    level = o.take(selection.used & ((o.kind == kinds.HEIGHT_DIFFERENCE) | is_vector))
+    is_level = selection.used & ((o.kind == kinds.HEIGHT_DIFFERENCE) | is_vector)
+    level = o.take(is_level)
+    # Levelling follows the geoid, and these heights do not.
+    slope = (geoid[level.end] - geoid[level.start]) * (OldRule.SERIES_REDUCE not in selection.old_rules)
+    levelling = Links(level.start, level.end, level.value + slope, sds[is_level])
 
     def with_levelling(rises: Floats) -> Rises:
         starts, ends = np.append(lines.start, level.start), np.append(lines.end, level.end)
-        return starts, ends, np.append(rises, level.value)
+        return starts, ends, np.append(rises, levelling.rises)
 
     if is_old:
         heights = carried(given, *with_levelling(between_marks(given, route)))
-        return Heights(given, heights, np.zeros(len(given), np.intp), nobody, nobody)
+        return Heights(given, heights, np.zeros(len(given), np.intp), nobody, nobody, given, given, levelling)
 
     control = np.where(selection.released[:, HEIGHT], given, control_of(selection)[:, HEIGHT] + geoid)
     sloped = between_marks(nothing, "auto" if route == "stations" else route)
@@ -86,15 +102,25 @@ def station_heights(
     agrees = np.abs(measured - given) <= height_limits().near
     data = np.where(is_start_value, np.where(agrees, given, np.nan), control)
     for_rises, rise_label = measured, label
+    levelled, level_label = _from_observations(
+        control, data, with_levelling(np.full(len(lines), np.nan)), geoid
+    )
     if route == "stations":  # the surveyor asks to do without the zenith angles
-        levelled = with_levelling(np.full(len(lines), np.nan))
-        for_rises, rise_label = _from_observations(control, data, levelled, geoid)
+        for_rises, rise_label = levelled, level_label
     is_adrift = label >= 0
     for_level = np.where(is_adrift & ~np.isnan(data), data, for_rises)
     rises = np.where(lines.kind == kinds.DISTANCE, beside_horizontal, between_marks(for_rises, route))
     for_level = carried(for_level, *with_levelling(rises))
     as_data = is_start_value & agrees & (rise_label >= 0)
-    return Heights(for_rises, for_level, rise_label, as_data, is_start_value & ~agrees)
+    return Heights(
+        for_rises, for_level, rise_label, as_data, is_start_value & ~agrees, levelled, control, levelling
+    )
+
+
+def height_sd(selection: Selection) -> Floats:
+    """Return the standard deviation of each station's given height."""
+    stations, usual = selection.stations, selection.settings.reduce_height_sd * MM
+    return np.where(stations.fixed[:, HEIGHT], 0, np.nan_to_num(stations.sd[:, HEIGHT], nan=usual))
 
 
 def _from_observations(control: Floats, given: Floats, rises: Rises, geoid: Floats) -> tuple[Floats, Ints]:

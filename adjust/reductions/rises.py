@@ -34,13 +34,19 @@ def means(rows: Ints, values: Floats, count: int) -> Floats:
     return np.bincount(rows[known], values[known], count) / np.where(sizes, sizes, np.nan)
 
 
-def zenith_of(lines: Observations, zeniths: Observations, sd: Floats, *, back: bool) -> tuple[Floats, Floats]:
-    """Return each line's mean zenith angle, forward or `back`, for its own target height; and its sd."""
+def zenith_of(
+    lines: Observations, zeniths: Observations, sd: Floats, turning: Floats, *, back: bool
+) -> tuple[Floats, Floats]:
+    """Return each line's mean zenith angle, forward or `back`, for its own target height; and its sd.
+
+    `turning` is by how much, in radians a metre, the chord's zenith angle at the target is smaller.
+    """
     own, other = along(lines, zeniths, back=back)
     lift = (lines.target_height - lines.instrument_height)[own] * (-1 if back else 1)
     excess = (zeniths.target_height - zeniths.instrument_height)[other] - lift
     observed = zeniths.value[other]
-    angles = observed + np.arcsin(np.clip(excess * np.sin(observed) / lines.value[own], -1, 1))
+    at_target = observed - (turning * lines.value)[own] * np.sin(observed)
+    angles = observed + np.arcsin(np.clip(excess * np.sin(at_target) / lines.value[own], -1, 1))
     variance = means(own, sd[other] ** 2, len(lines)) / np.maximum(np.bincount(own, minlength=len(lines)), 1)
     return means(own, angles, len(lines)), np.sqrt(variance)
 

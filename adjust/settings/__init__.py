@@ -137,7 +137,7 @@ class Settings:
     crs: str = _other("crs", "EPSG code of the grid, such as 25832", "")
     reduce_heights: str = _choice(
         "reduce.heights",
-        "Source of a line's height difference; auto takes the first possible",
+        "Source of a line's height difference; auto takes the most accurate",
         "auto",
         "reciprocal",
         "zenith",
@@ -145,6 +145,19 @@ class Settings:
     )
     reduce_deflection: str = _choice(
         "reduce.deflection", "Apply the stations' xi and eta in reductions", "on", "off"
+    )
+    reduce_horizontal: str = _choice(
+        "reduce.horizontal",
+        "The height at which horizontal distances lie; auto takes the instrument's and says so",
+        "auto",
+        "instrument",
+        "mean",
+    )
+    reduce_deflection_sd: float = _number(
+        "reduce.deflection_sd", "Of a deflection of the vertical that is not given, arcseconds", 5.0, 0, 120
+    )
+    reduce_refraction_sd: float = _number(
+        "reduce.refraction_sd", "Of the coefficient of refraction along one sight", 0.1, 0, 10
     )
     reduce_height_sd: float = _number(
         "reduce.height_sd", "Of a station's height that is neither fixed nor weighted, mm", 20.0, 0, 1e6

@@ -13,6 +13,8 @@ _KINDS: dict[str, Set[str]] = {
     "sd.centring_vertical": {"slope_distance", "zenith", "vector"},
     "sd.centring": CODES.keys() - {"height_difference", "coordinate"},
     "curvature": {"zenith"},
+    "reduce.horizontal": {"distance"},
+    **dict.fromkeys(("reduce.refraction_sd", "reduce.deflection_sd"), frozenset({"slope_distance"})),
     **dict.fromkeys(
         ("reduce.refraction", "reduce.latitude", "reduce.radius"), frozenset({*_LENGTHS, "zenith"})
     ),

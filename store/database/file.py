@@ -42,13 +42,17 @@ class _Connection(sqlite3.Connection):
 class Database:
     """A project's file. It is open only during a transaction, so any thread may use this object."""
 
-    def __init__(self, path: Path, name: str = "", patience: float = PATIENCE) -> None:
+    def __init__(self, path: Path, name: str = "", patience: float = PATIENCE, *, mode: str = "rw") -> None:
         self.path, self.name = path, name or path.name
         address = _address(path)
 
         def connect() -> sqlite3.Connection:
             connection = sqlite3.connect(
-                f"{address}?mode=rw", timeout=patience, isolation_level=None, factory=_Connection, uri=True
+                f"{address}?mode={mode}",
+                timeout=patience,
+                isolation_level=None,
+                factory=_Connection,
+                uri=True,
             )
             connection.execute("PRAGMA foreign_keys = ON")
             connection.execute("PRAGMA cache_size = -64000")

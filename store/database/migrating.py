@@ -3,6 +3,8 @@
 import os
 import shutil
 import sqlite3
+import tempfile
+import weakref
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -33,21 +35,31 @@ def created(path: Path) -> Iterator[Database]:
             draft.rename(path)
 
 
-def bring_up_to_date(database: Database) -> None:
-    """Migrate an older project, after saving a copy beside it."""
+def up_to_date(database: Database) -> Database:
+    """Migrate an older project, after saving a copy beside it. A read-only one is read through a copy."""
     with database.reading() as connection:
-        if _format(connection) == FORMAT:
-            return
+        if _known_format(database, connection) == FORMAT:
+            return database
+    if not all(os.access(path, os.W_OK) for path in (database.path, database.path.resolve().parent)):
+        return _migrated_copy(database)
     with database.writing() as connection:
-        if (found := _format(connection)) == FORMAT:
-            return
-        if found not in migrations.formats():
-            raise ProjectError(
-                f"{database.name} was written by a newer Trigpoint (format {found}; this one reads up to "
-                f"{FORMAT}). Upgrade Trigpoint; the file was not changed."
-            )
-        _back_up(database, database.path.with_name(f"{database.path.name}.format-{found}.bak"))
+        if (found := _known_format(database, connection)) != FORMAT:
+            _back_up(database, database.path.with_name(f"{database.path.name}.format-{found}.bak"))
+            migrations.upgrade(connection)
+    return database
+
+
+def _migrated_copy(database: Database) -> Database:
+    """The copy is read-only too, as a change to it would be lost. It lasts as long as it is in use."""
+    folder = tempfile.TemporaryDirectory(prefix="trigpoint-")
+    path = Path(folder.name, database.path.name)
+    _back_up(database, path)
+    path.chmod(0o600)
+    with Database(path).writing() as connection:
         migrations.upgrade(connection)
+    copy = Database(path, database.name, mode="ro")
+    weakref.finalize(copy, folder.cleanup)
+    return copy
 
 
 def _back_up(database: Database, backup: Path) -> None:
@@ -58,8 +70,14 @@ def _back_up(database: Database, backup: Path) -> None:
         draft.replace(backup)
 
 
-def _format(connection: Connection) -> str:
-    return str(connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar())
+def _known_format(database: Database, connection: Connection) -> str:
+    found = str(connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar())
+    if found != FORMAT and found not in migrations.formats():
+        raise ProjectError(
+            f"{database.name} was written by a newer Trigpoint (format {found}; this one reads up to "
+            f"{FORMAT}). Upgrade Trigpoint; the file was not changed."
+        )
+    return found
 
 
 @contextmanager

@@ -56,12 +56,23 @@ EXAMPLES = {
     "rigidity-2": Example("The same paper's second network", {}, _FORMS),
     "tunnel-line": Example(
         "Reduction, forward and back (Bilajbegović)",
-        {"reduce.to": "ellipsoid", "reduce.radius": 6_370_000, "sd.distance": 4},
-        {"horizontal": {"reduce.to": "horizontal"}},
+        {
+            "reduce.to": "ellipsoid",
+            "reduce.heights": "reciprocal",
+            "reduce.radius": 6_370_000,
+            "reduce.deflection_sd": 0,  # the zenith angles include the paper's deflections
+            "sd.distance": 4,
+        },
+        {"horizontal": {"reduce.to": "horizontal"}, "zenith": {"reduce.heights": "zenith"}},
     ),
     "mountain": Example(
         "Simulated lines by his three routes",
-        {"reduce.to": "ellipsoid", "reduce.latitude": 36.4, "reduce.heights": "reciprocal"},
+        {
+            "reduce.to": "ellipsoid",
+            "reduce.latitude": 36.4,
+            "reduce.heights": "reciprocal",
+            "reduce.refraction_sd": 0,
+        },
         {
             "no-deflections": {"reduce.deflection": "off"},
             "stations": {"reduce.heights": "stations"},

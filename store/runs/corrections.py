@@ -52,6 +52,21 @@ CORRECTIONS = (
         (0, 1, 0),
         "Pope's test of one point's directions now takes the rigorous ratio",
     ),
+    Correction(
+        OldRule.SERIES_REDUCE,
+        (0, 1, 0),
+        "the rises of reduced lines now follow from exact geometry",
+    ),
+    Correction(
+        OldRule.FIRST_ROUTE_TAKEN,
+        (0, 1, 0),
+        "a slope distance is now reduced with its most accurate height difference",
+    ),
+    Correction(
+        OldRule.HORIZONTAL_AT_MEAN_HEIGHT,
+        (0, 1, 0),
+        "horizontal distances are now reduced from the instrument's height",
+    ),
 )
 
 

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from adjust import Network, Observation, SettingError, Settings, Station, UnsolvableError, adjust, reduce
+from tests.support.ellipsoid import Line
 from tests.support.files import example
 from tests.support.simulation import SECOND
 
@@ -32,7 +33,7 @@ def rows(key, network, settings):
 @pytest.mark.parametrize(
     ("route", "deflection", "worst"),
     [
-        ("zenith", "on", 1.0),
+        ("zenith", "on", 0.1),
         ("zenith", "off", 50),
         ("reciprocal", "on", 0.1),
         ("reciprocal", "off", 26),
@@ -44,6 +45,9 @@ def test_the_worst_error_of_each_route(route, deflection, worst):
         "lines",
         *example("mountain", reduce__heights=route, reduce__deflection=deflection, reduce__latitude=36.4),
     )
+    side_by_side = rows("routes", *example("mountain", reduce__latitude=36.4))
+    column = route if deflection == "on" else f"{route}_plain"
+    assert [row[column] for row in side_by_side] == approx([line["ellipsoid"] for line in lines], abs=2e-4)
     errors = [
         abs(line["ellipsoid"] - GEODESICS[tuple(sorted((line["from"], line["to"])))]) * 1000 for line in lines
     ]
@@ -57,7 +61,11 @@ def test_the_worst_error_of_each_route(route, deflection, worst):
 
 def test_the_tunnel_line_forward_and_back():
     found = reduce(*example("tunnel-line", reduce__radius=6_370_000)).tables
-    [pair], [precision] = found["pairs"].rows, found["precision"].rows
+    [pair], (precision, of_rises, *_) = found["pairs"].rows, found["precision"].rows
+    printed = [(140.180, 140.1725, 141.6335), (-140.165, -140.1725, -141.5305)]  # the means end in a cut 5
+    for row, numbers in zip(found["rises"].rows, printed, strict=True):
+        assert (row["one_way"], row["mean"], row["rise"]) == approx(numbers, abs=3e-4)
+    assert of_rises["sd"] == approx(0.015 / math.sqrt(2), abs=5e-4)  # its Δh are rounded to 1 mm
     assert [pair["forward"], pair["back"]] == approx([2616.434, 2616.435], abs=6e-4)
     assert precision["sd"] == approx(abs(pair["difference"]) / math.sqrt(2))
     assert precision["ratio"] == round(2620.601 / precision["sd"])
@@ -75,7 +83,7 @@ def test_the_papers_error_budget():
         approx(1.8, abs=0.05),
     )
     assert rows("budget", one_line(2800 / 2.62), Settings())[0]["rise_needed"] == approx(0.0047, abs=5e-5)
-    temperature, pressure, _ = rows("air", one_line(280), Settings())
+    temperature, pressure, *_ = rows("air", one_line(280), Settings())
     assert (temperature["light"], pressure["light"], pressure["microwaves"]) == approx(
         (1.0, 0.3, 0.3), abs=0.04
     )
@@ -100,7 +108,7 @@ def test_the_atmospheric_correction():
     assert "not applied" in adjust(*example("mountain", datum="free")).warnings[0]
 
 
-def test_each_line_takes_the_first_route_that_its_data_allow():
+def test_each_line_takes_a_route_that_its_data_allow():
     up, down = (
         Observation("zenith", "A", "B", math.acos(0.1)),
         Observation("zenith", "B", "A", math.acos(-0.1)),
@@ -115,11 +123,11 @@ def test_each_line_takes_the_first_route_that_its_data_allow():
 
 
 def test_a_zenith_angle_to_another_target_height_or_in_face_two():
-    flat = math.sqrt(2800**2 - 280**2)
-    same = Observation("zenith", "A", "B", math.atan2(flat, 280))
-    higher = Observation("zenith", "A", "B", math.tau - math.atan2(flat, 282), target_height=2)
+    line = Line(2800, (0, 280))
+    same, higher = line.zenith(0), line.zenith(0, target=2)
     one, other = (
-        rows("lines", one_line(280, zenith), Settings())[0]["ellipsoid"] for zenith in (same, higher)
+        rows("lines", Network([line.station(0)], [line.slope(0), zenith]), Settings())[0]["ellipsoid"]
+        for zenith in (same, higher._replace(value=math.tau - higher.value))
     )
     assert other == approx(one, abs=1e-6)
 

@@ -225,7 +225,7 @@ def test_reductions_take_heights_from_control_and_observations(kinds, start):
 def test_a_given_height_is_data_where_nothing_else_gives_one():
     assert "stations 41 and 42 as known" in said(reduce(*example("tunnel-line")), "given heights")
     stations = [Station("A", height=1500, fixed="H"), Station("C", height=0)]
-    found = reduce(Network(stations, [Observation("distance", "A", "C", 1000)]))
+    found = reduce(Network(stations, [Observation("distance", "C", "A", 1000)]))
     assert "station C as known (0.0 m)" in said(found, "given heights")
 
 

@@ -3,6 +3,7 @@
 import ctypes
 import os
 import random
+import shutil
 import sqlite3
 import subprocess
 import sys
@@ -81,6 +82,25 @@ def test_a_read_only_project_is_read_but_not_written(project, tmp_path, locked):
         target.chmod(0o755)
     assert done.returncode == 1 and done.stderr.startswith("Error: job.trig is read-only")
     assert snapshot(tmp_path) == before
+
+
+@only_linux
+@pytest.mark.parametrize("locked", ["file", "folder"])
+def test_a_read_only_project_of_an_older_format_is_read_as_well(tmp_path, locked, monkeypatch):
+    (archive := tmp_path / "archive").mkdir()
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setenv("TMPDIR", str(scratch))
+    path = archive / "job.trig"
+    shutil.copy(ROOT / "tests/store/projects/format-0001.trig", path)
+    target, before = path if locked == "file" else archive, snapshot(archive)
+    target.chmod(0o555)
+    try:
+        assert "Čačak" in limited(obey_permissions, "stations", path).stdout
+        done = limited(obey_permissions, "undo", path)
+    finally:
+        target.chmod(0o755)
+    assert done.returncode == 1 and done.stderr.startswith("Error: job.trig is read-only")
+    assert snapshot(archive) == before and not list(scratch.iterdir())
 
 
 def other_database(path):
