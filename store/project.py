@@ -159,10 +159,16 @@ class Project:
         over: Collection[str] = (),
         explain: bool = False,
         congruence: bool = False,
+        reference: Collection[str] = (),
         progress: Callable[[str], None] | None = None,
     ) -> list[Comparison]:
-        """Compare each of the other runs with the first. `over` names the stations to align on."""
-        questions = Questions(align=align, over=over, explain=explain, congruence=congruence)
+        """Compare each of the other runs with the first.
+
+        `over` names the stations to align on, and `reference` those that the congruence test relies on.
+        """
+        questions = Questions(
+            align=align, over=over, explain=explain, congruence=congruence, reference=reference
+        )
         return comparison.compare(self._database, first, others, questions, progress or (lambda stage: None))
 
     def adopt_as_variant(self, run: int, name: str) -> Revision | None:

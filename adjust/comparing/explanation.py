@@ -15,11 +15,15 @@ from adjust.methods.solution import Progress
 from adjust.result import Result
 from adjust.run.adjustment import run
 
+_REST = Cause("other differences, such as correlations or the program's version")
+_ROUNDING = 2e-6  # metres; each adjustment stops within half of this
+
 
 @dataclass(frozen=True)
 class Explanation:
     """The causes in the order in which they were made, each with its shifts; they add up to the whole.
 
+    Every share is the difference of two adjustments. What they leave of the whole is a cause of its own.
     `order_effect` is the most by which a share differs in the opposite order, if that can be solved.
     """
 
@@ -49,9 +53,11 @@ def explained(first: Input, second: Input, results: tuple[Result, Result], progr
         ]
         return None if np.isnan(found[comparable]).any() else found
 
+    start = position(first)
+
     def walk(waiting: list[Cause]) -> dict[Cause, Floats]:
-        state, here, steps = first, ends[0], {}
-        while len(waiting) > 1:
+        state, here, steps = first, ends[0] if start is None else start, {}
+        while waiting:
             for step in _next_steps(waiting):
                 cause = reduce(add, step)
                 progress(f"Trying {cause.text}")
@@ -59,11 +65,14 @@ def explained(first: Input, second: Input, results: tuple[Result, Result], progr
                     steps[cause], state, here = there - here, trial, there
                     waiting = [other for other in waiting if other not in step]
                     break
-            else:
+            else:  # the stored run is the only one that has a solution
+                steps[reduce(add, waiting)] = ends[1] - here
                 break
-        return steps | {reduce(add, waiting): ends[1] - here}
+        rest = ends[1] - ends[0] - sum(steps.values())
+        is_left = np.abs(rest[comparable]).max(initial=0) > _ROUNDING
+        return steps | {_REST: rest} if is_left or not steps else steps
 
-    found = causes(first, second, results) or [Cause("names, rounding or the program's version")]
+    found = causes(first, second, results)
     steps, backwards = walk(found), walk(found[::-1])
     effect = None
     if steps.keys() == backwards.keys():
@@ -78,4 +87,4 @@ def explained(first: Input, second: Input, results: tuple[Result, Result], progr
 
 
 def _next_steps(waiting: list[Cause]) -> list[Sequence[Cause]]:
-    return [*([cause] for cause in waiting), *(waiting[:count] for count in range(2, len(waiting)))]
+    return [*([cause] for cause in waiting), *(waiting[:count] for count in range(2, len(waiting) + 1))]

@@ -1,17 +1,19 @@
-"""What excluding an observation would do, from the factor that is already there."""
+"""What excluding an observation would do, from the factor that is already there if that can tell."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from adjust.comparing.difference import Shifts
+from adjust.comparing.difference import Shifts, difference
 from adjust.datum.minimum_trace import minimum_trace
 from adjust.errors import DataError, UnsolvableError
 from adjust.methods.solution import MOST_ITERATIONS, SETTLED
 from adjust.model.selection import excluding
-from adjust.run.analysis import Analysis
+from adjust.run.adjustment import run
+from adjust.run.analysis import Analysis, is_least_squares
 from adjust.run.reliability import UNCHECKED
+from adjust.settings import Settings
 from adjust.statistics.distributions import chi2_bounds
 
 
@@ -27,10 +29,49 @@ class Preview:
     shifts: Shifts
 
 
+def takes_a_run(settings: Settings) -> bool:
+    """Say whether an exclusion changes more than the normal equations: reductions, weights or stages."""
+    return (
+        settings.reduce_to != "none"
+        or (settings.snoop, settings.robust, settings.variance_components) != ("off", "off", "off")
+        or not is_least_squares(settings)
+        or (settings.method == "single-point" and settings.single_point_accuracy == "customary")
+    )
+
+
 def without(analysis: Analysis, number: int) -> Preview:
+    """Return what the run would give with one more observation excluded."""
+    settings = analysis.result.settings
+    if settings.design == "on":
+        raise DataError(
+            "There is no preview for a design, as it has no values to move a station. Exclude it, and run."
+        )
+    return _adjusted_again(analysis, number) if takes_a_run(settings) else _downdated(analysis, number)
+
+
+def _adjusted_again(analysis: Analysis, number: int) -> Preview:
+    before, settings = analysis.result, analysis.result.settings
+    o = before.observations
+    is_spent = (o.kind == "zenith") & (settings.reduce_to != "none") & ~np.isnan(o.value)
+    rows = np.flatnonzero((o.id == number) & ~o.excluded & (~o.left_out | is_spent))
+    if number < 1 or not len(rows):
+        raise DataError(f"Observation {number} takes no part in this run.")
+    name = o.name(rows[0])
+    try:
+        after = run(
+            analysis.network, replace(settings, exclude=settings.exclude | {number}), lambda stage: None
+        )
+    except UnsolvableError as error:
+        raise UnsolvableError(f"Without the {name} there is no solution. {error}") from None
+    changed = difference(before, after)
+    if changed.only_in_first:
+        raise UnsolvableError(f"Nothing checks the {name}; without it something would be undetermined.")
+    summary = after.summary
+    return Preview(name, summary.dof, summary.chi2, summary.sigma0_ratio, summary.global_test, changed.shifts)
+
+
+def _downdated(analysis: Analysis, number: int) -> Preview:
     """Take an observation out of the normal equations (Woodbury), and see where the stations go."""
-    if analysis.result.settings.design == "on" or not analysis.is_least_squares:
-        raise DataError("There is no preview for a design, or for this model of orders. Exclude it, and run.")
     model, problem, estimate = analysis.model, analysis.problem, analysis.estimate
     gone = np.flatnonzero(~excluding(model.selection, number).used[analysis.rows])
     if not len(gone):

@@ -15,3 +15,5 @@ class OldRule(Enum):
     SERIES_REDUCE = "reduction-geometry"
     FIRST_ROUTE_TAKEN = "reduction-route"
     HORIZONTAL_AT_MEAN_HEIGHT = "horizontal-distance-height"
+    ROBUST_WITHOUT_SCALE = "robust-scale"
+    DESIGN_ALWAYS_PLAIN = "design-settings"

@@ -6,10 +6,10 @@ from functools import partial
 from adjust.methods.solution import Progress
 from adjust.model.old_rules import OldRule
 from adjust.model.orienting import require_one_north
-from adjust.model.selection import select, without_planned
+from adjust.model.selection import Selection, select, without_planned
 from adjust.network import Network
 from adjust.result import Result
-from adjust.run import control, design, reweighting, snooping
+from adjust.run import control, design, reweighting, robust, snooping
 from adjust.run.reweighting import Solver
 from adjust.run.solving import solved
 from adjust.settings import Settings
@@ -19,7 +19,7 @@ from adjust.wording import listed
 def run(
     network: Network, settings: Settings, progress: Progress, old_rules: frozenset[OldRule] = frozenset()
 ) -> Result:
-    """Each extra wraps the solver before it, so snooping sees the estimated variance components."""
+    """Adjust a network, or predict its precision if it is a design."""
     selection = replace(select(network, settings), old_rules=old_rules)
     if not settings.epoch and len(epochs := set(network.observations.epoch.tolist()) - {""}) > 1:
         warning = (
@@ -27,15 +27,24 @@ def run(
             "epoch's own variant, or set epoch=all."
         )
         selection = selection.warned(warning)
-    solve: Solver = partial(solved, progress=progress)
     if design.is_design(selection):
-        return design.predicted(solve, selection)
-    if settings.variance_components == "on":
+        return design.predicted(partial(solved, progress=progress), selection)
+    result = of_selection(selection, progress)
+    require_one_north(selection.observations, result)
+    return control.with_misfits(network, result)
+
+
+def of_selection(selection: Selection, progress: Progress) -> Result:
+    """Each extra wraps the solver before it, so snooping sees the estimated weights."""
+    settings = selection.settings
+    solve: Solver = partial(solved, progress=progress)
+    is_robust, robust_last = settings.robust != "off", OldRule.ROBUST_WITHOUT_SCALE in selection.old_rules
+    if is_robust and not robust_last:  # with any variance components
+        solve = partial(robust.robust, solve)
+    elif settings.variance_components == "on":
         solve = partial(reweighting.with_variance_components, solve)
     if settings.snoop == "on":
         solve = partial(snooping.snooped, solve)
-    if settings.robust != "off":
-        solve = partial(reweighting.robust, solve)
-    result = solve(without_planned(selection))
-    require_one_north(selection.observations, result)
-    return control.with_misfits(network, result)
+    if is_robust and robust_last:
+        solve = partial(robust.robust, solve)
+    return solve(without_planned(selection))

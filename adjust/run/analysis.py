@@ -14,6 +14,7 @@ from adjust.network import Network
 from adjust.result import Result
 from adjust.run import design
 from adjust.run.minimum import reduced_minimum
+from adjust.settings import Settings
 from adjust.wording import named
 
 _SAME_SOLUTION = 1e-4  # metres
@@ -23,7 +24,7 @@ class Analysis:
     """The least-squares solution with the exclusions and weights that a result ended on."""
 
     def __init__(self, network: Network, result: Result) -> None:
-        self.result = result
+        self.network, self.result = network, result
         selection = as_in(result, select(network, result.settings))
         if result.settings.design == "on":
             selection = design.as_if_measured(selection)
@@ -48,7 +49,7 @@ class Analysis:
     @property
     def is_least_squares(self) -> bool:
         """Whether the run's coordinates are those of this solution."""
-        return self.result.settings.method != "orders" or self.result.settings.orders_model == "exact"
+        return is_least_squares(self.result.settings)
 
     @cached_property
     def position(self) -> Floats:
@@ -71,10 +72,7 @@ class Analysis:
 
     def cofactors(self, functions: Floats) -> Floats:
         """Return Fᵀ Q F for linear functions of the slots, a column each."""
-        datum = self.estimate.datum
-        held = (functions - datum.constraints @ (datum.motions.T @ functions))[self.estimate.normals.solved]
-        cofactors: Floats = held.T @ self.estimate.factor.solve(held)
-        return cofactors
+        return cofactors_of(self.estimate, functions)
 
     def unexplained(self, effects: Floats) -> Floats:
         """Return P Qvv P times each column of effects on the observations."""
@@ -97,6 +95,19 @@ class Analysis:
             raise DataError(f"The run has no {named(unknown)}. Check the spelling.")
         index = {name: row for row, name in enumerate(self.model.stations.name.tolist())}
         return np.array([index[name] for name in names], np.intp)
+
+
+def is_least_squares(settings: Settings) -> bool:
+    """Say whether a method's coordinates are those of one joint adjustment."""
+    return settings.method != "orders" or settings.orders_model == "exact"
+
+
+def cofactors_of(estimate: parametric.Estimate, functions: Floats) -> Floats:
+    """Return Fᵀ Q F in the estimate's datum."""
+    datum = estimate.datum
+    held = (functions - datum.constraints @ (datum.motions.T @ functions))[estimate.normals.solved]
+    cofactors: Floats = held.T @ estimate.factor.solve(held)
+    return cofactors
 
 
 def as_in(result: Result, selection: Selection) -> Selection:

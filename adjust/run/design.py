@@ -8,10 +8,16 @@ import numpy as np
 
 from adjust.errors import UnsolvableError
 from adjust.model.equations import Model
+from adjust.model.old_rules import OldRule
 from adjust.model.selection import Selection
 from adjust.network import NONE, kinds
+from adjust.network.records import HEIGHT
+from adjust.reductions.applying import with_reductions
 from adjust.result import Result
-from adjust.wording import named
+from adjust.wording import listed, named
+
+_WEATHER = ("pressure", "temperature", "humidity", "wet_bulb")
+_NEED_RESIDUALS = ("snoop", "robust", "variance_components")
 
 
 def is_design(selection: Selection) -> bool:
@@ -22,39 +28,55 @@ def is_design(selection: Selection) -> bool:
 
 
 def as_if_measured(selection: Selection) -> Selection:
-    """Return the selection with the values that its stations' coordinates give."""
+    """Return the selection as its reductions leave it, with the values that its coordinates give."""
+    if selection.settings.reduce_to != "none" and OldRule.DESIGN_ALWAYS_PLAIN not in selection.old_rules:
+        # Which observations remain, as what kind and with what weight, does not depend on the last digits.
+        selection = replace(with_reductions(_simulated(selection, needs_heights=False)), sheets=())
+    return replace(_simulated(selection), settings=replace(selection.settings, reduce_to="none"))
+
+
+def _simulated(selection: Selection, *, needs_heights: bool = True) -> Selection:
     o, stations = selection.observations, selection.stations
     curved = o.take(selection.used & ~kinds.IS_LINEAR[o.kind]).components(len(stations))
+    curved[:, HEIGHT] &= needs_heights
     if (lacking := np.any(curved & np.isnan(stations.position), axis=1)).any():
         raise UnsolvableError(
             f"A design needs the planned positions of {named(stations.name[lacking])}. Give rough ones."
         )
-    settings = replace(selection.settings, reduce_to="none")
-    blank = replace(o, value=np.zeros(len(o)), pressure=np.full(len(o), np.nan))
+    weather = {name: np.full(len(o), np.nan) for name in o.columns() if name.endswith(_WEATHER)}
+    blank = replace(o, value=np.zeros(len(o)), **weather)
     position = np.where(o.components(len(stations)), np.nan_to_num(stations.position), stations.position)
+    if not needs_heights and not (missing := np.isnan(stations.position[:, HEIGHT])).all():
+        position[missing, HEIGHT] = stations.position[~missing, HEIGHT].mean()
     model = Model(replace(selection, observations=blank))
     values = o.value.copy()
     values[selection.used] = model.linearise(model.by_slot(position, 0.0))[0]
     values[kinds.IS_ANGULAR[o.kind]] %= math.tau
-    return replace(
-        selection,
-        settings=settings,
-        observations=replace(blank, value=values),
-        stations=replace(stations, position=position),
-    )
+    if OldRule.DESIGN_ALWAYS_PLAIN in selection.old_rules:
+        stations = replace(stations, position=position)
+    return replace(selection, observations=replace(blank, value=values), stations=stations)
 
 
 def predicted(solve: Callable[[Selection], Result], selection: Selection) -> Result:
-    """Adjust the planned values, and keep only what does not depend on them."""
+    """Adjust the planned values by the run's method, and keep only what does not depend on them."""
     simulated = as_if_measured(selection)
-    result = solve(
-        replace(simulated, settings=replace(simulated.settings, variance="apriori", method="parametric"))
-    )
+    settings = replace(simulated.settings, variance="apriori")
+    if OldRule.DESIGN_ALWAYS_PLAIN in selection.old_rules:
+        settings = replace(settings, method="parametric")
+    result = solve(replace(simulated, settings=settings))
+    chosen = settings.as_text()
+    idle = [f"{key}={chosen[key]}" for key in _NEED_RESIDUALS if chosen[key] != "off"]
+    notes = [f"A design has no residuals, so there is no effect of {listed(idle)}."] if idle else []
     nothing = np.full(len(result.observations), np.nan)
     summary = replace(
         result.summary, chi2=0.0, sigma0_ratio=None, global_test=None, chi2_lower=None, chi2_upper=None
     )
     observations = replace(result.observations, residual=nothing, w=nothing, flagged=nothing > 0)
     return replace(
-        result, settings=replace(selection.settings, design="on"), summary=summary, observations=observations
+        result,
+        settings=replace(selection.settings, design="on"),
+        summary=summary,
+        observations=observations,
+        warnings=(*notes, *result.warnings),
+        sheets=(),  # a method's own tables would show misclosures that nobody measured
     )

@@ -23,12 +23,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Questions:
-    """What a comparison should answer beyond the differences. `over` are the stations to align on."""
+    """What a comparison should answer beyond the differences.
+
+    `over` are the stations to align on, and `reference` those of the congruence test; each asks for it.
+    """
 
     align: bool = False
     over: Collection[str] = ()
     explain: bool = False
     congruence: bool = False
+    reference: Collection[str] = ()
 
 
 @dataclass(frozen=True)
@@ -63,7 +67,7 @@ class Comparison:
 
     @property
     def shifts_to_show(self) -> Shifts:
-        """The displacements against the stable stations if they were sought, and otherwise the shifts."""
+        """The displacements against the reference stations if they were tested, and otherwise the shifts."""
         if not self.congruence:
             return self.difference.shifts
         rows = self.congruence.displacements.rows
@@ -114,7 +118,7 @@ def with_list(run: Run, stations: Collection[Station], name: str, questions: Que
 def _analysed(
     database: Database, pair: Comparison, questions: Questions, progress: Callable[[str], None]
 ) -> Comparison:
-    if not pair.second or not (questions.explain or questions.congruence):
+    if not pair.second or not (questions.explain or questions.congruence or questions.reference):
         return pair
     from adjust.comparing.congruence import congruence  # these load scipy
     from adjust.comparing.explanation import explained
@@ -123,8 +127,8 @@ def _analysed(
     results = (pair.first.result, pair.second.result)
     if questions.explain:
         pair = replace(pair, explanation=explained(*inputs, results, progress))
-    if questions.congruence:
-        found = congruence(inputs, results, progress)
+    if questions.congruence or questions.reference:
+        found = congruence(inputs, results, progress, questions.reference)
         pair = replace(pair, congruence=found, warnings=found.warnings)
     return pair
 

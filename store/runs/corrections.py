@@ -67,6 +67,16 @@ CORRECTIONS = (
         (0, 1, 0),
         "horizontal distances are now reduced from the instrument's height",
     ),
+    Correction(
+        OldRule.ROBUST_WITHOUT_SCALE,
+        (0, 1, 0),
+        "a robust fit now estimates the scale, and lowered weights no longer improve its test and precision",
+    ),
+    Correction(
+        OldRule.DESIGN_ALWAYS_PLAIN,
+        (0, 1, 0),
+        "a design now follows the method, the reductions and the datum of the real run",
+    ),
 )
 
 

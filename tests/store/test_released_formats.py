@@ -18,7 +18,7 @@ from tests.support.files import rows_of
 KEPT = Path(__file__).parent / "projects"
 # The latest format may still grow, so it gets its kept projects, and its place here, when it is released.
 RELEASED = ["0001"]
-CORRECTED = {"format-0001-methods": {4: ["held-scale"], 10: ["reduction-geometry"]}}
+CORRECTED = {"format-0001-methods": {4: ["held-scale"], 10: ["reduction-geometry"], 13: ["robust-scale"]}}
 
 
 def assert_still_says(now, then):

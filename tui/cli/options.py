@@ -27,6 +27,10 @@ Align = Annotated[bool, typer.Option("--align", help="Remove shift, rotation and
 Over = Annotated[str, typer.Option("--over", metavar="STATIONS", help="Align on these only, such as A,B,C.")]
 Explain = Annotated[bool, typer.Option("--explain", help="Split each shift among its causes.")]
 Congruence = Annotated[bool, typer.Option("--congruence", help="Test two epochs for movement.")]
+Reference = Annotated[
+    str,
+    typer.Option("--reference", metavar="STATIONS", help="That test's reference stations; else the control."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 Assignments = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="May be repeated.")]
 VariantName = Annotated[str, typer.Option("--variant", metavar="NAME", help="One of the project's variants.")]
@@ -153,9 +157,15 @@ def loaded(reading: dict[str, Any], inputs: list[Path], project: "Project | None
     return load_files(inputs, import_options(reading))
 
 
-def questions(align: bool, over: str, explain: bool, congruence: bool) -> "Questions":
+def questions(align: bool, over: str, explain: bool, congruence: bool, reference: str) -> "Questions":
     """Return what a comparison was asked."""
     from adjust.settings.lists import station_entries
     from store.runs.comparison import Questions
 
-    return Questions(align=align, over=station_entries(over), explain=explain, congruence=congruence)
+    return Questions(
+        align=align,
+        over=station_entries(over),
+        explain=explain,
+        congruence=congruence,
+        reference=station_entries(reference),
+    )

@@ -112,6 +112,7 @@ def compare(
     over: options.Over = "",
     explain: options.Explain = False,
     congruence: options.Congruence = False,
+    reference: options.Reference = "",
     full: Full = False,
     as_json: AsJson = False,
     **reading: str,
@@ -120,13 +121,13 @@ def compare(
     from store import queries
 
     files = [side for side in sides if not side.isdecimal()]
-    if len(sides) < 2 or sides[0] in files or (files and (explain or congruence)):
+    if len(sides) < 2 or sides[0] in files or (files and (explain or congruence or reference)):
         raise typer.BadParameter(
             "Give two or more runs. A coordinate file may follow a run, but can only be aligned."
         )
     first, *others = (int(side) for side in sides if side not in files)
     project = opened(path)
-    questions = options.questions(align, over, explain, congruence)
+    questions = options.questions(align, over, explain, congruence, reference)
     with output.progress("Comparing") as stage:
         comparisons = project.compare(first, *others, **vars(questions), progress=stage) if others else []
         comparisons += [
@@ -157,14 +158,18 @@ def export(
     over: options.Over = "",
     explain: options.Explain = False,
     congruence: options.Congruence = False,
+    reference: options.Reference = "",
 ) -> None:
     """Write a report, tables, a drawing or the network, as OUT's ending says."""
     from tui.export import export as write
     from tui.export import outcome
     from tui.report.grid import Report
 
+    if reference and len(numbers or ()) < 2:
+        raise typer.BadParameter("--reference is for a comparison. Give --run twice.")
+    questions = options.questions(align, over, explain, congruence, reference)
     with output.progress("Writing"):
-        done = write(opened(path), out, numbers or (), options.questions(align, over, explain, congruence))
+        done = write(opened(path), out, numbers or (), questions)
     output.show(Report(outcome(done)))
 
 

@@ -144,6 +144,7 @@ def _pair(pair: "Comparison") -> Json:
         extra["order_effect"] = explanation.order_effect
     if test := pair.congruence:
         extra["congruence"] = {"passed": test.congruent, "holds": test.holds, "steps": sheet_rows(test.steps)}
+        extra["congruence"] |= {"reference": test.reference, "held": test.held, "basis": test.basis}
         extra |= {"moved": test.moved, "displacements": sheet_rows(test.displacements)}
     return found | extra
 

@@ -45,7 +45,9 @@ def report(comparisons: Sequence[Comparison], display: Display) -> Report:
     lines, answers = [], []
     for pair in comparisons:
         how = ", aligned" if pair.alignment else ""
-        outcome = verdict.largest_shift(pair.difference.shifts)
+        outcome = verdict.largest_shift(pair.shifts_to_show)
+        if pair.congruence:
+            how = f", relative to {pair.congruence.basis}"
         lines.append(Line(f"{_named(pair)} against run {pair.first.number}{how}: {outcome}.", "title"))
         lines += [
             *findings.lead(pair, display),
@@ -146,6 +148,8 @@ def _shifts(comparisons: Sequence[Comparison], display: Display) -> Grid:
         "Each minus run "
         f"{comparisons[0].first.number}{', after aligning' if comparisons[0].alignment else ''}."
     )
+    if comparisons[0].congruence:
+        note += " These are the runs' own coordinates, with their control; they are not the displacements."
     return Grid("Shifts", columns, _largest_first(sizes), note, stations=lambda row: [names[row]])
 
 

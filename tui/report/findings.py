@@ -24,7 +24,7 @@ _SLIGHT = 0.05  # of a shift; smaller shares are named together
 def lead(pair: Comparison, display: Display) -> list[Line]:
     """Return the answers in words."""
     lines = warning_lines(pair.warnings)
-    lines += [_congruence(pair.congruence)] if pair.congruence else []
+    lines += [_congruence(pair.congruence), *_reference(pair.congruence)] if pair.congruence else []
     lines += [Line(_alignment(pair.alignment, display))] if pair.alignment else []
     if pair.explanation and len(shifts := pair.difference.shifts) and shifts.size.max() > LEAST_SHIFT:
         row = int(shifts.largest_first()[0])
@@ -54,6 +54,20 @@ def _congruence(found: "Congruence") -> Line:
         f"{sentence(named(found.moved))} moved" if found.moved else "No single station moved significantly"
     )
     return Line(f"{test}. {moved}.", "bad" if found.moved or not found.congruent else "good")
+
+
+def _reference(found: "Congruence") -> list[Line]:
+    tests = [row for row in found.steps.rows if row["among"] == "reference"]
+    if len(found.reference) == len(found.displacements.rows):
+        return [Line("The stable stations were sought among all.")]
+    if not tests:
+        return []
+    figures = f"({tests[0]['test']:.2f} against {tests[0]['limit']:.2f})"
+    if gone := set(found.reference) - set(found.held):
+        return [Line(f"Of the reference stations {figures}, {listed(sorted(gone))} did not hold.", "bad")]
+    if tests[0]["failed"]:
+        return [Line(f"The reference stations disagree {figures}, but none stands out.", "warning")]
+    return [Line(f"The reference {named(found.reference, 5)} held {figures}.")]
 
 
 def _alignment(found: Alignment, display: Display) -> str:

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from adjust.run.analysis import Analysis
 
 _PAUSE = 0.08  # seconds for which the cursor must rest before a preview starts
+_MOST_TO_RUN_AGAIN = 1_000  # observations, for a preview that takes a whole adjustment
 _MOST_UNASKED = 20_000  # observations; a larger run is factorised for previews only after a diagnosis
 
 
@@ -109,8 +110,10 @@ class Inquiries:
             return
 
         def work() -> str:
-            from adjust.diagnosis.preview import without
+            from adjust.diagnosis.preview import takes_a_run, without
 
+            if takes_a_run(run.result.settings) and len(run.result.observations) > _MOST_TO_RUN_AGAIN:
+                return "A preview of this run takes a whole adjustment. Exclude the observation, and run."
             try:
                 return verdict.preview(without(self._analysis(run), number))
             except TrigpointError as error:

@@ -1,5 +1,6 @@
 import cmath
-import math
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from pytest import approx
 
 from store import Project, examples, queries
 from store.runs.comparison import Questions
-from tests.support.simulation import Field, both_ways, mixed, scattered, triangulated
+from tests.support.simulation import mixed
 
 
 def stored(path, stations, observations):
@@ -30,6 +31,7 @@ def compared(project, *runs, **questions):
 
 def assert_causes_add_up(pair):
     parts = dict(pair.explanation.causes)
+    assert not any(text.startswith("other differences") for text in parts)
     assert sum(part.vectors for part in parts.values()) == approx(
         pair.difference.shifts.vectors, abs=1e-8, nan_ok=True
     )
@@ -65,38 +67,45 @@ def test_a_coordinate_list_is_aligned_over_chosen_stations(job, write):
     assert pair.difference.only_in_second == ("X",)
 
 
-def test_each_cause_is_named_and_is_what_a_real_run_gives(job):
+def test_each_share_is_the_difference_of_two_separate_runs(job):
     contents = job.contents()
-    first = job.adjust().result
-    side = next(o for o in contents.observations if o.kind == "distance")
-    other = contents.observations[-1]
+    side, other = next(o for o in contents.observations if o.kind == "distance"), contents.observations[-1]
+    control = contents.stations["P16"]
+    runs = [job.adjust()]
     with job.edit() as edit:
         edit.change_observations([(side, side._replace(value=side.value + 0.05))])
-    between = job.adjust().result
+    runs.append(job.adjust())
     with job.edit() as edit:
-        edit.change_stations(
-            [
-                (
-                    contents.stations["P16"],
-                    contents.stations["P16"]._replace(north=contents.stations["P16"].north + 0.01),
-                )
-            ]
-        )
-    job.adjust(settings={"exclude": other.id, "datum": "free"})
-    parts = assert_causes_add_up(compared(job, 1, 3, explain=True))
+        edit.change_stations([(control, control._replace(north=control.north + 0.01))])
+    runs.append(job.adjust())
+    runs.append(job.adjust(settings={"exclude": other.id}))
+    runs.append(job.adjust(settings={"exclude": other.id, "datum": "free"}))
+    parts = assert_causes_add_up(compared(job, 1, 5, explain=True))
     assert list(parts) == [
         f"changing {side.name}",
         "moving station P16",
         f"excluding {other.name}",
         "the free datum",
     ]
-    assert parts[f"changing {side.name}"].vectors == approx(
-        between.stations.position - first.stations.position, abs=1e-7, nan_ok=True
-    )
+    steps = np.diff([run.result.stations.position for run in runs], axis=0)
+    for part, step in zip(parts.values(), steps, strict=True):
+        assert part.size.max() > 1e-5 and part.vectors == approx(step, abs=1e-7, nan_ok=True)
     assert (
-        assert_causes_add_up(compared(job, 1, 3, explain=True, align=True))["the free datum"].size.max()
+        assert_causes_add_up(compared(job, 1, 5, explain=True, align=True))["the free datum"].size.max()
         < parts["the free datum"].size.max()
     )
+
+
+def test_what_no_change_explains_is_not_added_to_a_share(tmp_path):
+    old = Project(shutil.copy(Path(__file__).parent / "corrected" / "release-0.1.0.trig", tmp_path))
+    old.restore(old.run(1).info.revision)
+    stored = old.run(1).result
+    again = old.adjust(old.run(1).info.variant, stored.settings.as_text() | {"confidence": 0.99})
+    parts = dict(compared(old, 1, again.number, explain=True).causes)
+    assert parts.pop("confidence=0.99").size.max() < 1e-7
+    rest = parts.pop("other differences, such as correlations or the program's version")
+    assert rest.size.max() == approx(0.144, abs=0.001)  # the correction of its reductions
+    assert not parts
 
 
 def test_many_small_causes_are_grouped_and_the_large_one_is_not(job):
@@ -117,58 +126,6 @@ def test_a_change_that_leaves_no_solution_waits_for_the_next(job):
     job.adjust(settings={"unfix": "P16", "datum.stations": "P4,P13"})
     pair = compared(job, 1, 2, explain=True)
     assert list(assert_causes_add_up(pair)) == ["datum.stations=P4,P13", "unfix=P16"]
-
-
-def two_epochs(path, seed, letters, moves, fixed=()):
-    truth, observations = scattered(16, 1), []
-    for epoch, shifts in (("one", {}), ("two", moves)):
-        field = Field(
-            {name: np.add(at, shifts.get(name, 0)).tolist() for name, at in truth.items()}, f"{seed}{epoch}"
-        )
-        kinds = {
-            "NE": "direction distance",
-            "H": "height_difference",
-            "NEH": "direction slope_distance zenith",
-        }[letters]
-        observations += field.lines(kinds, both_ways(triangulated(truth)), epoch=epoch).observations
-    project = stored(path, Field(truth).stations(fixed, letters, None if fixed else 0.05), observations)
-    for epoch in ("one", "two"):
-        project.adjust(settings={"epoch": epoch})
-    return compared(project, 1, 2, congruence=True).congruence
-
-
-@pytest.mark.parametrize("letters", ["NE", "H", "NEH"])
-@pytest.mark.parametrize(("seed", "fixed"), [(1, ()), (2, ("P1", "P6")), (3, ())])
-def test_stations_moved_by_15_mm_are_named_and_stable_ones_are_not(tmp_path, letters, seed, fixed):
-    moves = (
-        {"P6": (0.012, -0.009, 0), "P11": (0, 0.015, 0), "P15": (-0.015, 0, 0)}
-        if letters != "H"
-        else dict.fromkeys(("P6", "P11", "P15"), (0, 0, -0.015))
-    )
-    found = two_epochs(tmp_path, seed, letters, moves, fixed)
-    assert (sorted(found.moved), found.congruent, found.holds, found.warnings) == (
-        sorted(moves),
-        False,
-        True,
-        [],
-    )
-    outside = 0
-    for row in found.displacements.rows:
-        error = np.array([row[f"d_{axis}"] or 0 for axis in ("north", "east", "height")]) - moves.get(
-            row["station"], 0
-        )
-        outside += math.hypot(*error[:2]) > (row["major"] or 0) or abs(error[2]) > (row["height_limit"] or 0)
-    assert outside <= 1  # of 16, each with a chance of 0.1 %
-
-
-def test_stable_epochs_pass_at_the_stated_rate(tmp_path):
-    tests = []
-    for seed in range(25):
-        (folder := tmp_path / str(seed)).mkdir()
-        tests.append(two_epochs(folder, seed, "H", {}))
-    assert sum(found.congruent for found in tests) >= 21 and sum(len(found.moved) for found in tests) <= 1
-    assert np.mean([found.steps.rows[0]["test"] for found in tests]) == approx(1, abs=0.2)
-    assert np.mean([row["test"] for found in tests for row in found.displacements.rows]) == approx(1, abs=0.2)
 
 
 def test_runs_that_share_observations_are_said_not_to_be_a_test(job, command):

@@ -84,3 +84,16 @@ def test_every_old_rule_is_a_correction_in_the_manual():
     assert [correction.rule for correction in CORRECTIONS] == list(OldRule)
     page = (ROOT / "docs" / "corrections.md").read_text(encoding="utf-8")
     assert all(f"`{rule.value}`" in page for rule in OldRule)
+
+
+def test_robust_runs_and_designs_of_the_release_are_named_as_corrected(tmp_path, command):
+    """Danish; Huber with snooping and components; and designs: of held orders, plain, and on a grid."""
+    path = shutil.copy(Path(__file__).parent / "corrected" / "release-0.1.0-statistics.trig", tmp_path)
+    found = command("verify", path, "--json")
+    assert (found["runs"], found["faults"]) == (5, [])
+    assert {c["run"]: c["corrections"] for c in found["corrections"]} == {
+        1: ["robust-scale"],
+        2: ["robust-scale"],
+        3: ["design-settings"],
+        5: ["design-settings"],
+    }

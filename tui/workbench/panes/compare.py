@@ -43,7 +43,7 @@ class ComparePane(Pane):
             "m",
             "ask('congruence')",
             "Moved?",
-            tooltip="Test two epochs for movement (congruence)",
+            tooltip="Test two epochs for movement, against any marked stations or else the control",
             id="congruence",
         ),
         Binding(
@@ -97,7 +97,11 @@ class ComparePane(Pane):
             "congruence": bool(pair.congruence),
         }
         asked[question] = not asked[question]
-        questions = Questions(over=self.host.marked_stations() if asked["align"] else (), **asked)
+        marked = self.host.marked_stations()
+        reference = marked if question == "congruence" else pair.questions.reference
+        questions = Questions(
+            over=marked if asked["align"] else (), reference=reference if asked["congruence"] else (), **asked
+        )
         runs = runs_of(self.comparisons)
         # A run of all epochs together is no epoch to test against.
         epochs = [run for run in runs if run.result.settings.epoch not in ("", "all")]
@@ -109,6 +113,8 @@ class ComparePane(Pane):
                 lambda job: project.compare(*numbers, **vars(questions), progress=job.report),
                 self.host.show_comparison,
             )
+        elif question != "align":
+            self.host.say("A coordinate list can only be aligned. Compare two runs for that.", "warning")
         elif self._list:
             self._compare_list(pair.first.number, self._list[0], questions, self._list[1])
 
