@@ -119,7 +119,7 @@ def _require_fit(problem: Problem, staging: Staging) -> None:
     )
     reasons = {
         f"it is limited to {MOST_EQUATIONS:,} observations and unknowns": is_large,
-        "a part of the network has neither a fixed station nor one of the first order": np.any(
+        "a part of the network is held neither by fixed stations nor by the first order": np.any(
             staging.held & ~first
         ),
         "its datum is the first order's, and the datum stations are of a lower one": is_datum_lower

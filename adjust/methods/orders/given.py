@@ -50,6 +50,8 @@ def sound_equations(
     without = "The orders are fitted in without fictitious equations"
     equations = fictitious_equations(model, staging, given)
     none = equations.take(np.zeros(len(equations.slots), bool))
+    if len(staging.stages) == 1:
+        return none, ["There are no fictitious equations, since all orders had to be adjusted at once."]
     if not len(equations.slots):
         return none, [f"{without}, since the lower ones have no given {what}."]
     if (adrift := observed.datum.carriers & ~given).any():

@@ -79,11 +79,9 @@ def of_steps(
         order = staging.stages[step.place].order
         if step.spread is not None and len(step.spread) <= MOST_SHOWN:
             sheets.append(paper.weights(step.spread, step.place))
-        sheets.append(
-            paper.normals(f"{'Update' if step.formula == worked.UPDATE else 'Order'} {order}", step)
-        )
+        sheets += paper.normals(f"{'Update' if step.formula == worked.UPDATE else 'Order'} {order}", step)
     whole = sums_of(problem, state, minimum_trace(model, state, observed.design, problem.parts))
-    sheets.append(paper.normals("At once", worked.joint_step(observed, whole)))
+    sheets += paper.normals("At once", worked.joint_step(observed, whole))
     return [found for found in sheets if found.rows]
 
 
@@ -114,7 +112,6 @@ class _Paper:
         ]
         by_stage = np.argsort(places, kind="stable")
         self.places, self.names = places[by_stage], np.array(names, object)[by_stage]
-        self.ids = np.pad(o.id, (0, extra), constant_values=NONE)[by_stage]
         self.rows = np.vstack([observed.a.toarray(), sums.rows, fictitious.rows])[by_stage]
         self.free_terms = np.pad(observed.free_terms, (0, extra))[by_stage]
         self.row_units = np.where(np.pad(kinds.IS_ANGULAR[o.kind], (0, extra)), ARCSECOND, MM)[by_stage]
@@ -131,7 +128,6 @@ class _Paper:
         coefficients = self.rows * self.unknown_units / self.row_units[:, None]
         columns = [
             (Heading("equation", "equation"), self.names),
-            (Heading("id", "", COUNT), [None if number == NONE else number for number in self.ids.tolist()]),
             (Heading("order", "order", COUNT, 2), self.orders[self.places]),
             (Heading("quantity", ""), _quantities(self.row_units)),
             *_matrix(self.unknowns, coefficients),
@@ -159,8 +155,8 @@ class _Paper:
         note = "Q = p⁻¹ + A Qx̄ Aᵀ (14) allows for the higher orders' errors; Q⁻¹ (15) are the weights."
         return sheet(f"weights_{order}", f"Weights {order}", columns, note)
 
-    def normals(self, title: str, step: Step) -> Sheet:
-        """Return a step's normal equations: their terms, their sum with its solution, and its inverse."""
+    def normals(self, title: str, step: Step) -> list[Sheet]:
+        """Return a step's normal equations with their solution and their terms; and the inverse."""
         units, names = self.unknown_units[step.chosen], self.unknowns[step.chosen].tolist()
         scale, blank = units * self.unit / MM, np.full(len(names), np.nan)
         parts = {
@@ -171,9 +167,8 @@ class _Paper:
         normal = sum((part.normal for part in parts.values()), np.zeros((len(names),) * 2))
         terms = sum((part.terms for part in parts.values()), np.zeros(len(names)))
         blocks = {
-            **({name: (*part, blank) for name, part in parts.items()} if len(parts) > 1 else {}),
             "N": (normal, terms, step.changes[step.chosen]),
-            "N⁻¹": (np.linalg.inv(normal), blank, blank),
+            **({name: (*part, blank) for name, part in parts.items()} if len(parts) > 1 else {}),
         }
         matrix, n, changes = (np.concatenate(column) for column in zip(*blocks.values(), strict=True))
         columns = [
@@ -184,9 +179,17 @@ class _Paper:
             (Heading("normal_term", "n", SMALL_LENGTH), n),
             (Heading("solution", "change", OWN), changes),
         ]
-        above = " N and n are the sums of the blocks above them." if len(parts) > 1 else ""
-        key = f"normals_{title.lower().replace(' ', '_')}"
-        return sheet(key, title, columns, f"{_NOTES[step.formula]}{above} {self.units_in_words}")
+        below = " N and n are the sums of the parts below them." if len(parts) > 1 else ""
+        key, inverse = title.lower().replace(" ", "_"), _matrix(names, np.linalg.inv(normal))
+        return [
+            sheet(f"normals_{key}", title, columns, f"{_NOTES[step.formula]}{below} {self.units_in_words}"),
+            sheet(
+                f"inverse_{key}",
+                f"{title} N⁻¹",
+                [(Heading("unknown", "row"), names), *inverse],
+                self.units_in_words,
+            ),
+        ]
 
 
 def _slot_names(model: Model) -> np.ndarray:

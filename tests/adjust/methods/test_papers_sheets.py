@@ -21,6 +21,8 @@ def printed(result, title):
 
 def block(result, title, name):
     """The numbers of one matrix, with n and the solution where it has them."""
+    if name == "N⁻¹":
+        return numbers(printed(result, f"{title} N⁻¹"), 1)
     lines = [line.replace("vf ", "vf").split() for line in printed(result, title)]
     return np.array([line[2:] for line in lines if line[0] == name], float)
 
