@@ -1,5 +1,6 @@
 """Two epochs, each adjusted without its control, and the differences of their coordinates."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -115,23 +116,34 @@ def free_epochs(
         notes.append(
             "datum=free leaves out the observed coordinates, so a movement of the whole cannot show."
         )
-    held: set[str] = set()
-    try:
-        epochs: list[Epoch] = []
-        for given, result, selection, rows in zip(inputs, results, tied, measured, strict=True):
-            start = epochs[0].result if epochs else result
-            kept = selection.observations.id[rows & (not are_control)]
-            epochs.append(_adjusted(_freed(given, start, kept), progress))
-            if _left_out(epochs[-1].result) > _left_out(result):
-                raise UnsolvableError("The control is part of the figure.")
-    except UnsolvableError:
-        epochs = [_adjusted(selection, progress) for selection in tied]
-        held = {name for s in tied for name in s.stations.name[s.stations.fixed.any(axis=1)]}
-        notes.append("The epochs cannot be adjusted free, so their fixed stations are taken to be stable.")
     control = set[tuple[str, int]]()
     for selection, rows in zip(tied, measured, strict=True):
         control |= _control(selection, rows & are_control)
-    return _paired(epochs[0], epochs[1], control, sorted(held)), notes
+    free: list[Epoch] = []
+    with suppress(UnsolvableError):
+        for given, result, selection, rows in zip(inputs, results, tied, measured, strict=True):
+            kept = selection.observations.id[rows & (not are_control)]
+            free.append(_adjusted(_freed(given, free[0].result if free else result, kept), progress))
+    if len(free) == len(results):
+        pairs = [(epoch.result, result) for epoch, result in zip(free, results, strict=True)]
+        if all(_left_out(now) <= _left_out(before) for now, before in pairs):
+            return _paired(free[0], free[1], control, []), notes
+        # A far mark that is only sighted hangs once it is let go. The rest of the control may do without it.
+        lost = {name for now, before in pairs for name in set(before.stations.name) - set(now.stations.name)}
+        with suppress(UnsolvableError):
+            epochs = _paired(free[0], free[1], control, [])
+            if lost and lost <= {name for name, _ in control} and _can_be_tested(epochs):
+                return epochs, [*notes, f"Left out of the test, for want of sights: {named(lost)}."]
+    first, second = (_adjusted(selection, progress) for selection in tied)
+    held = {name for s in tied for name in s.stations.name[s.stations.fixed.any(axis=1)]}
+    note = "The epochs cannot be adjusted free, so their fixed stations are taken to be stable."
+    return _paired(first, second, control, sorted(held)), [*notes, note]
+
+
+def _can_be_tested(epochs: Epochs) -> bool:
+    """Say whether the control holds the datum, with something to spare."""
+    motions = epochs.motions()[epochs.control]
+    return bool(len(motions) > motions.shape[1] == np.linalg.matrix_rank(motions, _SAME_MOTION))
 
 
 def _measured_coordinates(selection: Selection) -> Bools:

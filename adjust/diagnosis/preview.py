@@ -27,6 +27,7 @@ class Preview:
     sigma0_ratio: float | None
     global_test: bool | None
     shifts: Shifts
+    tested_ratio: float | None  # which differs only with held orders
 
 
 def takes_a_run(settings: Settings) -> bool:
@@ -67,7 +68,15 @@ def _adjusted_again(analysis: Analysis, number: int) -> Preview:
     if changed.only_in_first:
         raise UnsolvableError(f"Nothing checks the {name}; without it something would be undetermined.")
     summary = after.summary
-    return Preview(name, summary.dof, summary.chi2, summary.sigma0_ratio, summary.global_test, changed.shifts)
+    return Preview(
+        name,
+        summary.dof,
+        summary.chi2,
+        summary.sigma0_ratio,
+        summary.global_test,
+        changed.shifts,
+        summary.tested_ratio,
+    )
 
 
 def _downdated(analysis: Analysis, number: int) -> Preview:
@@ -105,4 +114,4 @@ def _downdated(analysis: Analysis, number: int) -> Preview:
     moved = np.flatnonzero(model.observed.any(axis=1))
     shifts = np.where(model.observed, model.position(state - estimate.state), np.nan)[moved]
     ratio, passes = (math.sqrt(chi2 / dof), low <= chi2 <= high) if dof else (None, None)
-    return Preview(name, dof, chi2, ratio, passes, Shifts(model.stations.name[moved], *shifts.T))
+    return Preview(name, dof, chi2, ratio, passes, Shifts(model.stations.name[moved], *shifts.T), ratio)

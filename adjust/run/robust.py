@@ -44,6 +44,11 @@ def robust(solve: Solver, selection: Selection) -> Result:
             f"robust={settings.robust} needs the scale of all directions, which the customary accuracy does "
             "not see. Use single_point.accuracy=rigorous, or snoop=on."
         )
+    if settings.method == "orders" and settings.orders_model == "held" and not is_old:
+        raise UnsolvableError(
+            f"robust={settings.robust} needs one scale, and held orders each have their own, with the errors "
+            "of the higher ones in their residuals. Use orders.model=exact, or snoop=on."
+        )
     if settings.variance_components == "on" and not is_old:
         return _with_components(solve, selection)
     return _robust(solve, selection)

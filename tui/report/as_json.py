@@ -151,7 +151,9 @@ def _pair(pair: "Comparison") -> Json:
 
 def preview(found: "Preview") -> Json:
     """Return what excluding an observation would do."""
-    summary = {key: getattr(found, key) for key in ("dof", "chi2", "sigma0_ratio", "global_test")}
+    summary = {
+        key: getattr(found, key) for key in ("dof", "chi2", "sigma0_ratio", "tested_ratio", "global_test")
+    }
     return {
         "summary": summary,
         "stations": records(found.shifts.take(found.shifts.largest_first()).columns()),

@@ -75,7 +75,7 @@ def extent(summary: Summary) -> Line:
 
 def preview(found: "Preview") -> str:
     """Return what excluding an observation would do."""
-    test, ratio = "no redundancy", found.sigma0_ratio
+    test, ratio = "no redundancy", found.tested_ratio
     if ratio is not None:
         outcome = "passed" if found.global_test else f"failed {'high' if ratio > 1 else 'low'}"
         test = f"ratio {ratio:.2f}, test {outcome}"

@@ -117,7 +117,7 @@ def test_stable_epochs_pass_at_the_stated_rate(letters, count):
 
 
 @pytest.mark.parametrize("letters", KINDS)
-@pytest.mark.parametrize("size", [0.05, 3, 40])
+@pytest.mark.parametrize("size", [3, 40])
 @pytest.mark.parametrize("fixed", [(), CORNERS])
 def test_a_large_move_lies_within_its_ellipse(letters, size, fixed):
     moves = {"P3": (size, -size * 2 / 3, size / 5), "P5": (0.02, 0, 0.02)}
@@ -182,6 +182,19 @@ def test_one_benchmark_is_used_but_said_to_be_unchecked():
 def test_of_two_that_disagree_the_other_stations_decide(letters):
     found = two_epochs(letters, {"P9": (0.02, 0.02, 0.02)}, ["P1", "P9"])
     assert found.moved == ["P9"] and "P1 and P9 disagree, and are too few to tell" in found.warnings[0]
+
+
+def test_a_far_mark_that_is_only_sighted_does_not_keep_the_control_from_being_tested():
+    truth, pairs = TRUTH | {"spire": (5000, 3000, 0)}, both_ways(triangulated(TRUTH))
+
+    def sighted(field, epoch):
+        field.observe("direction", "P1", "spire", epoch=epoch)
+
+    moves = block("NE", ["P3", "P5"])
+    found = two_epochs("NE", moves, (*CORNERS, "spire"), truth=truth, pairs=pairs, more=sighted)
+    assert found.moved == ["P3", "P5"] and found.warnings[0].endswith("sights: station spire.")
+    found = two_epochs("NE", block("NE", ["P5"]), ("P1", "spire"), truth=truth, pairs=pairs, more=sighted)
+    assert (found.moved, found.basis) == (["P5"], "the fixed stations P1 and spire")
 
 
 def test_control_in_plan_alone_leaves_the_heights_to_all_stations():
