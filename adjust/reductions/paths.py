@@ -1,7 +1,6 @@
 """The best known height difference between two marks: along observed ones, or by way of the control."""
 
 import heapq
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -47,10 +46,11 @@ def best_rises(
     rows_of = defaultdict[int, dict[int, list[int]]](lambda: defaultdict(list))
     for row in np.flatnonzero(piece[starts] == piece[ends]).tolist():
         rows_of[int(starts[row])][int(ends[row])].append(row)
+    to_beat = np.where(np.isnan(variances), np.inf, variances).tolist()
     for start, open_ends in rows_of.items():
-        limit = max(np.nan_to_num(variances[rows[0]], nan=math.inf) for rows in open_ends.values())
+        limit = max(to_beat[rows[0]] for rows in open_ends.values())
         for variance, station, rise in _spreading(neighbours, [(0.0, start, 0.0)]):
-            if (rows := open_ends.pop(station, None)) and not variances[rows[0]] <= variance:
+            if (rows := open_ends.pop(station, None)) and variance < to_beat[rows[0]]:
                 rises[rows], variances[rows] = rise, variance
             if not open_ends or variance >= limit:
                 break
