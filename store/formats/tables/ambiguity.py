@@ -10,8 +10,9 @@ from store.formats.tables.columns import (
     OBSERVATIONS,
     OPEN,
     PACKED_NAMES,
-    PARTS,
+    REPEATABLE,
     SECOND_FACES,
+    SECOND_RUN,
     SKIPPED,
     WIDE_KINDS,
     Column,
@@ -101,8 +102,11 @@ def _staff_or_names(section: Section) -> None:
     is_book = _has(section, "intermediate_reading", "rise", "height", "collimation", "to")
     if is_whole and (not sights or (are_read and (are_fine or is_book or not _has(section, *WIDE_KINDS)))):
         section.of = LEVELS
-        _rename(section, section.find(BACK), "back_reading")
-        _rename(section, section.find(FORE), "fore_reading")
+        backs, fores = _all(section, BACK), _all(section, FORE)
+        _rename(section, backs, "back_reading")
+        _rename(section, fores, "fore_reading")
+        if len(backs) == len(fores) == 2 and not section.find(*SECOND_RUN.values()):
+            section.columns[backs[1]].name, section.columns[fores[1]].name = SECOND_RUN.values()
         _rename(section, section.find("instrument_height"), "collimation")
     elif sights and _has(section, "height_difference") and not measured and (is_whole or are_fine):
         back, fore = section.find(BACK), section.find(FORE)
@@ -168,7 +172,11 @@ def _horizontal(section: Section) -> None:
             _rename(section, columns, "angle", "angles from the backsight")
         else:
             _rename(section, columns, "direction", "circle readings")
-    if (columns := _all(section, "angle")) and not _has(section, "backsight", *PACKED_NAMES):
+    if (
+        (columns := _all(section, "angle"))
+        and not _has(section, "backsight", *PACKED_NAMES)
+        and "backsight" not in section.block_names
+    ):
         meanings = {"direction": "circle readings", "azimuth": "azimuths", "zenith": "zenith angles"}
         meanings = {name: meaning for name, meaning in meanings.items() if not _has(section, name)}
         if section.sample(columns[0]):
@@ -274,9 +282,9 @@ def _along_the_line(section: Section, k: int) -> None:
     grows = len(sizes) > 2 and sizes == sorted(set(sizes))
     unit = column.units[0] if column.units else "m"
     if (column.units or median(sizes) > 3) and starts_early == grows:
-        column.units = [unit]
+        column.units, column.is_unit_assumed = [unit], not column.units
         guess = "distances along the line" if grows else "the length of each set-up"
-        _rename(section, [k], "chainage" if grows else "length_km", f"{guess}, in {unit}")
+        _rename(section, [k], "chainage" if grows else "length_km", guess)
     else:
         meanings = {
             with_unit("length", own): f"of each set-up, in {own}" for own in column.units or ("m", "km")
@@ -287,7 +295,7 @@ def _along_the_line(section: Section, k: int) -> None:
 
 def _doubles(section: Section) -> None:
     for name in dict.fromkeys(section.names):
-        if name in ("", SKIPPED, *PARTS) or "?" in name or len(columns := section.find(name)) < 2:
+        if name in ("", SKIPPED, *REPEATABLE) or "?" in name or len(columns := section.find(name)) < 2:
             continue
         named = [k for k in columns if section.columns[k].key not in _RUNNING_NUMBERS] or columns
         for k in set(columns) - set(named):

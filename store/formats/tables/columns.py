@@ -70,16 +70,21 @@ FIELD_BOOK_COLUMNS = {
     "seconds": "of the angle to the left",
     "elevation_angle": "vertical angle above the horizon",
     "face": "I or II, row by row",
+    "quadrant": "of the bearing: NE, SE, SW, NW, or one letter of it",
     **{name: f"{WIDE_KINDS[kind]} in face II" for kind, name in SECOND_FACES.items()},
     **{name: f"standard deviation of the {kind.replace('_', ' ')}" for kind, name in OWN_SDS.items()},
     "at_from_to": "names in one cell, station first: S_A_B",
     "from_at_to": "names in one cell, backsight first: A_S_B",
 }
 STAFF_READINGS = ("back_reading", "intermediate_reading", "fore_reading")
+SECOND_RUN = {name: f"{name}_ii" for name in STAFF_READINGS[::2]}
+WIRES = {f"{end}_reading": (f"{end}_upper", f"{end}_lower") for end in ("back", "fore")}
 LEVEL_COLUMNS = {
     "back_reading": "on a levelling staff (BS)",
     "intermediate_reading": "on a levelling staff (IS)",
     "fore_reading": "on a levelling staff (FS)",
+    **dict.fromkeys(SECOND_RUN.values(), "of a second run of levels"),
+    **{wire: "a stadia wire on the staff" for wires in WIRES.values() for wire in wires},
     "rise": "checks the staff readings",
     "fall": "checks the staff readings",
     "collimation": "height of the level's line of sight",
@@ -100,11 +105,14 @@ SKIPPED, OPEN = "-", "?"
 NAMES = {"name", "from", "to", "backsight", *PACKED_NAMES}
 TEXTS = {*NAMES, "description", "set", "epoch", "readings"}
 NOT_NUMBERS = {"", SKIPPED, "kind", "fixed", "datum", "ignored", "correlations", "face", "excluded", *TEXTS}
-NOT_NUMBERS |= {"component", "setting"}
+NOT_NUMBERS |= {"component", "setting", "quadrant"}
+REPEATABLE = (*PARTS, "quadrant")
 ANGLES = {*ANGULAR_NAMES, *(SECOND_FACES[kind] for kind in ANGULAR_NAMES), "elevation_angle"}
 MEASURED = {"value", *WIDE_KINDS, *SECOND_FACES.values(), "elevation_angle"}
 
 ANY_FOOT = {"ft", "feet"}
+FEET = {*ANY_FOOT, "ift", "usft", "ftus"}
+EAST_O, WEST_O = "o-east", "o-west"  # what the letter O is in a bearing, said like a unit
 # The columns that are metres unless something says otherwise.
 IN_METRES = {*COORDINATES, "geoid", "instrument_height", "target_height", *LEVEL_COLUMNS, *MEASURED - ANGLES}
 LENGTH_UNITS = {
@@ -129,6 +137,22 @@ SMALL_ANGLE_UNITS = {
     "gon": GON,
     "deg": DEGREE,
 }
+# The factor and then the offset that give hPa or °C.
+_PRESSURE_UNITS = {
+    **dict.fromkeys(("hpa", "mbar", "mb"), (1.0, 0.0)),
+    **dict.fromkeys(("mmhg", "torr"), (1013.25 / 760, 0.0)),
+    "inhg": (25.4 * 1013.25 / 760, 0.0),
+    "kpa": (10.0, 0.0),
+}
+_TEMPERATURE_UNITS = {
+    **dict.fromkeys(("°c", "c", "degc"), (1.0, 0.0)),
+    **dict.fromkeys(("°f", "f", "degf"), (5 / 9, -160 / 9)),
+}
+WEATHER_UNITS = {
+    end + name: _PRESSURE_UNITS if name == "pressure" else _TEMPERATURE_UNITS
+    for end in ("", "target_")
+    for name in ("pressure", "temperature", "wet_bulb")
+}
 LENGTHS, _SMALL = set(LENGTH_UNITS) | ANY_FOOT, set(SMALL_ANGLE_UNITS)
 UNITS = {
     **dict.fromkeys((*IN_METRES, "length_km", "sd_north", "sd_east", "sd_height"), LENGTHS),
@@ -137,11 +161,12 @@ UNITS = {
     "xi": _SMALL,
     "eta": _SMALL,
     "sd": LENGTHS | _SMALL,
-    "value": LENGTHS | set(ANGLE_UNITS),
-    **{end + "pressure": {"hpa", "mbar", "mb"} for end in ("", "target_")},
-    **{end + name: {"°c", "c", "degc"} for end in ("", "target_") for name in ("temperature", "wet_bulb")},
+    **{name: {*ANGLE_UNITS, EAST_O, WEST_O} for name in ("azimuth", "azimuth_ii")},
+    "value": {*LENGTHS, *ANGLE_UNITS, EAST_O, WEST_O},
+    **{name: set(units) for name, units in WEATHER_UNITS.items()},
     **{end + "humidity": {"%"} for end in ("", "target_")},
 }
+ANY_UNIT = {unit for units in UNITS.values() for unit in units}
 
 
 @dataclass
@@ -154,11 +179,12 @@ class Column:
     key: str = ""  # the heading without its unit, face, accents and punctuation
     is_part: bool = False  # the heading says face, minutes or seconds
     is_unit_given: bool = False  # by the user, whom we then believe
+    is_unit_assumed: bool = False  # it is metres only for want of a word
 
     @property
     def word(self) -> str:
-        """The column as --columns states it."""
-        if not self.units or self.name not in UNITS:
+        """The column as --columns states it. A unit that cannot be stated is left to the heading."""
+        if not self.units or not UNITS.get(self.name, set()).issuperset(self.units):
             return self.name or SKIPPED
         return with_unit(self.name, "/".join(self.units))
 
@@ -171,4 +197,7 @@ def with_unit(name: str, unit: str) -> str:
 def usual_units(name: str) -> list[str]:
     """Return the units that are offered for a column."""
     of_angles = ("gon", "degrees", "packed") if name in (*ANGLES, "value") else ("sec", "cc", "mgon")
-    return [unit for unit in ("m", "cm", "mm", "km", "ft", *of_angles) if unit in UNITS.get(name, ())]
+    of_weather = ("hpa", "mmhg", "inhg", "degc", "degf", "%")
+    return [
+        unit for unit in ("m", "cm", "mm", "km", "ft", *of_angles, *of_weather) if unit in UNITS.get(name, ())
+    ]

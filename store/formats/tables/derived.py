@@ -37,6 +37,9 @@ class OwnResults:
             for s in survey.stations
             if s.fixed and not section.find("x", "y")
         }
+        self._own = {
+            column.name for column in section.columns if section.is_ours or column.heading == column.name
+        }
         self._set_up: tuple[str, ...] = ()
         self._places: list[tuple[int, _Place]] = []
         self._unchecked: set[int] = set()
@@ -46,7 +49,10 @@ class OwnResults:
         values = {kind: own[0].value for kind, own in found.items() if own[0].value is not None}
         zenith, slope = values.get("zenith"), values.get("slope_distance")
         level, rise = values.get("distance"), values.get("height_difference")
-        offset, derived = 0.0, []
+        offset = 0.0
+        derived: dict[
+            str, tuple[list[float], float]
+        ] = {}  # how far each may be from the others, and the limit
         if spatial := found.get("zenith") or found.get("slope_distance"):
             offset = (spatial[0].instrument_height or 0) - (spatial[0].target_height or 0)
         if zenith is not None and (slope or (level and math.sin(zenith))):
@@ -55,30 +61,42 @@ class OwnResults:
             curve = along**2 / (2 * _RADIUS)
             slack = _SLACK + _ROUNDED_ZENITH * length
             if slope and level:
-                derived.append("distance")
                 limit = slack + along * abs(up) / _RADIUS + self._rounding(cells, "distance")
-                self._compare(line, "horizontal distance", [level - along], limit)
+                derived["distance"] = [level - along], limit
             if rise is not None:
-                derived.append("height_difference")
                 limit = slack + curve / 2 + self._rounding(cells, "height_difference")
                 # Books give it from mark to mark, or from instrument to target.
-                self._compare(
-                    line, "height difference", [rise - up - curve / 2 - h for h in (offset, 0)], limit
-                )
+                derived["height_difference"] = [rise - up - curve / 2 - h for h in (offset, 0)], limit
             level, rise = along, up + offset + curve
         elif slope and level and rise is not None:
-            derived.append("slope_distance")
             limit = _SLACK + _GRID_SCALE / 10 * slope + self._rounding(cells, "distance")
-            self._compare(
-                line, "slope distance", [slope - math.hypot(level, rise - h) for h in (offset, 0)], limit
-            )
+            derived["slope_distance"] = [slope - math.hypot(level, rise - h) for h in (offset, 0)], limit
         elif slope and level:
-            derived.append("slope_distance")
-            what = "a slope distance beside its horizontal one, with no zenith angle"
-            self._survey.leave(line, what, source=self._source)
+            derived["slope_distance"] = [], 0
         if self._has_coordinates and found:
             self._place(found, cells, line, level, rise)
-        return [kind for kind in found if kind not in derived]
+        return [kind for kind in found if kind not in derived or self._is_kept(kind, line, *derived[kind])]
+
+    def _is_kept(self, kind: str, line: int, gaps: list[float], limit: float) -> bool:
+        """Our own heading says that a value was measured. Under another, it is taken for computed."""
+        survey, what = self._survey, "horizontal distance" if kind == "distance" else kind.replace("_", " ")
+        if kind in self._own:
+            if not gaps or min(map(abs, gaps)) <= limit:
+                doubt = (
+                    f"a {what} was measured, though it looks computed from its row; if it is, skip its column"
+                )
+                survey.guess(line, doubt, source=self._source)
+        elif gaps:
+            self._compare(line, what, gaps, limit)
+            doubt = (
+                f"a {what} is computed from its row, and only checks it; if it was measured, head it {kind}"
+            )
+            survey.guess(line, doubt, source=self._source)
+        else:
+            survey.leave(
+                line, "a slope distance beside its horizontal one, with no zenith angle", source=self._source
+            )
+        return kind in self._own
 
     def finish(self) -> None:
         """Report the coordinates that nothing could be held against."""

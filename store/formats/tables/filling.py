@@ -3,9 +3,11 @@
 import re
 from collections.abc import Collection
 
+from store.formats.tables import bearings
 from store.formats.tables.columns import (
     ANGLE_UNITS,
     ANGLES,
+    EAST_O,
     LEVEL_COLUMNS,
     MEASURED,
     OBSERVATIONS,
@@ -13,8 +15,9 @@ from store.formats.tables.columns import (
     SETTINGS,
     SKIPPED,
     STATIONS,
+    WEST_O,
 )
-from store.formats.tables.from_cells import unquoted
+from store.formats.tables.from_cells import is_blank, unquoted
 from store.formats.tables.marks import (
     DATE,
     DITTO,
@@ -80,19 +83,40 @@ class Rows:
             for k, name in enumerate(names)
             if name == "minutes"
         ]
+        self._quadrants = section.find("quadrant")
+        self._bearings = [
+            (k, section.columns[k].units)
+            for k in section.find("azimuth", "azimuth_ii", "value")
+            if self._quadrants or {EAST_O, WEST_O} & set(section.columns[k].units)
+        ]
 
     def named(self, cells: list[str]) -> dict[str, str]:
         """Return a row's cells by their columns. Raises ValueError if it has too many."""
         names = self._names
         if len(cells) > len(names) and any(cells[len(names) :]):
             raise ValueError(f"the row has {len(cells)} cells and the header {len(names)}. {_SPLIT}")
-        if self._parted:
+        if self._parted or self._bearings:
             cells = [*cells, *[""] * (len(names) - len(cells))]
             for k, count, units in self._parted:
                 cells[k] = _joined(cells[k : k + count], any(ANGLE_UNITS.get(u) == "gon" for u in units))
+            for k, units in self._bearings:
+                cells[k] = _bearing(cells[k], [cells[own] for own in self._quadrants], names[k], units)
         return {
             name: unquoted(cell).replace("\xa0", " ") for name, cell in zip(names, cells, strict=False)
         } | self._constants
+
+
+def _bearing(cell: str, quadrant: list[str], name: str, units: list[str]) -> str:
+    if found := special(cell):
+        cell = found.shown if found.sort == TIME else cell
+    if is_blank(cell) or SPECIAL in cell:
+        return cell
+    if quadrant and not any(quadrant) and name != "value" and cell[0].isdigit():
+        return _fault(f"the bearing '{cell}' lacks its quadrant. Write it")
+    try:
+        return bearings.whole(cell, quadrant, units)
+    except ValueError as error:
+        return _fault(str(error))
 
 
 def _joined(cells: list[str], in_gon: bool) -> str:

@@ -13,7 +13,7 @@ from adjust.wording import listed
 from store.formats.angles import is_bearing, parse_angle, parse_bearing
 from store.formats.numbers import parse_number
 from store.formats.tables import spellings
-from store.formats.tables.columns import ANGLE_UNITS, ANY_FOOT, LENGTH_UNITS, SMALL_ANGLE_UNITS
+from store.formats.tables.columns import ANGLE_UNITS, ANY_FOOT, LENGTH_UNITS, SMALL_ANGLE_UNITS, WEATHER_UNITS
 from store.formats.tables.spellings import squeezed
 
 Cells = Mapping[str, str]
@@ -100,14 +100,14 @@ class Notation:
             length=self.length(cells, "length_km", KM),
             instrument_height=self.length(cells, "instrument_height", 1),
             target_height=self.length(cells, "target_height", 1),
-            pressure=self._number(cells, "pressure"),
-            temperature=self._number(cells, "temperature"),
+            pressure=self._weather(cells, "pressure"),
+            temperature=self._weather(cells, "temperature"),
             humidity=self._number(cells, "humidity"),
-            wet_bulb=self._number(cells, "wet_bulb"),
-            target_pressure=self._number(cells, "target_pressure"),
-            target_temperature=self._number(cells, "target_temperature"),
+            wet_bulb=self._weather(cells, "wet_bulb"),
+            target_pressure=self._weather(cells, "target_pressure"),
+            target_temperature=self._weather(cells, "target_temperature"),
             target_humidity=self._number(cells, "target_humidity"),
-            target_wet_bulb=self._number(cells, "target_wet_bulb"),
+            target_wet_bulb=self._weather(cells, "target_wet_bulb"),
             epoch=_label(cells, "epoch"),
             readings=cells.get("readings", ""),
             source=source,
@@ -123,6 +123,12 @@ class Notation:
             return parse_number(text, self.decimal, grouping=self.grouping)
         except ValueError as error:
             raise type(error)(f"{column}: {error}") from None
+
+    def _weather(self, cells: Cells, column: str) -> float | None:
+        if (number := self._number(cells, column)) is None or not (units := self.units.get(column)):
+            return number
+        factor, offset = WEATHER_UNITS[column][units[0]]
+        return round(number * factor + offset, 9)
 
     def _scaled(self, cells: Cells, column: str, usual: float, known: Mapping[str, float]) -> float | None:
         if (number := self._number(cells, column)) is None:

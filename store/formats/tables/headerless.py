@@ -11,6 +11,7 @@ from store.formats.tables.spellings import squeezed
 
 _NUMBER = re.compile(r"[-+−]?[0-9][0-9.,]*")
 _VALUE = re.compile(r"[-+−]?[0-9][-0-9.,:°'\" g]*")
+_QUADRANT = re.compile("[NS][EWO]")
 _PACKED = re.compile(r"[^_]+_[^_]+(_[^_]+)?")
 
 
@@ -33,11 +34,17 @@ def layouts(rows: list[list[str]]) -> dict[str, str]:
         return len(cells) > len(rows) * (column < 3) / 2 and all(map(pattern.fullmatch, cells))
 
     def filled(names: list[str], *rest: str) -> str:
-        return ",".join([*names, *rest, *"-" * width][:width])
+        # Beside an observation, a further column may be part of it, so the list does not skip it unasked.
+        others = SKIPPED if "name" in names else OPEN
+        return ",".join([*names, *rest, *others * width][:width])
 
     if all(squeezed(row[0]) in KINDS for row in rows):
         return {filled(["kind", "from", "to", "value"], "sd"): "observations"} if width > 3 else {}
     found = {}
+    if width > 3 and holds(2, _QUADRANT) and holds(3, _VALUE):
+        return {filled(["from", "to", "quadrant", "azimuth"], "distance"): "bearings"}
+    if width > 3 and holds(2, _VALUE) and holds(3, _QUADRANT):
+        found[filled(["from", "to", "azimuth", "quadrant"], "distance")] = "bearings"
     if holds(1, _NUMBER) and holds(2, _NUMBER):
         more = ["height"] if holds(3, _NUMBER) else []
         more += [] if holds(3 + len(more), _NUMBER) else ["description"]
@@ -45,6 +52,8 @@ def layouts(rows: list[list[str]]) -> dict[str, str]:
         found[filled(["name", "east", "north"], *more)] = "points, east first"
     elif holds(1, _NUMBER):
         found[filled(["name", "height"], "description")] = "benchmarks"
+    if holds(3, _QUADRANT):
+        return found
     if holds(2, _VALUE) and not holds(2, _NUMBER):
         more = ["zenith", "slope_distance"] if holds(3, _VALUE) and not holds(3, _NUMBER) else ["distance"]
         found[filled(["from", "to", "direction"], *more)] = "a field book"

@@ -10,6 +10,7 @@ from store.formats.tables import spellings
 from store.formats.tables.columns import (
     ANGLE_UNITS,
     ANGLES,
+    ANY_UNIT,
     LENGTHS,
     MEANINGS,
     MEASURED,
@@ -20,7 +21,6 @@ from store.formats.tables.columns import (
     SETTINGS,
     SKIPPED,
     STATIONS,
-    UNITS,
     Column,
 )
 from store.formats.tables.marks import DITTO, MERGED, has_number
@@ -47,10 +47,10 @@ _ANGLES = {*ANGLES, HORIZONTAL, VERTICAL, "value"}
 _VALUES = {*MEASURED - {"value"}, "kind", HORIZONTAL, VERTICAL, ANY_DISTANCE}
 _NAMES = {*NAMES, AT, POINT}
 _OPENING = {*_NAMES, "kind"}  # a row of data fills these, and they have no unit
-_ANY_UNIT = {unit for units in UNITS.values() for unit in units} | MINUTES | SECONDS
+_ANY_UNIT = ANY_UNIT | MINUTES | SECONDS
 _OF_PARTS = (MINUTES | SECONDS) - LENGTHS - {"s", "c", "cc"}
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
-_TOKEN = re.compile(r"ddd\.mmss|°c\b|[^\W_]+|[°'\"%]")
+_TOKEN = re.compile(r"ddd\.mmss|°[cf]\b|[^\W_]+|[°'\"%]")
 _FACES = f"(?P<I>{spellings.FIRST_FACE})|(?P<II>{spellings.SECOND_FACE})|(?P<either>{spellings.EITHER_FACE})"
 _FACE_AT_AN_END = [
     re.compile(pattern)
@@ -58,7 +58,7 @@ _FACE_AT_AN_END = [
         rf"(?P<rest>)(?:{_FACES})",
         rf"(?P<rest>.+?) (?:{_FACES})",
         rf"(?:{_FACES}) (?P<rest>.+)",
-        r"(?P<rest>hz|v|sd|hd|ha|va|za)(?:(?P<I>1|i)|(?P<II>2|ii))",
+        r"(?P<rest>hz|v|sd|hd|ha|va|za|bs|fs)(?:(?P<I>1|i)|(?P<II>2|ii))",
     )
 ]
 
@@ -250,7 +250,16 @@ def _name_faces(columns: list[Column], faces: list[str]) -> None:
     for column, face in zip(columns, faces, strict=True):
         if not face or column.name in ("minutes", "seconds"):
             continue
-        if column.name not in (*SECOND_FACES, HORIZONTAL, VERTICAL, ANY_DISTANCE, ANY_LENGTH, "sd"):
+        if column.name not in (
+            *SECOND_FACES,
+            HORIZONTAL,
+            VERTICAL,
+            ANY_DISTANCE,
+            ANY_LENGTH,
+            "sd",
+            BACK,
+            FORE,
+        ):
             column.name = ""
         elif face.replace("either", either) == "II":
             column.name += "_ii"
@@ -266,7 +275,7 @@ def _heading(text: str, of_stations: bool) -> _Heading:
     for inner in _BRACKETS.findall(text):
         if re.fullmatch(_FACES, inner.strip()) and not of_stations:
             text += f" {inner}"
-        else:
+        elif inner.strip() not in ("+", "-", "−", "–"):  # BS (+) and FS (-)
             units += filter(None, ("".join(unit.split()) for unit in re.split(r"\s+or\s+|[,/;]", inner)))
     tokens = _TOKEN.findall(re.sub(r"\b([dl])'(?=\w)", r"\1 ", _BRACKETS.sub(" ", text)))
     face = ""

@@ -13,7 +13,7 @@ SPECIAL = "\ue001"
 
 DATE, TIME, FAULT = "date", "time", "fault"
 
-_NUMBER = re.compile(r"[-+−]?[.,]?[0-9][^A-Za-z]*(?:[eE][-+]?[0-9]+|g|gon)?|[NS] ?[0-9][^A-Za-z]*[EW]")
+_NUMBER = re.compile(r"[-+−]?[.,]?[0-9][^A-Za-z]*(?:[eE][-+]?[0-9]+|g|gon)?|[NS] ?[0-9][^A-Za-z]*[EWO]")
 
 
 class Special(NamedTuple):

@@ -11,6 +11,7 @@ from adjust.units import DEGREE, KM, wrap
 from adjust.wording import listed
 from store.formats.angles import parse_angle
 from store.formats.survey import ReadOptions
+from store.formats.tables.bearings import are_quadrants
 from store.formats.tables.columns import (
     ANGLE_UNITS,
     ANGLES,
@@ -21,6 +22,7 @@ from store.formats.tables.columns import (
     OWN_SDS,
     PARTS,
     SECOND_FACES,
+    SECOND_RUN,
     SKIPPED,
     SMALL_ANGLE_UNITS,
     STAFF_READINGS,
@@ -40,6 +42,7 @@ _FULL_TURN = {"gon": 400, "degrees": 360, "packed": 360}
 # Below these, in mm, a column of standard deviations is more likely to be in metres.
 _FINEST, _FINEST_LEVELLING = 0.1, 0.025
 _TALLEST, _LONGEST, _SHORTEST_SECTION = 10, 60 * KM, 3  # metres
+_HELD = 1e-4  # mm
 _SAME_SIGHT = 0.2 * DEGREE
 
 
@@ -137,11 +140,9 @@ def _require_whole_values(section: Section) -> None:
             if before != "minutes" and k + 1 in unread and _are_sixtieths(section.sample(k + 1)):
                 parts[k + 1] = "seconds"
             raise _loss(section, parts, f"the {listed(parts.values())} of the angle before it")
-        if "azimuth" in names and {cell.upper() for cell in cells} <= set("NSEW") | {"NE", "SE", "SW", "NW"}:
-            raise UnclearError(
-                f"{section.title(k)} seems to hold the bearings' quadrants. Write each bearing in one cell, "
-                "like N45-30-00E"
-            )
+        if "azimuth" in names and are_quadrants(cells):
+            letters = [own for own in unread if are_quadrants(section.sample(own))]
+            raise _loss(section, dict.fromkeys(letters, "quadrant"), "the bearings' quadrants")
         if set(cells) == {"+"}:  # a minus alone counts as blank
             raise UnclearError(f"{section.title(k)} seems to hold signs. Write each with its number")
         for kind in ("direction", "zenith"):
@@ -250,7 +251,10 @@ def _of_sizes(section: Section, k: int, options: ReadOptions) -> Iterator[tuple[
     usual = median(sizes)
     metres = usual * LENGTH_UNITS[unit] / (3 if options.unit in ("international", "us") else 1)
     likely = []
-    if name in ("instrument_height", "target_height", *STAFF_READINGS) and metres > _TALLEST:
+    if (
+        name in ("instrument_height", "target_height", *STAFF_READINGS, *SECOND_RUN.values())
+        and metres > _TALLEST
+    ):
         likely = ["mm", "cm"] if usual > 600 else ["cm", "mm"]
     elif name in ("length_km", "distance", "slope_distance") and unit == "km" and metres > _LONGEST:
         likely = ["m"]
@@ -267,6 +271,12 @@ def _of_sds(section: Section, k: int) -> Iterator[tuple[str, list[str]]]:
     column = section.columns[k]
     own = column.name.removeprefix("sd").lstrip("_")
     found = [(own or kind, size) for kind, _, cell in _by_kind(section.top, k) if (size := size_of(cell))]
+    if section.is_ours:  # an export holds a bearing or a length by a standard deviation next to nothing
+        found = [
+            (kind, size)
+            for kind, size in found
+            if kind != "azimuth" and (size > _HELD or kind in ANGULAR_NAMES)
+        ]
     lengths = [(kind, size) for kind, size in found if kind not in ANGULAR_NAMES]
     angles = [size for kind, size in found if kind in ANGULAR_NAMES]
     title, given = section.title(k), set(column.units)

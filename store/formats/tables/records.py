@@ -9,7 +9,8 @@ from store.formats.tables.columns import LEVELS, MEASURED, OBSERVATIONS, SETTING
 from store.formats.tables.field_book import Faces, FieldBook, in_face_one
 from store.formats.tables.filling import plain
 from store.formats.tables.from_cells import Cells, Notation, is_yes
-from store.formats.tables.level_book import LevelBook
+from store.formats.tables.level_rows import Page
+from store.formats.tables.means import Means
 from store.formats.tables.section import Section
 from store.formats.tables.set_ups import SetUps
 from store.formats.tables.spellings import SUMS, folded
@@ -32,11 +33,12 @@ class Records:
         self._read = {SETTINGS: self._setting, OBSERVATIONS: self._sighting, LEVELS: self._staff}.get(
             section.of, self._station
         )
-        self._book = self._set_ups = self._levels = None
+        self._book = self._set_ups = self._means = self.page = None
         if section.of == LEVELS:
-            self._levels = LevelBook(section, notation, survey)
+            self.page = Page(section, notation, survey)
         elif section.of == OBSERVATIONS:
             self._set_ups, self._faces = SetUps(section, survey), Faces(section)
+            self._means = None if self._is_ours else Means(section, notation, survey)
             if section.find(*MEASURED - {"value"}):
                 self._book = FieldBook(section, notation, survey)
 
@@ -46,14 +48,14 @@ class Records:
 
     def lose(self, cells: Cells | None) -> None:
         """Go on without a row, whose cells are given if it could be split into them."""
-        if self._levels:
-            self._levels.lose(cells)
+        if self.page:
+            self.page.lose(cells)
         if self._set_ups and cells is None:
             self._set_ups.lose()
 
     def finish(self) -> None:
         """Write what waited for the table's end."""
-        for part in (self._set_ups, self._book, self._levels):
+        for part in (self._set_ups, self._book, self.page):
             if part:
                 part.finish()
 
@@ -77,8 +79,8 @@ class Records:
             survey.guess(line, "a row with only a name is a station", name, source)
 
     def _staff(self, cells: dict[str, str], line: int) -> None:
-        if self._levels:
-            self._levels.row(plain(cells), line)
+        if self.page:
+            self.page.row(plain(cells), line)
 
     def _sighting(self, written: dict[str, str], line: int) -> None:
         if (
@@ -87,6 +89,9 @@ class Records:
             and "kind" not in written
         ):
             self._survey.leave(line, "a row that is taken for a sum", name, self._section.source)
+            return
+        if self._means and self._means.label(written):
+            self._means.check(plain(written), line)
             return
         if not self._set_ups or not (cells := self._set_ups.filled(written, line)):
             return

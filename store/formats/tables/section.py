@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import NamedTuple
@@ -45,13 +45,13 @@ class TableQuestionError(QuestionError):
     """A question that a table raises, which other meanings of its columns may answer too."""
 
     def __init__(
-        self, cause: str, option: str, choices: dict[str, str], view: View, prefix: str = ""
+        self, cause: str, option: str, choices: dict[str, str], view: View, prefix: str = "", words: str = ""
     ) -> None:
         super().__init__(cause, option, choices)
         self.view = view
         if option == "columns":
-            ways = [f"--columns {shlex.quote(prefix + words)} ({means})" for words, means in choices.items()]
-            so_far = shlex.quote(prefix + ",".join(view.words))
+            ways = [f"--columns {shlex.quote(prefix + own)} ({means})" for own, means in choices.items()]
+            so_far = shlex.quote(prefix + words)
             self.args = (
                 f"{cause} Say which: {'; '.join(ways)}."
                 if ways
@@ -81,6 +81,16 @@ class Section:
     is_stated: bool = False
     header_cells: int = 0  # with any blank ones at its end
     guesses: list[str] = field(default_factory=list)  # of what its columns mean
+    formats: Mapping[tuple[int, int], str] = field(
+        default_factory=dict
+    )  # a sheet's units, by line and column
+    blocks: list[tuple[int, dict[str, str]]] = field(default_factory=list)  # what heads each set-up, by line
+    reached: Collection[str] = ()  # the last points of the level book before it
+
+    @property
+    def block_names(self) -> set[str]:
+        """What the headings of its set-ups say, in place of columns."""
+        return {name for _, block in self.blocks for name in block}
 
     @property
     def names(self) -> list[str]:

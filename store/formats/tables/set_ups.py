@@ -28,12 +28,13 @@ class SetUps:
     """Takes a table's rows in order, and fills the cells that are blank for being the same."""
 
     def __init__(self, section: Section, survey: Survey) -> None:
-        names = self._names = {*section.names, *section.constants}
+        names = self._names = {*section.names, *section.constants, *section.block_names}
         self._survey, self._source = survey, section.source
         self._carried = [name for name in _CARRIED if name in names]
         self._measured = [name for name in _KIND_OF if name in names]
         self._packed = [name for name in PACKED_NAMES if name in names]
         self._heights = [name for name in _HEIGHTS for k in section.find(name) if any(section.written(k))]
+        self._heights += sorted(section.block_names.intersection(_HEIGHTS))
         # In our own layout, each row that names its station stands alone; so an export comes back unchanged.
         self._rows_stand_alone = section.is_ours and "kind" in names
         self._writes_changes = _writes_only_changes(section)

@@ -137,6 +137,7 @@ _MORE_OBSERVATIONS = {
         cercle
         círculo cara
         položaj položajdurbina""",
+    "quadrant": "quad cuadrante kvadrant",
     "instrument_height": """heightinstrument instheight instht
         instrumentenhöhe gerätehöhe
         hauteurinstrument hauteurstation hauteurtourillons
@@ -244,6 +245,21 @@ OF_OBSERVATIONS |= {
     for sd in ("sd", "stdev", "sigma", "σ")
     for spelling, kind in (KINDS | {"v": "zenith"}).items()
 }
+_STAFFS = {BACK: "back", FORE: "fore"}
+_WIRES = {
+    "upper": "upper top u oben haut superieur superior gornja",
+    "reading": "middle mid centre center mitte milieu niveleur medio central srednja",
+    "lower": "lower bottom l unten bas inferieur inferior donja",
+}
+OF_OBSERVATIONS |= {
+    heading: f"{_STAFFS[name]}_{wire}"
+    for staff, name in OF_OBSERVATIONS.items()
+    if name in _STAFFS
+    for wire, words in _WIRES.items()
+    for word in words.split()
+    for heading in (staff + word, f"{staff}{word}wire", *[word + staff] * (len(word) > 1))
+    if heading not in OF_OBSERVATIONS
+}
 # Where two headings claim one column, these outrank the others.
 PLAIN = {
     *_by_spelling(_PLAIN_STATIONS, _PLAIN_OBSERVATIONS),
@@ -276,3 +292,6 @@ MINUTES = {"'", "m", "mm", "c", "min", "mins", "minute", "minutes", "minuten", "
 SECONDS = {'"', "s", "ss", "cc", "sec", "secs", "sek", "seg", "seconds", "sekunden", "secondes", "segundos"}
 SECONDS |= {"sekunde"}
 SUMS = {"total", "totals", "sum", "sums", "summe", "somme", "suma", "ukupno", "zbroj", "σ", "∑"}
+CARRIED = {"carriedforward", "broughtforward", "carriedover", "cf", "bf", "cfwd", "bfwd", "ubertrag"}
+CARRIED |= {"uebertrag", "areporter", "report", "sumaysigue", "sumaanterior", "prijenos", "donos"}
+MEANS = {"mean", "average", "avg", "mittel", "mittelwert", "moyenne", "moy", "media", "promedio", "sredina"}

@@ -4,6 +4,7 @@ from itertools import zip_longest
 
 from adjust import DataError
 from store.formats.survey import Survey
+from store.formats.tables import blocks
 from store.formats.tables.columns import NAMES, NOT_NUMBERS, OBSERVATIONS, Column
 from store.formats.tables.delimited import Row, bare_separator, header_separator, is_comment, rows_of
 from store.formats.tables.from_cells import KINDS, PLANNED
@@ -46,6 +47,7 @@ def sections(text: str, source: str, survey: Survey) -> tuple[list[Section], str
 
 def _headed(rows: list[Row], source: str, survey: Survey) -> list[Section]:
     found: list[Section] = []
+    above: list[Row] = []  # the first header
     taken = 0
     for number, (line, cells) in enumerate(rows):
         if number < taken:
@@ -62,18 +64,25 @@ def _headed(rows: list[Row], source: str, survey: Survey) -> list[Section]:
                 taken = number + header.rows
                 continue
             if header and (not found or _interrupts(header, is_apart)):
+                before = found[-1].rows if found else above
                 found.append(Section(source, line, header.of, header.columns))
+                while before and blocks.may_have(found[-1]) and blocks.pairs(before[-1][1]):
+                    found[-1].rows.insert(0, before.pop())
                 taken = number + header.rows
                 continue
             if found and is_apart and _is_other_header(found[-1], rows[number : number + 2]):
                 found.append(Section(source, line, "", _likely_columns([cells])))
                 continue
         if not found:
-            survey.leave(line, "rows above the header", source=source)
-        elif not found[-1].rows and _counts_columns(found[-1], cells):
+            above.append((line, cells))
+        elif _counts_columns(found[-1], cells):
             survey.guess(line, "the row 1, 2, 3 and so on only numbers the columns", source=source)
         else:
             found[-1].rows.append((line, cells))
+    for line, _ in above:
+        survey.leave(line, "rows above the header", source=source)
+    for section in filter(blocks.may_have, found):
+        blocks.take(section, survey)
     if not found:
         raise DataError(f"{source}: no row is a header. Check the first row's headings.")
     return found
@@ -119,7 +128,9 @@ def _is_other_header(section: Section, rows: list[Row]) -> bool:
 
 
 def _counts_columns(section: Section, cells: list[str]) -> bool:
-    if section.of != OBSERVATIONS or section.is_ours:
+    if cells[0] not in ("1", "1.", "") or section.of != OBSERVATIONS or len(section.rows) > _MOST_TITLES:
+        return False
+    if section.is_ours or not all(blocks.pairs(own) for _, own in section.rows):
         return False
     filled = [cell.rstrip(".") for cell in cells if cell]
     return len(filled) > 3 and filled == [str(k + 1) for k in range(len(filled))]

@@ -10,6 +10,7 @@ from fnmatch import fnmatchcase
 from adjust import DataError
 from adjust.wording import listed
 from store.formats.tables.columns import (
+    ANY_UNIT,
     COLUMNS_OF,
     LEVELS,
     MEANINGS,
@@ -18,7 +19,7 @@ from store.formats.tables.columns import (
     OBSERVATIONS,
     OPEN,
     PACKED_NAMES,
-    PARTS,
+    REPEATABLE,
     SKIPPED,
     STAFF_READINGS,
     STATION_COLUMNS,
@@ -92,7 +93,7 @@ def parsed(words: str) -> tuple[str, list[Column], dict[str, str]]:
                 f"--columns cannot hold '{name}'. Use the CSV headings, such as name,north,east or "
                 "from,to,direction,distance."
             )
-        if names.count(name) > 1 and name not in PARTS:
+        if names.count(name) > 1 and name not in REPEATABLE:
             raise DataError(f"Two columns hold the {name}. Skip one with -.")
     of = LEVELS if set(names) & set(STAFF_READINGS) else STATIONS
     of = OBSERVATIONS if of == STATIONS and set(names) & {*MEASURED, "kind", "from", "to"} else of
@@ -135,7 +136,11 @@ def applied(section: Section, words: str) -> Section:
         )
         if not column.units and column.name in UNITS and not is_parted:
             column.units = [
-                unit for unit in old.units if unit in UNITS[column.name] or old.name == column.name
+                unit
+                for unit in old.units
+                if unit in UNITS[column.name]
+                or old.name == column.name
+                or (old.name and unit not in ANY_UNIT)
             ]
     for column in columns if not section.columns else ():
         column.name = column.name or SKIPPED

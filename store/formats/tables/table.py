@@ -1,28 +1,31 @@
 """Tables: of stations, observations or settings, alone or in turn, each under its header."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import filterfalse
 
 from adjust import DataError, SettingError
 from adjust.wording import listed
 from store.formats.angles import UNITS, BareAngleError, parse_angle
 from store.formats.numbers import AmbiguousNumberError, decimal_mark, parse_number
 from store.formats.survey import AXES_CHOICES, QuestionError, ReadOptions, Survey, foot
-from store.formats.tables import commas, filling, headerless, splitting, stated
+from store.formats.tables import commas, filling, headerless, level_book, splitting, stated, units
+from store.formats.tables.blocks import Blocks
 from store.formats.tables.columns import (
     ANY_FOOT,
     COORDINATES,
-    IN_METRES,
-    LENGTHS,
     NOT_NUMBERS,
     OBSERVATIONS,
     PACKED_NAMES,
     SETTINGS,
     SKIPPED,
     STATIONS,
+    Column,
 )
 from store.formats.tables.delimited import bare_separator, header_separator, top_rows
 from store.formats.tables.from_cells import PLANNED, YES, Notation, is_blank
+from store.formats.tables.level_rows import Page
 from store.formats.tables.marks import SPECIAL
 from store.formats.tables.records import Records
 from store.formats.tables.section import Section, TableQuestionError, TableSurvey
@@ -80,49 +83,78 @@ def unknown_format(source: str) -> DataError:
 
 def read(text: str, source: str, options: ReadOptions) -> Survey:
     """Read a delimited text."""
-    survey = TableSurvey(source, "CSV", lenient=options.faulty == "leave")
-    read_into(survey, text, source, options)
-    return survey
+    tables = Tables(source, "CSV", options)
+    tables.add(text, source, {})
+    return tables.finish()
 
 
-def read_into(survey: TableSurvey, text: str, source: str, options: ReadOptions) -> None:
-    """Add the content of a delimited text to a survey."""
-    sections, separator = splitting.sections(text, source, survey)
-    for found in sections:
-        section, warnings = understood(found, options)
-        view = section.view()
-        survey.views += [view] if section.of != SETTINGS else []
-        survey.warnings += [f"{source}, line {section.line}: {warning}." for warning in warnings]
-        try:
-            _read_table(section, separator, survey, options)
-        except QuestionError as question:
-            raise TableQuestionError(question.cause, question.option, question.choices, view) from None
+class Tables:
+    """Takes the texts of one file in order: its only one, or one for each sheet."""
+
+    def __init__(self, source: str, sort: str, options: ReadOptions) -> None:
+        self.survey, self._options = TableSurvey(source, sort, lenient=options.faulty == "leave"), options
+        self._pages: list[Page] = []
+        self._sections: list[Section] = []
+
+    def add(self, text: str, source: str, formats: Mapping[tuple[int, int], str]) -> None:
+        """Read a delimited text. `formats` are the units that a sheet shows, by line and column."""
+        survey = self.survey
+        sections, separator = splitting.sections(text, source, survey)
+        for found in sections:
+            found.formats = formats
+            found.reached = {row.name for page in self._pages[-1:] for row in page.rows[-3:] if row.name}
+            section, warnings = understood(found, self._options)
+            view = section.view()
+            survey.views += [view] if section.of != SETTINGS else []
+            survey.warnings += [f"{source}, line {section.line}: {warning}." for warning in warnings]
+            try:
+                page = _read_table(section, separator, survey, self._options)
+            except QuestionError as question:
+                raise TableQuestionError(question.cause, question.option, question.choices, view) from None
+            self._pages += [page] if page else []
+            self._sections += [section] if section.of != SETTINGS else []
+
+    def finish(self) -> TableSurvey:
+        """Return the file's content."""
+        if self._pages:
+            level_book.read(self._pages, self.survey)
+        if not self._options.unit and any(map(units.states_feet, self._sections)):
+            for section in filterfalse(units.states_feet, self._sections):
+                _warn_of_bare(section, units.bare_lengths(section), "metres", self.survey)
+        return self.survey
 
 
-def _read_table(section: Section, separator: str, survey: Survey, options: ReadOptions) -> None:
+def _read_table(section: Section, separator: str, survey: Survey, options: ReadOptions) -> Page | None:
     source, where = section.source, f"{section.source}, line {section.line}"
     _account_for_columns(section, survey)
     split = commas.split_numbers(section) if separator == "," and options.decimal != "point" else {}
     filling.expand(section, {station.name for station in survey.stations})
     names = _with_axes(section, options, where)
-    notation = _notation(section, names, separator, options)
+    notation = _notation(section, names, _feet_of_bare_lengths(section, options, survey), separator, options)
     _warn_of_notation(section, names, notation, survey, where)
     if section.of == OBSERVATIONS and _is_plan(section):
         section.constants["value"] = PLANNED
         survey.warnings.append(f"{source} gives no values, so its observations are planned ones.")
-    if section.of == OBSERVATIONS and not {*names, *section.constants} & {"from", *PACKED_NAMES}:
+    if section.of == OBSERVATIONS and not {*names, *section.constants, *section.block_names} & {
+        "from",
+        *PACKED_NAMES,
+    }:
         if not options.station:
             raise QuestionError(
                 f"{where}: the table does not say at which station it was observed.", "station", {}
             )
         section.constants["from"] = options.station
     rows, records = filling.Rows(section, names), Records(section, notation, survey)
+    headed = Blocks(section, notation) if section.blocks else None
     for line, cells in section.rows:
         named = None
         try:
+            for opening in headed.opened(line) if headed else ():
+                records.row(*opening)
             if line in split and not any(cells[len(names) :]):
                 _doubt_comma(split[line], f"{source}, line {line}", options)
-            records.row(named := rows.named(cells), line)
+            named = rows.named(cells)
+            records.row(headed.filled(named) if headed else named, line)
         except BareAngleError as error:
             raise QuestionError(f"{source}, line {line}: {error}.", "angles", UNITS) from None
         except AmbiguousNumberError as error:
@@ -135,6 +167,7 @@ def _read_table(section: Section, separator: str, survey: Survey, options: ReadO
             survey.faulty(line, str(error), source)
             records.lose(named)
     records.finish()
+    return records.page
 
 
 def _doubt_comma(number: str, where: str, options: ReadOptions) -> None:
@@ -182,15 +215,17 @@ def _with_axes(section: Section, options: ReadOptions, where: str) -> list[str]:
     return [meaning.get(name, name) for name in names]
 
 
-def _notation(section: Section, names: list[str], separator: str, options: ReadOptions) -> Notation:
-    units = {name: column.units for name, column in zip(names, section.columns, strict=True) if name}
-    # Where any length has its unit, the option only says which foot.
-    if options.unit in ("international", "us") and not any(_states_its_unit(section)):
-        units |= {name: [*own, "ft"] for name, own in units.items() if name in IN_METRES}
-    in_feet = any(ANY_FOOT & set(own) for own in units.values())
+def _notation(
+    section: Section, names: list[str], feet: dict[str, str], separator: str, options: ReadOptions
+) -> Notation:
+    by_name = {name: [unit] for name, unit in feet.items()}
+    for name, column in zip(names, section.columns, strict=True):
+        if name:
+            by_name[name] = [feet[column.name], *column.units] if column.name in feet else column.units
+    in_feet = any(ANY_FOOT & set(own) for own in by_name.values())
     known = Notation(
         angles=options.angles,
-        units=units,
+        units=by_name,
         foot=foot(options, section.source, section.line) if in_feet else 1,
         yes_or_no=_yes_or_no_columns(section, names),
     )
@@ -203,9 +238,20 @@ def _notation(section: Section, names: list[str], separator: str, options: ReadO
     return replace(known, decimal=decimal or ("." if separator == "," else ","), grouping=grouping)
 
 
-def _states_its_unit(section: Section) -> list[bool]:
-    """Say of each column of lengths whether its heading has a unit."""
-    return [not LENGTHS.isdisjoint(column.units) for column in section.columns if column.name in IN_METRES]
+def _feet_of_bare_lengths(section: Section, options: ReadOptions, survey: Survey) -> dict[str, str]:
+    feet, doubted = units.of_bare_lengths(section, options)
+    _warn_of_bare(section, [c for c in units.bare_lengths(section) if c.name in feet], "feet", survey)
+    _warn_of_bare(section, doubted, "metres", survey)
+    return feet
+
+
+def _warn_of_bare(section: Section, columns: list[Column], unit: str, survey: Survey) -> None:
+    if columns:
+        titles = listed((f"'{column.heading or column.name}'" for column in columns), len(columns))
+        survey.warnings.append(
+            f"{section.source}, line {section.line}: lengths whose heading gives no unit are read as {unit}: "
+            f"{titles}."
+        )
 
 
 def _marks(section: Section, names: list[str], name: str) -> set[str]:
@@ -227,6 +273,3 @@ def _warn_of_notation(
         survey.warnings.append(
             f"{where}: in the column fixed, N fixes north. For 'no', leave the cell empty."
         )
-    if notation.foot != 1 and not all(given := _states_its_unit(section)):
-        unit = "metres" if any(given) else "feet"
-        survey.warnings.append(f"{where}: lengths whose heading gives no unit are read as {unit}.")

@@ -8,7 +8,7 @@ from dataclasses import replace
 from adjust import DataError
 from adjust.wording import listed
 from store.formats.survey import ReadOptions, Survey
-from store.formats.tables import ambiguity, headerless, level_book, plausibility, stated
+from store.formats.tables import ambiguity, bearings, headerless, level_rows, plausibility, stated, units
 from store.formats.tables.columns import LEVELS, OPEN, SETTINGS, SKIPPED, STATIONS
 from store.formats.tables.section import Section, TableQuestionError, UnclearError, View, views_of
 
@@ -37,7 +37,9 @@ def understood(section: Section, options: ReadOptions) -> tuple[Section, list[st
         prefix = stated.prefix(section.scope) if options.columns or section.scope != section.source else ""
         cause = f"{section.source}, line {section.line}: {unclear}."
         choices = {words: meaning for words, meaning in unclear.choices.items() if _may_be_given(words)}
-        raise TableQuestionError(cause, "columns", choices, section.view(), prefix) from None
+        # What is not understood stays open, so that the list as it stands skips nothing.
+        so_far = section.listing({k: OPEN for k in section.find("") if section.sample(k)})
+        raise TableQuestionError(cause, "columns", choices, section.view(), prefix, so_far) from None
 
 
 def _may_be_given(words: str) -> bool:
@@ -49,11 +51,14 @@ def _may_be_given(words: str) -> bool:
 def _checked(section: Section, options: ReadOptions) -> list[str]:
     if not section.of:
         raise headerless.question(section)
+    units.take_formats(section, options)
     if not section.is_stated:
         ambiguity.settle(section)
     if section.of == LEVELS:
-        level_book.require_places(section)
-    return plausibility.check(section, options)
+        level_rows.require_places(section)
+    warnings = plausibility.check(section, options)
+    bearings.settle(section)
+    return warnings
 
 
 def _is_meant(section: Section, words: str, options: ReadOptions) -> bool:

@@ -6,6 +6,7 @@ import io
 import re
 import warnings
 import zipfile
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from adjust import DataError
@@ -14,7 +15,7 @@ from store.formats.angles import format_dms
 from store.formats.survey import ReadOptions, Survey
 from store.formats.tables import splitting, stated, table
 from store.formats.tables.marks import DATE, ERRORS, FAULT, MERGED, SPECIAL, TIME, Special
-from store.formats.tables.section import TableSurvey
+from store.formats.tables.spellings import folded
 from store.formats.tables.to_cells import quoted
 
 LARGEST_UNPACKED = 1 << 30  # bytes
@@ -24,12 +25,14 @@ _MOST_SHRINKING = 200  # real workbooks pack to about a tenth
 _OF_A_RUN = {"Summary", "Coordinates", "Residuals"}
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s[^>]*?ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)""")
 _HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\s[^>]*?hidden=["'](?:1|true)[^>]*""")
+_FORMAT_PART = re.compile(r'"([^"]*)"|\\(.)|\[[^]]*\]|[_*].|(general|.)', re.IGNORECASE)
 _DIGITS_AS_ANGLE = re.compile(r"[#0]+[^#0.]*[°º][^#0.]*00[^#0.]+00")  # it shows 810211 as 81°02'11"
 
 
 class _Sheet(NamedTuple):
     text: str
     hidden_rows: list[int]
+    units: dict[tuple[int, int], str]  # that the cells' formats show, by row and column
     is_hidden: bool = False
 
 
@@ -51,7 +54,8 @@ def read(content: bytes, source: str, options: ReadOptions) -> Survey:
         if table.has_header(sheets[title].text)
         or (title in tables and stated.list_for(options.columns, names[title]))
     ] or (tables or shown)[:1]
-    survey = TableSurvey(source, "XLSX", lenient=options.faulty == "leave")
+    reader = table.Tables(source, "XLSX", options)
+    survey = reader.survey
     if sheets.keys() >= _OF_A_RUN:
         survey.notes.append(f"{source} is the workbook of a run, so only its coordinates are read.")
         chosen = shown = ["Coordinates"]
@@ -63,7 +67,7 @@ def read(content: bytes, source: str, options: ReadOptions) -> Survey:
     for title in chosen:
         if title not in tables and not options.columns:
             raise table.unknown_format(source)
-        table.read_into(survey, sheets[title].text, names[title], options)
+        reader.add(sheets[title].text, names[title], sheets[title].units)
         for line in sheets[title].hidden_rows:
             survey.guess(line, "hidden rows count like the others", source=names[title])
     for title in (title for title in shown if title not in chosen):
@@ -71,7 +75,7 @@ def read(content: bytes, source: str, options: ReadOptions) -> Survey:
         if title in tables:
             unread = splitting.sections(sheets[title].text, names[title], Survey(source, ""))[0]
             survey.views += [section.view()._replace(words=["-"] * section.width) for section in unread]
-    return survey
+    return reader.finish()
 
 
 def _sheets(content: bytes, source: str) -> dict[str, _Sheet]:
@@ -92,7 +96,7 @@ def _sheets(content: bytes, source: str) -> dict[str, _Sheet]:
             return {
                 sheet.title: _sheet(sheet, formulas[sheet.title], archive.read(sheet._worksheet_path), source)
                 if sheet.sheet_state == "visible"
-                else _Sheet("", [], is_hidden=True)
+                else _Sheet("", [], {}, is_hidden=True)
                 for sheet in values.worksheets
             }
     except DataError:
@@ -124,7 +128,7 @@ def _sheet(sheet: Any, formulas: Any, xml: bytes, source: str) -> _Sheet:
     reaching: dict[int, int] = {}  # the last row that a column's merged cell covers
     for each in (sheet, formulas):
         each.reset_dimensions()  # some writers state a size that leaves rows out
-    filled = []
+    filled, units = [], {}
     for number, (row, written) in enumerate(zip(sheet.iter_rows(), formulas.iter_rows(), strict=True), 1):
         if number > MOST_ROWS or any(cell.value is not None for cell in row[MOST_COLUMNS:]):
             raise DataError(
@@ -134,6 +138,9 @@ def _sheet(sheet: Any, formulas: Any, xml: bytes, source: str) -> _Sheet:
         cells = [
             _cell_text(cell, formula) for cell, formula in zip(row[:MOST_COLUMNS], written, strict=False)
         ]
+        for k, cell in enumerate(row[:MOST_COLUMNS]):
+            if isinstance(cell.value, int | float) and (unit := _unit_of(cell.number_format or "")):
+                units[number, k] = unit
         for column in (column for column, last in reaching.items() if number <= last):
             cells += [""] * (column + 1 - len(cells))
             cells[column] = MERGED
@@ -147,7 +154,24 @@ def _sheet(sheet: Any, formulas: Any, xml: bytes, source: str) -> _Sheet:
             if any(cells[1:])
             else cells
         )
-    return _Sheet(text.getvalue(), filled)
+    return _Sheet(text.getvalue(), filled, units)
+
+
+@lru_cache(maxsize=256)
+def _unit_of(layout: str) -> str:
+    """Return the text that a number format puts after the digits, as 0.00" ft" does."""
+    if _DIGITS_AS_ANGLE.match(layout):
+        return ""
+    text = ""
+    for quoted_text, escaped, plain in _FORMAT_PART.findall(layout):
+        if plain == ";":
+            break
+        text = (
+            ""
+            if plain.lower() in ("0", "#", "?", "@", "%", "general")
+            else text + quoted_text + escaped + plain
+        )
+    return "".join(folded(text).split()).strip(".,()[]")
 
 
 def _cell_text(cell: Any, formula: Any) -> str:
