@@ -105,6 +105,13 @@ class Settings:
         "angle-sums",
         "azimuths",
         "coordinates",
+        "classical",
+    )
+    conditions_poles: str = _other(
+        "conditions.poles", "Stations at which to write conditions first, such as 3,9", ""
+    )
+    conditions_routes: str = _other(
+        "conditions.routes", "Routes between fixed points for rigidity conditions, such as 1-10-4,2-7", ""
     )
     orders_model: str = _choice(
         "orders.model",

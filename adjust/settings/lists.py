@@ -40,7 +40,7 @@ def id_list(ids: Iterable[int]) -> str:
     return ",".join(map(str, sorted(ids)))
 
 
-def _split(text: str) -> list[str]:
+def list_entries(text: str) -> list[str]:
     try:
         return [
             entry.strip()
@@ -62,7 +62,7 @@ def station_entries(text: str) -> dict[str, str]:
     """Read 'A,B:NE,C:H' as letters by name; no letters stand for all components. Mentions add up."""
     return _gathered(
         (match[1], match[2]) if (match := _LETTERED.fullmatch(entry)) else (entry, "")
-        for entry in _split(text)
+        for entry in list_entries(text)
     )
 
 
@@ -92,7 +92,7 @@ def factor_entries(text: str) -> dict[str, float]:
     The factors of a group that is named twice multiply, as those of overlapping groups do.
     """
     factors: dict[str, float] = {}
-    for entry in _split(text):
+    for entry in list_entries(text):
         group, _, number = entry.rpartition(":")
         try:
             factors[group] = factors.get(group, 1) * float(number)

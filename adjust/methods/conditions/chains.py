@@ -7,8 +7,8 @@ from functools import partial
 from itertools import islice
 
 from adjust.columns import Floats
-from adjust.methods.conditions.condition import Condition, Linearised
-from adjust.methods.conditions.triangles import Side, Triangles, Turn, side
+from adjust.methods.conditions.condition import Condition, Linearised, Side, Turn, side
+from adjust.methods.conditions.triangles import Triangles
 
 _MOST_TARGETS = 6  # fixed points to which coordinates are carried from one given side
 
@@ -53,14 +53,29 @@ def azimuths(triangles: Triangles) -> list[Condition]:
         apart = first != last or (out and back and set(out[0]) != set(back[0]))
         if apart and (first, turn.start) < (last, turn.end):
             turns = [*out, turn, *(Turn(pivot, end, start) for pivot, start, end in reversed(back))]
-            names = triangles.named([*first, *(station for t in turns for station in t), *last])
-            start, end = ("-".join(triangles.named(line)) for line in (first, last))
-            text = (
-                f"azimuth from {start} to {end} through "
-                f"{', '.join(triangles.named(t.end for t in turns[:-1]))}"
-            )
-            found.append((len(turns), Condition("azimuth", names, text, triangles.angle_sum(turns), True)))
+            found.append((len(turns), azimuth(triangles, turns)))
     return [condition for _, condition in sorted(found, key=lambda entry: entry[0])]
+
+
+def azimuth(triangles: Triangles, turns: list[Turn]) -> Condition:
+    """Return the condition of a chain of angles from one given side to another."""
+    first, last = side(turns[0].pivot, turns[0].start), side(turns[-1].pivot, turns[-1].end)
+    names = triangles.named([*first, *(station for turn in turns for station in turn), *last])
+    start, end = ("-".join(triangles.named(line)) for line in (first, last))
+    text = f"azimuth from {start} to {end} through {', '.join(triangles.named(t.end for t in turns[:-1]))}"
+    return Condition("azimuth", names, text, triangles.angle_sum(turns), True, turns)
+
+
+def north_and_east(triangles: Triangles, turns: list[Turn]) -> list[Condition]:
+    """Return the two conditions of a chain of angles and sides from a given side to a fixed point."""
+    names = triangles.named([*(turn.pivot for turn in turns), turns[-1].end])
+    way = f"along {'-'.join(names)}, oriented on {triangles.names[turns[0].start]}"
+    return [
+        Condition(
+            "coordinate", names, f"{word} {way}", partial(_carried, triangles, turns, axis), turns=turns
+        )
+        for axis, word in enumerate(("north", "east"))
+    ]
 
 
 def coordinates(triangles: Triangles) -> list[Condition]:
@@ -76,15 +91,7 @@ def coordinates(triangles: Triangles) -> list[Condition]:
         )
         for last in islice(ends, _MOST_TARGETS):
             turns = _chain(arrivals, side(last.pivot, last.end))[1]
-            names = triangles.named([*(turn.pivot for turn in turns), last.end])
-            for axis, word in enumerate(("north", "east")):
-                text = f"{word} along {'-'.join(names)}, oriented on {triangles.names[turns[0].start]}"
-                found.append(
-                    (
-                        len(turns),
-                        Condition("coordinate", names, text, partial(_carried, triangles, turns, axis)),
-                    )
-                )
+            found += [(len(turns), condition) for condition in north_and_east(triangles, turns)]
     return [condition for _, condition in sorted(found, key=lambda entry: entry[0])]
 
 

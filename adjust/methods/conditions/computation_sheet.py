@@ -5,11 +5,25 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from adjust.columns import Floats
+from adjust.columns import Bools, Floats
+from adjust.methods.conditions import paper_sheets
 from adjust.methods.conditions.condition import Condition
-from adjust.methods.conditions.correlates import Correlates, linearised
+from adjust.methods.conditions.correlates import Correlates, at_measured_values, linearised
+from adjust.methods.conditions.triangles import Triangles
 from adjust.model.equations import Model
-from adjust.result.sheets import COUNT, LENGTH, NUMBER, OWN, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet, sheet
+from adjust.network import kinds
+from adjust.result.sheets import (
+    ANGLE,
+    COUNT,
+    LENGTH,
+    NUMBER,
+    OWN,
+    SMALL_ANGLE,
+    SMALL_LENGTH,
+    Heading,
+    Sheet,
+    sheet,
+)
 from adjust.statistics.distributions import critical_w
 from adjust.units import ARCSECOND, MM
 
@@ -17,15 +31,15 @@ from adjust.units import ARCSECOND, MM
 def sheets(
     model: Model,
     conditions: Sequence[Condition],
+    triangles: Triangles | None,
     steps: list[Correlates],
+    covariance: sparse.csr_array,
     weights: sparse.csr_array,
     gap: float,
 ) -> tuple[Sheet, ...]:
-    """Return the conditions, coefficients, corrections and checks.
-
-    The first two are at the measured values.
-    """
-    o, first, last = model.observations, steps[0], steps[-1]
+    """Return the tables in the order of a computation. The first ones are at the measured values."""
+    o, last = model.observations, steps[-1]
+    first = at_measured_values(conditions, o.value, steps[0], covariance, weights)
     angular = np.array([condition.angular for condition in conditions], bool)
     unit = np.where(angular, ARCSECOND, 1.0)
     closures = linearised(conditions, o.value + last.corrections)[0]
@@ -45,39 +59,69 @@ def sheets(
     ]
     rows, columns = (entries := first.coefficients.sorted_indices().tocoo()).coords
     ids = np.array([number if number > 0 else None for number in o.id.tolist()], object)
-    labels = np.array([model.label(row) for row in range(len(o))], object)
+    is_angle, names = kinds.IS_ANGULAR[o.kind], model.stations.name
+    labels = np.array(
+        [o.name(row, names) if is_angle[row] else model.label(row) for row in range(len(o))], object
+    )
+    per = np.where(is_angle, ARCSECOND, 1.0)
     coefficients = [
         (Heading("condition", "no", COUNT), rows + 1),
         (Heading("id", "id", COUNT), ids[columns]),
         (Heading("side", "observation"), labels[columns]),
-        (Heading("coefficient", "coefficient", NUMBER), entries.data / unit[rows]),
-        (Heading("unit", "unit"), np.where(angular[rows], '"/m', "m/m")),
+        (Heading("coefficient", "coefficient", NUMBER), entries.data * per[columns] / unit[rows]),
+        (
+            Heading("unit", "unit"),
+            np.array(["m/m", 'm/"', '"/m', '"/"'])[2 * angular[rows] + is_angle[columns]],
+        ),
     ]
-    corrections = [
-        (Heading("id", "id", COUNT), ids),
-        (Heading("side", "observation"), labels),
-        (Heading("measured", "measured", LENGTH), o.value),
-        (Heading("correction", "v", SMALL_LENGTH), last.corrections),
-        (Heading("adjusted", "adjusted", LENGTH), o.value + last.corrections),
-    ]
+
+    def corrections(key: str, title: str, own: Bools, quantity: str, small: str) -> Sheet:
+        columns = [
+            (Heading("id", "id", COUNT), ids[own]),
+            (Heading("side", "observation"), labels[own]),
+            (Heading("measured", "measured", quantity), o.value[own]),
+            (Heading("correction", "v", small), last.corrections[own]),
+            (Heading("adjusted", "adjusted", quantity), (o.value + last.corrections)[own]),
+        ]
+        return sheet(key, title, columns, "v = Q Bᵀ k.")
+
     note = f'w is the misclosure; its limit is {limit:.2f} sigma; k is the correlate, per " or per m.'
-    return (
+    figures, normals = list[Sheet](), list[Sheet]()
+    if len(conditions) <= paper_sheets.MOST_CONDITIONS:
+        is_trilateration = angular.all() and not is_angle.any()
+        unit_sd = float(np.sqrt(np.median(covariance.diagonal()))) if is_trilateration else None
+        normals = [paper_sheets.normals(first, covariance, unit, unit_sd)]
+        if triangles:
+            figures = [
+                paper_sheets.given_sides(triangles, conditions),
+                paper_sheets.angles(triangles, conditions, o.value, o.value + last.corrections),
+            ]
+    found = (
         sheet("conditions", "Conditions", listing, note),
+        *figures,
         sheet("coefficients", "Coefficients", coefficients, "B in B v + w = 0, at the measured values."),
-        sheet("corrections", "Corrections", corrections, "v = Q Bᵀ k."),
-        _checks(last, weights, closures, angular, gap),
+        *normals,
+        corrections("corrections", "Corrections", ~is_angle, LENGTH, SMALL_LENGTH),
+        corrections("angle_corrections", "Corrections of angles", is_angle, ANGLE, SMALL_ANGLE),
+        _checks(last, weights, closures, angular, is_angle, gap),
     )
+    return tuple(each for each in found if each.rows)
 
 
 def _checks(
-    last: Correlates, weights: sparse.csr_array, closures: Floats, angular: np.ndarray, gap: float
+    last: Correlates, weights: sparse.csr_array, closures: Floats, angular: Bools, is_angle: Bools, gap: float
 ) -> Sheet:
     v = last.corrections
+    squares = {}
+    for own, unit, name in ((~is_angle, MM, "mm"), (is_angle, ARCSECOND, '"')):
+        if own.any():
+            squares[f"[vv], {name}²"] = total = v[own] @ v[own] / unit**2
+        if own.all():
+            squares[f"root of [vv] / r, {name}"] = np.sqrt(total / len(closures))
     figures = {
         "vᵀPv": v @ (weights @ v),
         "-wᵀk": -last.misclosures @ last.correlates,
-        "[vv], mm²": v @ v / MM**2,
-        "root of [vv] / r, mm": np.sqrt(v @ v / len(closures)) / MM,
+        **squares,
         'largest closure of an angle condition, "': np.abs(closures[angular]).max(initial=0) / ARCSECOND,
         "largest closure of another condition, mm": np.abs(closures[~angular]).max(initial=0) / MM,
         "adjusted values against the coordinates, mm": gap / MM,

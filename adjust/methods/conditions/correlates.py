@@ -1,6 +1,7 @@
 """B v + w = 0 by correlates: N = B Q Bᵀ, k = -N⁻¹ w, v = Q Bᵀ k."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,7 @@ class Correlates:
     factor: Cholesky
     correlates: Floats
     corrections: Floats
+    is_at_measured: bool
 
 
 def linearised(conditions: Sequence[Condition], values: Floats) -> tuple[Floats, sparse.csr_array]:
@@ -39,35 +41,58 @@ def linearised(conditions: Sequence[Condition], values: Floats) -> tuple[Floats,
 def iterate(
     conditions: Sequence[Condition],
     values: Floats,
+    corrections: Floats,
+    metres: Floats,
     covariance: sparse.csr_array,
     groups: sparse.csr_array,
     progress: Progress,
 ) -> list[Correlates]:
-    """Return each iteration, linearised at the sides of the one before.
+    """Return each iteration, linearised at the corrections of the one before.
 
-    `groups` has the pattern of the weights.
+    `metres` is how far a unit of each value moves a point, and `groups` has the pattern of the weights.
     """
     steps: list[Correlates] = []
-    corrections = np.zeros(len(values))
     while len(steps) < MOST_ITERATIONS:
         progress(f"Correlates, iteration {len(steps) + 1}")
-        closure, b = linearised(conditions, values + corrections)
-        w, normal = closure - b @ corrections, (b @ covariance @ b.T).tocsr()
-        structure = Structure(pattern_of(groups) @ pattern_of(b.T.tocsr()), np.arange(len(w)))
-        factor = Cholesky(structure, normal, normal.diagonal(), 1e-14)
-        if factor.propped:
-            raise misfit(
-                "conditions",
-                f"the weights make the {conditions[factor.propped[0]].text} depend on the others",
-            )
-        k = -factor.solve(w)
-        steps.append(Correlates(b, w, normal.diagonal(), factor, k, covariance @ (b.T @ k)))
-        if np.abs(steps[-1].corrections - corrections).max() < SETTLED / 100:
+        steps.append(_step(conditions, values, corrections, covariance, groups))
+        if np.abs((steps[-1].corrections - corrections) * metres).max() < SETTLED / 100:
             return steps
         corrections = steps[-1].corrections
     raise NoConvergenceError(
-        "The conditions do not converge. method=parametric can say where the sides disagree."
+        "The conditions do not converge. method=parametric can say where the observations disagree."
     )
+
+
+def _step(
+    conditions: Sequence[Condition],
+    values: Floats,
+    corrections: Floats,
+    covariance: sparse.csr_array,
+    groups: sparse.csr_array,
+) -> Correlates:
+    closure, b = linearised(conditions, values + corrections)
+    w, normal = closure - b @ corrections, (b @ covariance @ b.T).tocsr()
+    structure = Structure(pattern_of(groups) @ pattern_of(b.T.tocsr()), np.arange(len(w)))
+    factor = Cholesky(structure, normal, normal.diagonal(), 1e-14)
+    if factor.propped:
+        reason = f"the weights make the {conditions[factor.propped[0]].text} depend on the others"
+        raise NoConvergenceError(str(misfit("conditions", reason)))
+    k = -factor.solve(w)
+    return Correlates(b, w, normal.diagonal(), factor, k, covariance @ (b.T @ k), not corrections.any())
+
+
+def at_measured_values(
+    conditions: Sequence[Condition],
+    values: Floats,
+    first: Correlates,
+    covariance: sparse.csr_array,
+    groups: sparse.csr_array,
+) -> Correlates:
+    """Return the solution at the measured values; or the `first` one, if those make no figure."""
+    if not first.is_at_measured:
+        with suppress(NoConvergenceError):
+            return _step(conditions, values, np.zeros(len(values)), covariance, groups)
+    return first
 
 
 def correction_cofactors(

@@ -1,9 +1,9 @@
-"""A full, independent set of short cycles of a graph."""
+"""A full, independent set of short cycles of a graph, and its short paths."""
 
 import heapq
 import random
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 Edge = tuple[int, int, float]  # two nodes and a length
 Cycle = list[tuple[int, int]]  # each edge in turn, with the node from which it is entered
@@ -108,3 +108,19 @@ def _shortest_through(
         cycle.append((arrival[node][1], node))
         node = arrival[node][0]
     return cycle
+
+
+def shortest_path(links: Mapping[int, Iterable[int]], start: int, end: int) -> list[int]:
+    """Return the nodes of a path with the fewest edges; none if there is no path."""
+    arrivals, queue = {start: start}, [start]
+    for node in queue:
+        if node == end:
+            path = [end]
+            while path[-1] != start:
+                path.append(arrivals[path[-1]])
+            return path[::-1]
+        for other in sorted(links.get(node, ())):
+            if other not in arrivals:
+                arrivals[other] = node
+                queue.append(other)
+    return []

@@ -8,6 +8,8 @@ from adjust.datum.minimum_trace import minimum_trace
 from adjust.methods.problem import Problem
 from adjust.methods.solution import MOST_ITERATIONS, SETTLED, NoConvergenceError
 from adjust.model.normals import Normals
+from adjust.network.kinds import IS_ANGULAR
+from adjust.network.records import HEIGHT
 
 
 class Figure:
@@ -17,7 +19,10 @@ class Figure:
         model = problem.model
         self._problem, self.state = problem, state
         count = len(model.observations)
-        self._taken = sparse.diags_array(np.ones(count) if rows is None else rows * 1.0).tocsr()
+        o, plan = model.observations, model.position(state)[:, :HEIGHT]
+        # How far a unit of each observation moves its target.
+        self.metres = np.where(IS_ANGULAR[o.kind], np.linalg.norm(plan[o.end] - plan[o.start], axis=1), 1.0)
+        self._taken = sparse.diags_array(self.metres**2 * (1 if rows is None else rows)).tocsr()
         self.normals = Normals(model, model.is_unknown & ~problem.held, sparse.eye_array(count, format="csr"))
         self._values = np.full(count, np.nan)
 
@@ -39,8 +44,13 @@ class Figure:
                 self._values = values.copy()
                 return
         raise NoConvergenceError(
-            "The sides do not make a figure. method=parametric can say where they disagree."
+            "The observations do not make a figure. method=parametric can say where they disagree."
         )
+
+    @property
+    def exact(self) -> Floats:
+        """The values that it fits exactly."""
+        return np.asarray(self._values + self.misfit)
 
     def sensitivities(self, functions: Floats) -> Floats:
         """Return how linear functions of the solved slots, a column each, change with each value."""

@@ -2,12 +2,12 @@
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 
-from adjust.methods.conditions.condition import Condition, linear
+from adjust.methods.conditions.condition import Condition, Turn, linear, side
 from adjust.methods.conditions.cycles import short_cycles
-from adjust.methods.conditions.triangles import Triangles, Turn, side
+from adjust.methods.conditions.triangles import Triangles
 from adjust.wording import natural_key
 
 Wheel = tuple[int, list[int]]  # a pole, and the ring of stations around it
@@ -20,7 +20,9 @@ def repeated_sides(triangles: Triangles) -> Iterator[Condition]:
         for row in rows:
             if triangles.is_given(line):
                 text = f"distance {'-'.join(names)} between fixed points"
-                yield Condition("distance", names, text, linear({row: 1.0}, -triangles.sketched(line)))
+                yield Condition(
+                    "distance", names, text, linear({row: 1.0}, -triangles.sketched(line)), given=[line]
+                )
             elif row != rows[0]:
                 yield Condition(
                     "distance",
@@ -30,9 +32,9 @@ def repeated_sides(triangles: Triangles) -> Iterator[Condition]:
                 )
 
 
-def figures(triangles: Triangles) -> Iterator[Condition]:
+def figures(triangles: Triangles, poles: Collection[int]) -> Iterator[Condition]:
     """Yield central systems and quadrilaterals, smallest first; then those that a given side closes."""
-    for pole, ring in _wheels(triangles, with_given=False):
+    for pole, ring in _wheels(triangles, poles, with_given=False):
         if _encloses(triangles, pole, ring) or len(ring) == 3:
             yield _condition(triangles, pole, ring)
     for pole in sorted(triangles.neighbours.keys() - triangles.fixed):
@@ -47,16 +49,16 @@ def figures(triangles: Triangles) -> Iterator[Condition]:
             yield _condition(triangles, pole, ring)
 
 
-def angle_sums(triangles: Triangles, *, with_given: bool) -> Iterator[Condition]:
+def angle_sums(triangles: Triangles, poles: Collection[int], *, with_given: bool) -> Iterator[Condition]:
     """Yield sums of angles at a pole against the angle that spans them, with or without a given side."""
-    for pole, ring in _wheels(triangles, with_given=with_given):
+    for pole, ring in _wheels(triangles, poles, with_given=with_given):
         fixed = sum(station in triangles.fixed for station in (pole, *ring))
         if fixed > 1 or not with_given:
             yield _condition(triangles, pole, ring, "angle_sum")
 
 
-def _wheels(triangles: Triangles, *, with_given: bool) -> list[Wheel]:
-    """Return short rings of triangles about each pole. One figure is written at its best pole only."""
+def _wheels(triangles: Triangles, poles: Collection[int], *, with_given: bool) -> list[Wheel]:
+    """Return short rings of triangles about each pole. A figure is written at a chosen pole, or its best."""
     rims: dict[int, list[tuple[int, int, float]]] = {}
     for rim, apexes in triangles.apexes.items():
         for pole in apexes:
@@ -71,9 +73,10 @@ def _wheels(triangles: Triangles, *, with_given: bool) -> list[Wheel]:
             edges += [(*pair, 0.5) for pair in pairwise(spokes)]
         wheels += [(pole, [entered for _, entered in cycle]) for cycle in short_cycles(edges)]
 
-    def merit(wheel: Wheel) -> tuple[int, bool, float]:
+    def merit(wheel: Wheel) -> tuple[bool, int, bool, float]:
         pole, ring = wheel
         return (
+            pole not in poles,
             len(ring),
             not _encloses(triangles, pole, ring),
             -sum(triangles.sketched((pole, s)) for s in ring),
@@ -82,7 +85,7 @@ def _wheels(triangles: Triangles, *, with_given: bool) -> list[Wheel]:
     best: dict[object, Wheel] = {}
     for pole, ring in sorted(wheels, key=merit):
         best.setdefault(frozenset((pole, *ring)) if len(ring) == 3 else (pole, *ring), (pole, ring))
-    return sorted(best.values(), key=lambda wheel: (*merit(wheel)[:2], -merit(wheel)[2]))
+    return sorted(best.values(), key=lambda wheel: (*merit(wheel)[:3], -merit(wheel)[3]))
 
 
 def _turns(pole: int, ring: list[int]) -> list[Turn]:
@@ -106,4 +109,5 @@ def _condition(triangles: Triangles, pole: int, ring: list[int], kind: str = "")
         f"{kind.replace('_', ' ')} at {at}: {', '.join(around)}",
         triangles.angle_sum(turns),
         True,
+        turns,
     )

@@ -2,35 +2,19 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
 from adjust.columns import Floats
-from adjust.methods.conditions.condition import Linearised
+from adjust.methods.conditions.condition import Linearised, Side, Turn, side
 from adjust.methods.solution import NoConvergenceError
 from adjust.model.equations import Model
 from adjust.network import kinds
 from adjust.network.records import HEIGHT
 
-Side = tuple[int, int]  # the lower station first
-
-_FLATTEST = 0.05  # sine of a triangle's largest angle; in a flatter one the sides hardly give the angles
-
-
-class Turn(NamedTuple):
-    """The angle at `pivot` from the side to `start` to the side to `end`, clockwise."""
-
-    pivot: int
-    start: int
-    end: int
-
-
-def side(one: int, other: int) -> Side:
-    """Return the side between two stations."""
-    return (one, other) if one < other else (other, one)
+FLATTEST = 0.05  # sine of a triangle's largest angle; in a flatter one the sides hardly give the angles
 
 
 class Triangles:
@@ -75,7 +59,7 @@ class Triangles:
             [self.sketched(line) for line in lines],
         ):
             a, b, c = sorted(lengths)
-            if not a or (a * a + b * b - c * c) / (2 * a * b) < -math.sqrt(1 - _FLATTEST**2):
+            if not a or (a * a + b * b - c * c) / (2 * a * b) < -math.sqrt(1 - FLATTEST**2):
                 return False
         return True
 
@@ -114,13 +98,14 @@ class Triangles:
             self.measured[line]: -c / tangent for line, c in pairs if line in self.measured
         }
 
-    def angle_sum(self, turns: list[Turn]) -> Callable[[Floats], Linearised]:
-        """Return the misclosure of a sum of angles against the whole turn or given angle that it spans.
-
-        Its sense is that of most of its angles, as on a computation sheet.
-        """
+    def sense(self, turns: Sequence[Turn]) -> float:
+        """Return the sign with which most of these angles are positive, as on a computation sheet."""
         sketched = [self.sketched_angle(turn) for turn in turns]
-        sense = math.copysign(1, sum(math.copysign(1, angle) for angle in sketched) + 1e-3 * sum(sketched))
+        return math.copysign(1, sum(math.copysign(1, angle) for angle in sketched) + 1e-3 * sum(sketched))
+
+    def angle_sum(self, turns: list[Turn]) -> Callable[[Floats], Linearised]:
+        """Return the misclosure of a sum of angles against the whole turn or given angle that it spans."""
+        sketched, sense = [self.sketched_angle(turn) for turn in turns], self.sense(turns)
 
         def linearised(values: Floats) -> Linearised:
             total, coefficients = -sum(sketched), defaultdict[int, float](float)

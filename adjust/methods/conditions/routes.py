@@ -1,0 +1,78 @@
+"""Conditions of rigidity along routes that the surveyor names."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from adjust.errors import SettingError
+from adjust.methods.conditions import chains
+from adjust.methods.conditions.condition import Condition, Turn, side
+from adjust.methods.conditions.cycles import shortest_path
+from adjust.methods.conditions.triangles import Triangles
+
+
+def along(triangles: Triangles, route: str) -> list[Condition]:
+    """Return the azimuth from a route's first side to its last if both are given, and else north and east."""
+    stations = _stations(route, {name: row for row, name in enumerate(triangles.names.tolist())})
+    if len(stations) < 2 or not {stations[0], stations[-1]} <= triangles.fixed:
+        raise _refusal(route, "it must name stations from one fixed point to another")
+    is_azimuth = (
+        len(stations) > 2 and {stations[1], stations[-2]} <= triangles.fixed and len(set(stations)) > 2
+    )
+    inner = stations[1:-1] if is_azimuth else stations
+    links = {
+        a: {b for b in around if triangles.apexes[side(a, b)]} for a, around in triangles.neighbours.items()
+    }
+    path = inner[:1]
+    for start, end in pairwise(inner):
+        if not (stretch := shortest_path(links, start, end)):
+            raise _refusal(
+                route, f"no triangles of measured sides join {' and '.join(triangles.named((start, end)))}"
+            )
+        path += stretch[1:]
+    if is_azimuth:
+        turns = _turns(triangles, [stations[0], *path, stations[-1]])
+        if turns:
+            return [chains.azimuth(triangles, turns)]
+    else:
+        ways = (
+            [_turns(triangles, [back, *path]) for back in sorted(triangles.fixed - {path[0]})]
+            if len(path) > 1
+            else []
+        )
+        if turns := min(filter(None, ways), key=len, default=None):
+            return chains.north_and_east(triangles, turns)
+    raise _refusal(route, "no triangles carry an azimuth from a given side along it")
+
+
+def _refusal(route: str, reason: str) -> SettingError:
+    return SettingError(f"conditions.routes cannot hold '{route}': {reason}.")
+
+
+def _stations(route: str, rows: dict[str, int]) -> list[int]:
+    """A name may hold dashes itself, so the longest known one is taken."""
+    words, found = route.split("-"), []
+    while words:
+        count = next((k for k in range(len(words), 0, -1) if "-".join(words[:k]).strip() in rows), 0)
+        if not count:
+            raise _refusal(route, f"there is no station {words[0].strip()}")
+        found.append(rows["-".join(words[:count]).strip()])
+        words = words[count:]
+    return found
+
+
+def _turns(triangles: Triangles, path: list[int]) -> list[Turn] | None:
+    """Return the angles from each side of a path to the next, through the triangles at their station."""
+    turns: list[Turn] = []
+    for start, pivot, end in zip(path, path[1:], path[2:], strict=False):
+        spokes = {start, end, *triangles.neighbours[pivot], *triangles.fixed} - {pivot}
+        fan = shortest_path(
+            {spoke: set(triangles.apexes.get(side(pivot, spoke), ())) for spoke in spokes}, start, end
+        )
+        if len(fan) < 2:
+            return None
+        turns += _fan(pivot, fan)
+    return turns
+
+
+def _fan(pivot: int, spokes: list[int]) -> Iterator[Turn]:
+    return (Turn(pivot, *pair) for pair in pairwise(spokes))
