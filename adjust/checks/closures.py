@@ -3,22 +3,16 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from adjust.errors import TrigpointError
 from adjust.methods.conditions.cycles import short_cycles
 from adjust.model.selection import Selection
 from adjust.model.weights import default_sd
 from adjust.network import NONE, kinds
 from adjust.network.records import AXES, HEIGHT
-from adjust.result.sheets import SMALL_ANGLE
-from adjust.run.solving import solved
-from adjust.statistics.distributions import critical_w
 from adjust.units import MM, wrap
 from adjust.wording import observation_name
 
@@ -212,30 +206,3 @@ def triangles(data: Measured) -> Iterator[Closure]:
                 total = _combined(*((factor / computed, reading) for factor, reading in by), (-1, third))
                 text = f"side {'-'.join(data.named([one, other]))} from the angle at {data.names[pole]}"
                 yield Closure(text, names, total.ids, computed - third.value, total.sd)
-
-
-def figures(selection: Selection) -> list[Closure]:
-    """Return the conditions of a trilateration, and levelled lines between benchmarks, if there are such."""
-    o, settings = selection.observations, replace(selection.settings, method="conditions")
-    limit, found = critical_w(settings.significance), []
-    plan = selection.used & (o.kind != kinds.HEIGHT_DIFFERENCE)
-    for wanted, kind in ((plan, kinds.DISTANCE), (selection.used & ~plan, kinds.HEIGHT_DIFFERENCE)):
-        has_lines = selection.stations.fixed[:, HEIGHT].sum() > 1
-        if wanted.any() and (o.kind[wanted] == kind).all() and (kind == kinds.DISTANCE or has_lines):
-            with suppress(TrigpointError):
-                rows = solved(replace(selection, settings=settings, used=wanted), lambda stage: None).sheet(
-                    "conditions"
-                )
-                found += [
-                    Closure(
-                        row["text"],
-                        row["stations"],
-                        [],
-                        row["misclosure"],
-                        row["limit"] / limit,
-                        row["quantity"] == SMALL_ANGLE,
-                    )
-                    for row in rows
-                    if row["kind"] != "loop" and not row["text"].endswith("repeated")
-                ]
-    return found

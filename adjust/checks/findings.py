@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from adjust.checks import closures, names
+from adjust.checks import closures, figures, names
 from adjust.checks.closures import Closure
 from adjust.model.selection import require_observations, select, without_planned
 from adjust.network import Network
@@ -19,6 +19,9 @@ def checks(network: Network, settings: Settings) -> Sheets:
     require_observations(selection)
     data, limit = closures.Measured(selection), critical_w(settings.significance)
     doubts = [*names.misspelt(selection), *names.swapped(selection)]
+    conditions, notes = figures.conditions(selection)
+    covered = {closure.text for closure in conditions}
+    triangles = [closure for closure in closures.triangles(data) if closure.text not in covered]
     tables = [
         Sheet(
             "names",
@@ -27,12 +30,7 @@ def checks(network: Network, settings: Settings) -> Sheets:
             doubts,
         ),
         _table("repeats", "Repeats", list(closures.repeats(data)), limit),
-        _table(
-            "closures",
-            "Closures",
-            [*closures.loops(data), *closures.triangles(data), *closures.figures(selection)],
-            limit,
-        ),
+        _table("closures", "Closures", [*closures.loops(data), *triangles, *conditions], limit),
     ]
     warnings = [f"{counted(len(doubts), 'doubtful name')}. First: {doubts[0]['text']}"] if doubts else []
     if not any(table.rows for table in tables[1:]):
@@ -45,7 +43,7 @@ def checks(network: Network, settings: Settings) -> Sheets:
             )
     tables.reverse()
     tables.sort(key=lambda table: not any(row.get("exceeded") for row in table.rows))
-    return Sheets({table.key: table for table in tables}, (*selection.warnings, *warnings))
+    return Sheets({table.key: table for table in tables}, (*selection.warnings, *warnings, *notes))
 
 
 def _table(key: str, title: str, found: list[Closure], limit: float) -> Sheet:

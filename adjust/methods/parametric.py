@@ -87,7 +87,7 @@ def iterate(problem: Problem, progress: Progress) -> Estimate:
             break
         solved = factor.solve(-(matrix.T @ (weights @ misclosure)))
         step = normals.spread(solved)
-        datum = minimum_trace(model, state, design, problem.parts)
+        datum = minimum_trace(model, state, design, problem.parts, problem.sided)
         datum_step = datum.step(problem.offset(state), step)
         previous, largest = largest, np.abs(model.position(datum_step)).max()
         # At the rate that the steps shrink, the next would only confirm this one.

@@ -15,6 +15,7 @@ from adjust.model.old_rules import OldRule
 from adjust.model.selection import Selection, require_observations
 from adjust.network import kinds
 from adjust.network.records import HEIGHT
+from adjust.start.folds import on_either_side
 from adjust.start.screening import screened
 from adjust.start.values import StartValues, start_values
 from adjust.units import ARCSECOND
@@ -34,6 +35,7 @@ class Problem:
     held: Bools  # a minimal set of slots that removes the defect
     carriers: Bools  # slots that carry the minimum trace
     warnings: tuple[str, ...]
+    sided: Bools | None = None  # where some stations may lie on either side: the slots of all others
 
     @property
     def defect(self) -> int:
@@ -84,7 +86,10 @@ def _started(model: Model, known: Floats, hints: Floats | None = None) -> tuple[
 
 
 def _problem(model: Model, start: StartValues) -> Problem:
-    given = model.stations.position
+    given, settings, sided = model.stations.position, model.selection.settings, None
+    if start.failure and settings.method == "conditions" and settings.reduce_to in ("none", "horizontal"):
+        start, is_open = on_either_side(model, start)
+        sided = model.by_slot(np.tile(~is_open[:, None], 3), True)
     position = _anywhere(start.position) if start.failure else start.position
     model = loose.without_hanging_stations(model, position)
 
@@ -93,7 +98,7 @@ def _problem(model: Model, start: StartValues) -> Problem:
     design = model.linearise(state, ideal=True)[1] if parts else None
     held, carriers, warnings = np.zeros(len(state), bool), np.zeros(len(state), bool), []
     if design is not None:
-        datum = minimum_trace(model, state, design, parts)
+        datum = minimum_trace(model, state, design, parts, sided)
         if datum.unsettled:
             raise UnsolvableError(explanation.missing_datum(model, state, datum.unsettled))
         held, carriers = minimal_hold(model, datum.motions), datum.carriers
@@ -106,7 +111,7 @@ def _problem(model: Model, start: StartValues) -> Problem:
 
     reference = np.where(np.isnan(as_given := model.by_slot(given, np.nan)), state, as_given)
     notes = (*model.selection.warnings, *start.warnings, *warnings, *_remarks(model, carriers))
-    return Problem(model, state, reference, parts, held, carriers, notes)
+    return Problem(model, state, reference, parts, held, carriers, notes, sided)
 
 
 def _start(model: Model, known: Floats, hints: Floats | None) -> StartValues:

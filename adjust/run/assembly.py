@@ -105,6 +105,8 @@ def _limit_of_w(problem: Problem, solution: Solution, summary: Summary) -> float
 def _stations(problem: Problem, solution: Solution, covariances: Floats) -> StationResults:
     model, names = problem.model, problem.model.stations.name
     has_result = model.observed | model.stations.fixed
+    if problem.sided is not None:
+        has_result &= model.position(problem.sided)
     rows = np.array(
         sorted(np.flatnonzero(has_result.any(axis=1)), key=lambda r: natural_key(str(names[r]))), np.intp
     )

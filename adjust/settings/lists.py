@@ -10,8 +10,8 @@ from adjust.errors import SettingError
 from adjust.network.kinds import CODES
 from adjust.network.records import LETTERS
 
-STATION_LISTS = ("fix", "unfix", "datum.stations")
-LISTS = (*STATION_LISTS, "exclude", "reweight")
+STATION_LISTS = ("fix", "unfix", "datum.stations", "conditions.poles")
+LISTS = (*STATION_LISTS, "exclude", "reweight", "conditions.routes")
 
 _ID_RANGE = re.compile(r"([0-9]{1,12})(?:-([0-9]{1,12}))?")
 _LETTERED = re.compile(r"(.+):([NEH]{0,3})")

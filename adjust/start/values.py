@@ -1,6 +1,6 @@
 """Start values for a whole network: heights and plan in turn, since each helps the other."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -26,6 +26,7 @@ class StartValues:
     warnings: list[str]
     failure: str  # why some are missing, if they are
     ambiguous: Bools  # missing stations that have several solutions
+    solutions: dict[int, list[list[float]]] = field(default_factory=dict)
 
 
 def start_values(
@@ -95,7 +96,7 @@ def _computed(
     solutions |= {s: [p.tolist() for p in found] for s, found in in_space.items()}
     unplaced = np.any(missing(), axis=1)
     ambiguous = unplaced & np.isin(np.arange(len(position)), list(solutions))
-    return StartValues(position, warnings, _failure(model, unplaced, solutions), ambiguous)
+    return StartValues(position, warnings, _failure(model, unplaced, solutions), ambiguous, solutions)
 
 
 def _points(position: Floats) -> dict[int, complex]:

@@ -92,7 +92,7 @@ def _solved(problem: Problem, setting: Setting, progress: Progress, *, is_hard: 
     state, blocks = figure.state.copy(), _station_cofactors(model, figure, steps[-1], covariance, progress)
     orientations = np.arange(model.coordinate_slots, len(state))[:, None]
     sheets = (
-        computation_sheet.sheets(model, conditions, triangles, steps, covariance, weights, gap)
+        computation_sheet.sheets(model, conditions, triangles, steps[-1], covariance, weights, gap)
         if conditions
         else ()
     )

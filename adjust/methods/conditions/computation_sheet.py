@@ -8,7 +8,7 @@ from scipy import sparse
 from adjust.columns import Bools, Floats
 from adjust.methods.conditions import paper_sheets
 from adjust.methods.conditions.condition import Condition
-from adjust.methods.conditions.correlates import Correlates, at_measured_values, linearised
+from adjust.methods.conditions.correlates import Correlates, at_measured_values, linearised, step
 from adjust.methods.conditions.triangles import Triangles
 from adjust.model.equations import Model
 from adjust.network import kinds
@@ -32,14 +32,15 @@ def sheets(
     model: Model,
     conditions: Sequence[Condition],
     triangles: Triangles | None,
-    steps: list[Correlates],
+    last: Correlates,
     covariance: sparse.csr_array,
     weights: sparse.csr_array,
     gap: float,
 ) -> tuple[Sheet, ...]:
     """Return the tables in the order of a computation. The first ones are at the measured values."""
-    o, last = model.observations, steps[-1]
-    first = at_measured_values(conditions, o.value, steps[0], covariance, weights)
+    o = model.observations
+    measured = at_measured_values(conditions, o.value, o.value + last.corrections)
+    first = step(measured, o.value, np.zeros(len(o)), covariance, weights)
     angular = np.array([condition.angular for condition in conditions], bool)
     unit = np.where(angular, ARCSECOND, 1.0)
     closures = linearised(conditions, o.value + last.corrections)[0]

@@ -1,8 +1,8 @@
 """B v + w = 0 by correlates: N = B Q Bᵀ, k = -N⁻¹ w, v = Q Bᵀ k."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -10,7 +10,7 @@ from scipy import sparse
 from adjust.columns import Floats
 from adjust.linalg.cholesky import Cholesky
 from adjust.linalg.structure import Structure, pattern_of
-from adjust.methods.conditions.condition import Condition
+from adjust.methods.conditions.condition import Condition, Linearised, linear
 from adjust.methods.solution import MOST_ITERATIONS, SETTLED, NoConvergenceError, Progress, misfit
 
 
@@ -24,7 +24,6 @@ class Correlates:
     factor: Cholesky
     correlates: Floats
     corrections: Floats
-    is_at_measured: bool
 
 
 def linearised(conditions: Sequence[Condition], values: Floats) -> tuple[Floats, sparse.csr_array]:
@@ -54,7 +53,7 @@ def iterate(
     steps: list[Correlates] = []
     while len(steps) < MOST_ITERATIONS:
         progress(f"Correlates, iteration {len(steps) + 1}")
-        steps.append(_step(conditions, values, corrections, covariance, groups))
+        steps.append(step(conditions, values, corrections, covariance, groups))
         if np.abs((steps[-1].corrections - corrections) * metres).max() < SETTLED / 100:
             return steps
         corrections = steps[-1].corrections
@@ -63,13 +62,14 @@ def iterate(
     )
 
 
-def _step(
+def step(
     conditions: Sequence[Condition],
     values: Floats,
     corrections: Floats,
     covariance: sparse.csr_array,
     groups: sparse.csr_array,
 ) -> Correlates:
+    """Solve the conditions once, linearised at these corrections."""
     closure, b = linearised(conditions, values + corrections)
     w, normal = closure - b @ corrections, (b @ covariance @ b.T).tocsr()
     structure = Structure(pattern_of(groups) @ pattern_of(b.T.tocsr()), np.arange(len(w)))
@@ -78,21 +78,27 @@ def _step(
         reason = f"the weights make the {conditions[factor.propped[0]].text} depend on the others"
         raise NoConvergenceError(str(misfit("conditions", reason)))
     k = -factor.solve(w)
-    return Correlates(b, w, normal.diagonal(), factor, k, covariance @ (b.T @ k), not corrections.any())
+    return Correlates(b, w, normal.diagonal(), factor, k, covariance @ (b.T @ k))
 
 
-def at_measured_values(
-    conditions: Sequence[Condition],
-    values: Floats,
-    first: Correlates,
-    covariance: sparse.csr_array,
-    groups: sparse.csr_array,
-) -> Correlates:
-    """Return the solution at the measured values; or the `first` one, if those make no figure."""
-    if not first.is_at_measured:
-        with suppress(NoConvergenceError):
-            return _step(conditions, values, np.zeros(len(values)), covariance, groups)
-    return first
+def at_measured_values(conditions: Sequence[Condition], values: Floats, exact: Floats) -> list[Condition]:
+    """Return the conditions with their misclosures and coefficients held at the measured values.
+
+    Where those make no figure, such as a triangle with one side too long, the `exact` values serve.
+    """
+    found = []
+    for condition in conditions:
+        try:
+            w, row = condition.linearised(values)
+        except NoConvergenceError:
+            row = condition.linearised(exact)[1]
+            w = linear(row)(values - exact)[0]
+        found.append(condition._replace(linearised=partial(_same, (w, row))))
+    return found
+
+
+def _same(pair: Linearised, values: Floats) -> Linearised:
+    return pair
 
 
 def correction_cofactors(

@@ -37,7 +37,7 @@ class Figure:
             self.design = self.normals.matrix(design)
             self.factor = self.normals.factorise(self.design, self._taken, 1e-14)
             solved = self.factor.solve(-(self.design.T @ (self._taken @ misclosure)))
-            self.datum = minimum_trace(model, self.state, design, problem.parts)
+            self.datum = minimum_trace(model, self.state, design, problem.parts, problem.sided)
             step = self.datum.step(problem.offset(self.state), self.normals.spread(solved))
             self.state, self.misfit = self.state + step, misclosure + self.design @ solved
             if np.abs(step).max() < SETTLED:

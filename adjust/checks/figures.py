@@ -1,0 +1,59 @@
+"""The misclosures of an adjustment by conditions, with nothing adjusted."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from adjust.checks.closures import Closure
+from adjust.errors import TrigpointError
+from adjust.methods.conditions import Setting, set_up
+from adjust.methods.conditions.correlates import at_measured_values, linearised
+from adjust.methods.problem import Problem
+from adjust.methods.solution import NoConvergenceError
+from adjust.model.selection import Selection
+from adjust.model.weights import Weights
+from adjust.network import kinds
+from adjust.network.records import HEIGHT
+from adjust.run.minimum import problem_of
+
+_MOST_IN_PLAN = 4000  # observations; a check is meant to be quick
+
+
+def conditions(selection: Selection) -> tuple[list[Closure], list[str]]:
+    """Return each epoch's conditions in plan and its levelled lines, and a word on what was not formed."""
+    o, settings = selection.observations, replace(selection.settings, method="conditions", design="off")
+    levelled = (o.kind == kinds.HEIGHT_DIFFERENCE) & (selection.stations.fixed[:, HEIGHT].sum() > 1)
+    in_plan = ~np.isin(o.kind, (kinds.HEIGHT_DIFFERENCE, kinds.VECTOR)) & (o.axis != HEIGHT)
+    if settings.reduce_to == "none":
+        in_plan &= ~np.isin(o.kind, (kinds.SLOPE_DISTANCE, kinds.ZENITH))
+    found, notes = list[Closure](), list[str]()
+    for epoch in dict.fromkeys(o.epoch[selection.used]):
+        own = selection.used & (o.epoch == epoch)
+        for wanted in (own & in_plan, own & levelled):
+            if (wanted & in_plan).sum() > _MOST_IN_PLAN:
+                notes = [f"With over {_MOST_IN_PLAN:,} observations in plan, only triangles are closed."]
+            elif wanted.any():
+                with suppress(TrigpointError):
+                    found += _closures(problem_of(replace(selection, settings=settings, used=wanted)))
+    return found, notes
+
+
+def _closures(problem: Problem) -> Iterator[Closure]:
+    try:
+        setting = set_up(problem, lambda stage: None)
+    except NoConvergenceError:
+        setting = set_up(problem, lambda stage: None, is_hard=True)
+    yield from _at_measured_values(problem, setting)
+
+
+def _at_measured_values(problem: Problem, setting: Setting) -> Iterator[Closure]:
+    o, covariance = problem.model.observations, Weights(problem.model).covariance(setting.sd)
+    # Loops and repeats have their own rows.
+    own = [each for each in setting.conditions if each.kind != "loop" and not each.text.endswith("repeated")]
+    misclosures, b = linearised(at_measured_values(own, o.value, setting.figure.exact), o.value)
+    sds, ids = np.sqrt((b @ covariance).multiply(b).sum(axis=1)), np.split(o.id[b.indices], b.indptr[1:-1])
+    for condition, misclosure, sd, numbers in zip(own, misclosures.tolist(), sds.tolist(), ids, strict=False):
+        known = sorted(numbers[numbers > 0].tolist())
+        yield Closure(condition.text, condition.stations, known, misclosure, sd, condition.angular)
