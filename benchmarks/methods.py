@@ -10,7 +10,7 @@ from benchmarks.timing import TRIGPOINT, compile_as_installed, measure
 def main() -> None:
     compile_as_installed()
     with TemporaryDirectory() as folder:
-        for kind, count in (("trilateration", 324), ("level", 2025)):
+        for kind, count in (("triangulation", 324), ("trilateration", 324), ("plane", 324), ("level", 2025)):
             path = networks.write(kind, count, Path(folder, "network.gkf"))
             cost = measure(*TRIGPOINT, "adjust", path, "--set", "method=conditions")
             print(f"conditions, {kind}, {count:,} stations: {cost.seconds:.1f} s, {cost.megabytes:.0f} MB")

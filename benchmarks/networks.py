@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-KINDS = ("plane", "no-start", "level", "spatial", "vectors", "trilateration")
+KINDS = ("plane", "no-start", "level", "spatial", "vectors", "trilateration", "triangulation")
 
 _SPACING, _LENGTH_SD, _ANGLE_SD = 200.0, 0.002, 0.001  # metres and gon
 
@@ -65,9 +65,9 @@ def _set_up(
         elif kind == "spatial":
             yield f'<s-distance to="{name}" val="{np.hypot(flat, up) + first * _LENGTH_SD:.5f}"/>'
             yield f'<z-angle to="{name}" val="{np.arctan2(flat, up) * 200 / np.pi + third * _ANGLE_SD:.5f}"/>'
-        else:
+        elif kind != "triangulation":
             yield f'<distance to="{name}" val="{flat + first * _LENGTH_SD:.5f}"/>'
-        if kind in ("plane", "no-start", "spatial"):
+        if kind in ("plane", "no-start", "spatial", "triangulation"):
             direction = np.arctan2(east, north) * 200 / np.pi - zero + second * _ANGLE_SD
             yield f'<direction to="{name}" val="{direction % 400:.5f}"/>'
     if kind != "vectors":

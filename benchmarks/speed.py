@@ -52,7 +52,7 @@ def jobs(folder: Path, count: int, repeats: int) -> None:
 
 def scaling(folder: Path) -> None:
     """Time each kind of network at two sizes, ten times apart."""
-    for kind in networks.KINDS[:-1]:
+    for kind in networks.KINDS[:-2]:
         small, large = (
             measure(*TRIGPOINT, "adjust", networks.write(kind, n, folder / "n.gkf"), repeats=1)
             for n in (10_000, 100_000)

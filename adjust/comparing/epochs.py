@@ -71,7 +71,9 @@ class Epochs:
             state = estimate.state.copy()
             state[slots] = self.coordinates[0]
             design = problem.model.linearise(state, ideal=True)[1]
-            found.append(minimum_trace(problem.model, state, design, problem.parts).motions[slots])
+            found.append(
+                minimum_trace(problem.model, state, design, problem.parts, problem.sided).motions[slots]
+            )
         left, sizes, _ = np.linalg.svd(np.hstack(found), full_matrices=False)
         basis: Floats = left[:, sizes > _SAME_MOTION * sizes.max(initial=0)]
         return basis

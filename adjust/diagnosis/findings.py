@@ -87,7 +87,8 @@ def _reliability(analysis: Analysis) -> Sheet:
     ]
     rows = analysis.rows[own]
     moves = analysis.moves(analysis.design.T @ (analysis.estimate.weights @ analysis.unit_effects(own)))
-    sizes = np.linalg.norm(moves[: model.coordinate_slots].reshape(len(model.stations), 3, len(own)), axis=1)
+    moves = moves[: model.coordinate_slots].reshape(len(model.stations), 3, len(own))
+    sizes = np.linalg.norm(moves * analysis.placed[:, :, None], axis=1)
     columns = [
         *o.identity(rows),
         (Heading("redundancy", "r", NUMBER), o.redundancy[rows]),

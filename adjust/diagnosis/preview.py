@@ -99,7 +99,7 @@ def _downdated(analysis: Analysis, number: int) -> Preview:
         weighted = weights @ misclosure - own @ np.linalg.solve(own[gone], own.T @ misclosure)
         right = -(estimate.normals.matrix(design).T @ weighted)
         solved = estimate.factor.solve(right) + reach @ np.linalg.solve(stiffness, reach.T @ right)
-        step = minimum_trace(model, state, design, problem.parts).step(
+        step = minimum_trace(model, state, design, problem.parts, problem.sided).step(
             problem.offset(state), estimate.normals.spread(solved)
         )
         state = state + step
@@ -111,7 +111,7 @@ def _downdated(analysis: Analysis, number: int) -> Preview:
     dof = len(weighted) - estimate.normals.size - len(gone)
     chi2 = max(float(misclosure @ weighted - right @ solved), 0.0) if dof else 0.0
     low, high = chi2_bounds(dof, summary.confidence) if dof else (0.0, 0.0)
-    moved = np.flatnonzero(model.observed.any(axis=1))
-    shifts = np.where(model.observed, model.position(state - estimate.state), np.nan)[moved]
+    moved = np.flatnonzero(analysis.placed.any(axis=1))
+    shifts = np.where(analysis.placed, model.position(state - estimate.state), np.nan)[moved]
     ratio, passes = (math.sqrt(chi2 / dof), low <= chi2 <= high) if dof else (None, None)
     return Preview(name, dof, chi2, ratio, passes, Shifts(model.stations.name[moved], *shifts.T), ratio)

@@ -44,7 +44,8 @@ def along_lines(analysis: Analysis) -> Sheet:
     starts, ends = np.divmod(
         np.unique((np.minimum(o.start, o.end) * count + np.maximum(o.start, o.end))[o.end != NONE]), count
     )
-    factor = estimate.factor
+    is_placed = analysis.placed[starts].any(axis=1) & analysis.placed[ends].any(axis=1)
+    starts, ends, factor = starts[is_placed], ends[is_placed], estimate.factor
     cofactors = entries_in_datum(
         estimate.datum, estimate.normals.solved, factor.selected_inverse(), factor.solve
     )

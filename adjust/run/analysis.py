@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from adjust.columns import Floats, Ints
+from adjust.columns import Bools, Floats, Ints
 from adjust.errors import DataError
 from adjust.methods import parametric
 from adjust.model.selection import Selection, select
@@ -61,6 +61,12 @@ class Analysis:
         return position
 
     @cached_property
+    def placed(self) -> Bools:
+        """The components that are observed, unless their station may as well lie on the other side."""
+        sided = self.problem.sided
+        return self.model.observed & (True if sided is None else self.model.position(sided))
+
+    @cached_property
     def design(self) -> sparse.csr_array:
         """A, over the solved slots."""
         return self.estimate.normals.matrix(self.estimate.design)
@@ -92,6 +98,8 @@ class Analysis:
     def stations(self, names: list[str]) -> Ints:
         """Return the model's rows of stations that have a result."""
         if unknown := set(names) - set(self.result.stations.name):
+            if unknown <= set(self.model.stations.name):
+                raise DataError(f"The run gives no coordinates for {named(unknown)}. Its warnings say why.")
             raise DataError(f"The run has no {named(unknown)}. Check the spelling.")
         index = {name: row for row, name in enumerate(self.model.stations.name.tolist())}
         return np.array([index[name] for name in names], np.intp)

@@ -32,10 +32,14 @@ PAPERS: dict[str, dict[str, object]] = {
     "levelling-orders": {"method": "orders", "orders.model": "fictitious"},
 }
 
-_FORMS: dict[str, dict[str, object]] = {
-    form: {"method": "conditions", "conditions.rigidity": form}
-    for form in OPTIONS["conditions.rigidity"].choices
-}
+
+def _forms(as_printed: dict[str, dict[str, object]]) -> dict[str, dict[str, object]]:
+    """Return a variant for each form of rigidity, with the paper's own poles and routes where it has any."""
+    return {
+        form: {"method": "conditions", "conditions.rigidity": form, **as_printed.get(form, {})}
+        for form in OPTIONS["conditions.rigidity"].choices
+    }
+
 
 EXAMPLES = {
     "bridge": Example(
@@ -52,8 +56,19 @@ EXAMPLES = {
     "free-trilateration": Example(
         "By conditions (Roić and Rožić)", {}, {"conditions": {"method": "conditions"}}
     ),
-    "rigidity-1": Example("Three forms (Kostetska and Revutska)", {}, _FORMS),
-    "rigidity-2": Example("The same paper's second network", {}, _FORMS),
+    "rigidity-1": Example(
+        "Forms of rigidity (Kostetska and Revutska)",
+        {},
+        _forms(
+            {
+                "classical": {"conditions.routes": "1-2-6-7,1-4,2-7"},
+                "angle-sums": {"conditions.routes": "1-2-6-7", "conditions.poles": "3,9,8,5"},
+            }
+        ),
+    ),
+    "rigidity-2": Example(
+        "The same paper's second network", {}, _forms({"angle-sums": {"conditions.poles": "7,5"}})
+    ),
     "tunnel-line": Example(
         "Reduction, forward and back (Bilajbegović)",
         {

@@ -119,7 +119,7 @@ def _decimals(key: str, largest: float) -> int:
     """Return how many decimals a column of pure numbers needs."""
     if key in _DECIMALS:
         return _DECIMALS[key]
-    if largest >= 100_000 and key in ("by_north", "by_east", "weight"):
+    if key.startswith("log_") or (largest >= 100_000 and key in ("by_north", "by_east", "weight")):
         return 0
     if largest >= 100 and key != "value":
         return 1

@@ -15,14 +15,21 @@ _MOST_TARGETS = 6  # fixed points to which coordinates are carried from one give
 Arrivals = dict[Side, Turn | None]  # the turn by which each side was first reached
 
 
-def _spread(triangles: Triangles, sources: Iterable[Side], arrivals: Arrivals) -> Iterator[Turn]:
-    """Yield every turn out of the sides as they are reached, nearest first, and fill in the arrivals."""
+def _spread(
+    triangles: Triangles, sources: Iterable[Side], arrivals: Arrivals, *, is_plain: bool = False
+) -> Iterator[Turn]:
+    """Yield every turn out of the sides as they are reached, nearest first, and fill in the arrivals.
+
+    A chain that `is_plain` has no given side but its source.
+    """
     queue = list(sources)
     arrivals.update(dict.fromkeys(queue))
     for line in queue:
         for apex in triangles.apexes[line]:
             for pivot, start in (line, line[::-1]):
                 turn, reached = Turn(pivot, start, apex), side(pivot, apex)
+                if is_plain and triangles.is_given(rim := side(start, apex)) and rim not in arrivals:
+                    continue
                 if reached not in arrivals and not triangles.is_given(reached):
                     arrivals[reached] = turn
                     queue.append(reached)
@@ -78,12 +85,12 @@ def north_and_east(triangles: Triangles, turns: list[Turn]) -> list[Condition]:
     ]
 
 
-def coordinates(triangles: Triangles) -> list[Condition]:
+def coordinates(triangles: Triangles, *, is_plain: bool = False) -> list[Condition]:
     """Return north and east carried from each given side to the nearest other fixed points."""
     found = []
     for base in _given_sides(triangles):
         arrivals: Arrivals = {}
-        spread = _spread(triangles, [base], arrivals)
+        spread = _spread(triangles, [base], arrivals, is_plain=is_plain)
         ends = (
             t
             for t in spread

@@ -56,14 +56,17 @@ def conditions(
     if (form := settings.conditions_rigidity) != "classical":
         take(forms.pop(form))
     elif chosen.lacking:
-        if chosen.lacking % 2:
-            _take_first(chosen, chains.azimuths(triangles))
+        # Pairs first, as an azimuth could say half of one.
+        chosen.take(chains.coordinates(triangles, is_plain=True), together=2)
         chosen.take(chains.coordinates(triangles), together=2)
+        _take_first(chosen, chains.azimuths(triangles))
     asked = len(chosen.conditions)
     take(*forms.values())
     asked = len(chosen.conditions) if has_angles else asked
     found = chosen.conditions + (closings(problem, sketch, chosen) if chosen.lacking else [])
 
+    if form == "classical" and not has_angles:
+        found[:asked] = sorted(found[:asked], key=lambda condition: condition.kind == "coordinate")
     if tally := Counter(condition.kind for condition in found[asked:]):
         fill = listed(counted(count, f"{kind.replace('_', '-')} condition") for kind, count in tally.items())
         is_tied = len(triangles.fixed & triangles.neighbours.keys()) > 1 and not has_angles

@@ -95,7 +95,7 @@ def sheets(
         if triangles:
             figures = [
                 paper_sheets.given_sides(triangles, conditions),
-                paper_sheets.angles(triangles, conditions, o.value, o.value + last.corrections),
+                *paper_sheets.angles(triangles, conditions, o.value, o.value + last.corrections),
             ]
     found = (
         sheet("conditions", "Conditions", listing, note),

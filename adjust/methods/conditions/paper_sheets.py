@@ -19,27 +19,31 @@ MOST_CONDITIONS = 200  # beyond that, no one follows them by hand
 
 _SEVENTH_DECIMAL = 1e7 / math.log(10)  # of a common logarithm, for a change of 1 in the natural one
 _PAPER_DIVISOR = 100
-_ANGLE_HEADINGS = [
-    Heading("condition", "no", COUNT),
-    Heading("stations", ""),
-    Heading("angle", "angle"),
-    Heading("s", "s", LENGTH, 3),
-    Heading("r1", "r₁", LENGTH, 3),
-    Heading("r2", "r₂", LENGTH, 3),
-    Heading("o", "o", LENGTH, 4),
-    Heading("o_less_s", "o-s", LENGTH, 4),
+_WHICH = [Heading("condition", "no", COUNT), Heading("stations", ""), Heading("angle", "angle")]
+_HALF_ANGLES = [
+    *_WHICH,
+    Heading("s", "s", LENGTH, 1),
+    Heading("r1", "r₁", LENGTH, 2),
+    Heading("r2", "r₂", LENGTH, 2),
+    Heading("o", "o", LENGTH),
+    Heading("o_less_s", "o-s", LENGTH),
     *(
-        Heading(f"log_{key}", f"Δ{name}", COUNT, 5)
+        Heading(f"log_{key}", f"Δ{name}", NUMBER)
         for key, name in (("o", "o"), ("o_less_s", "(o-s)"), ("r1", "r₁"), ("r2", "r₂"), ("cos", "α"))
     ),
+]
+_ANGLES = [
+    *_WHICH,
     Heading("before", "before", ANGLE),
-    *(Heading(key, f'{key} "/m', NUMBER, 1) for key in "abc"),
-    Heading("change", "δα", SMALL_ANGLE, 2),
+    *(Heading(key, f'{key} "/m', NUMBER) for key in "abc"),
+    Heading("change", "δα", SMALL_ANGLE, 1),
     Heading("after", "after", ANGLE),
 ]
 
 
-def angles(triangles: Triangles, conditions: Sequence[Condition], values: Floats, adjusted: Floats) -> Sheet:
+def angles(
+    triangles: Triangles, conditions: Sequence[Condition], values: Floats, adjusted: Floats
+) -> list[Sheet]:
     """Return each angle that a condition computes from sides, with Tárczy-Hornoch's coefficients."""
     rows = []
     for number, condition in enumerate(conditions, 1):
@@ -48,11 +52,19 @@ def angles(triangles: Triangles, conditions: Sequence[Condition], values: Floats
             {"condition": number} | _angle(triangles, turn, sense, values, adjusted)
             for turn in condition.turns
         ]
-    note = (
-        "An angle is named by its ends, with its station between them. δα = a vs + b vr₁ + c vr₂; Δ is the "
-        'change of a logarithm for 1 m or 1", in its seventh decimal.'
+
+    def part(key: str, title: str, headings: list[Heading], note: str) -> Sheet:
+        return Sheet(key, title, headings, [{h.key: row[h.key] for h in headings} for row in rows], note)
+
+    logarithms = (
+        "s lies opposite the angle, and o is half the perimeter. Δ is the change of a logarithm for 1 m or "
+        '1", in its seventh decimal.'
     )
-    return Sheet("triangles", "Triangles", _ANGLE_HEADINGS, rows, note)
+    changes = "An angle is named by its ends, with its station between them. δα = a vs + b vr₁ + c vr₂."
+    return [
+        part("half_angles", "Half angles", _HALF_ANGLES, logarithms),
+        part("triangles", "Triangles", _ANGLES, changes),
+    ]
 
 
 def _angle(

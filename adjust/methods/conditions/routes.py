@@ -1,11 +1,12 @@
 """Conditions of rigidity along routes that the surveyor names."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 
 from adjust.errors import SettingError
 from adjust.methods.conditions import chains
-from adjust.methods.conditions.condition import Condition, Turn, side
+from adjust.methods.conditions.condition import Condition, Side, Turn, side
 from adjust.methods.conditions.cycles import shortest_path
 from adjust.methods.conditions.triangles import Triangles
 
@@ -39,7 +40,7 @@ def along(triangles: Triangles, route: str) -> list[Condition]:
             if len(path) > 1
             else []
         )
-        if turns := min(filter(None, ways), key=len, default=None):
+        if turns := min(filter(None, ways), key=partial(_cost, triangles), default=None):
             return chains.north_and_east(triangles, turns)
     raise _refusal(route, "no triangles carry an azimuth from a given side along it")
 
@@ -61,17 +62,31 @@ def _stations(route: str, rows: dict[str, int]) -> list[int]:
 
 
 def _turns(triangles: Triangles, path: list[int]) -> list[Turn] | None:
-    """Return the angles from each side of a path to the next, through the triangles at their station."""
+    """Return the angles from each side of a path to the next, through the triangles at their station.
+
+    A further given side would say part of what the route is to test, so it serves only if nothing else does.
+    """
+    ends = {side(*path[:2]), side(*path[-2:])}
+
+    def is_plain(*lines: Side) -> bool:
+        return all(line in ends or not triangles.is_given(line) for line in lines)
+
     turns: list[Turn] = []
     for start, pivot, end in zip(path, path[1:], path[2:], strict=False):
         spokes = {start, end, *triangles.neighbours[pivot], *triangles.fixed} - {pivot}
-        fan = shortest_path(
-            {spoke: set(triangles.apexes.get(side(pivot, spoke), ())) for spoke in spokes}, start, end
-        )
-        if len(fan) < 2:
+        links = {spoke: set(triangles.apexes.get(side(pivot, spoke), ())) for spoke in spokes}
+        plain = {a: {b for b in own if is_plain(side(a, b), side(pivot, b))} for a, own in links.items()}
+        if len(fan := shortest_path(plain, start, end) or shortest_path(links, start, end)) < 2:
             return None
         turns += _fan(pivot, fan)
     return turns
+
+
+def _cost(triangles: Triangles, turns: list[Turn]) -> tuple[bool, int, int]:
+    """Oriented on a station that it passes, a route is bound to reach that one."""
+    lines = {side(turn[k], turn[k - 1]) for turn in turns for k in range(3)}
+    is_bound = turns[0].start in {turns[-1].end, *(turn.pivot for turn in turns)}
+    return is_bound, sum(map(triangles.is_given, lines)), len(turns)
 
 
 def _fan(pivot: int, spokes: list[int]) -> Iterator[Turn]:

@@ -168,5 +168,5 @@ def test_a_blunder_exceeds_the_tolerance_of_its_figures():
 
 
 def test_other_kinds_are_refused_with_the_method_that_fits():
-    with pytest.raises(UnsolvableError, match=r"there are directions.* Use method=parametric"):
-        adjust(*example("single-point", method="conditions"))
+    with pytest.raises(UnsolvableError, match=r"there are zeniths.* Use method=parametric"):
+        adjust(mixed(6, 1, "NEH").network(["P1", "P2"], "NEH"), BY_CONDITIONS)
