@@ -11,6 +11,8 @@ from adjust.model.normals import Normals
 from adjust.network.kinds import IS_ANGULAR
 from adjust.network.records import HEIGHT
 
+_RUNAWAY = 1e8  # metres
+
 
 class Figure:
     """The figure that the values of some `rows` make. It is exact once they satisfy the conditions."""
@@ -43,6 +45,8 @@ class Figure:
             if np.abs(step).max() < SETTLED:
                 self._values = values.copy()
                 return
+            if np.abs(step).max() > _RUNAWAY:
+                break
         raise NoConvergenceError(
             "The observations do not make a figure. method=parametric can say where they disagree."
         )

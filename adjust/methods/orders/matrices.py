@@ -180,7 +180,10 @@ class _Paper:
             (Heading("solution", "change", OWN), changes),
         ]
         below = " N and n are the sums of the parts below them." if len(parts) > 1 else ""
-        key, inverse = title.lower().replace(" ", "_"), _matrix(names, np.linalg.inv(normal))
+        key, inverse = (
+            title.lower().replace(" ", "_"),
+            _matrix(names, np.asarray(np.linalg.inv(normal), float)),
+        )
         return [
             sheet(f"normals_{key}", title, columns, f"{_NOTES[step.formula]}{below} {self.units_in_words}"),
             sheet(

@@ -51,7 +51,7 @@ def test_spoilt_start_values_give_the_same_adjustment_as_none(kind, datum, how, 
     (assert_same_coordinates if simulated.is_tied else assert_same_fit)(result, plain)
     analysis = Analysis(simulated.network(start_values), result)
     if analysis.is_least_squares:
-        assert analysis.estimate.chi2 == approx(result.summary.chi2, rel=1e-4)
+        assert analysis.estimate.chi2 == approx(np.nansum(result.observations.chi2), rel=1e-4)
         assert not any("comes out differently" in caveat for caveat in analysis.caveats)
 
 

@@ -141,7 +141,7 @@ def test_json_holds_every_observation_however_many_batches_they_take(command, pr
     assert [o["id"] for o in whole["observations"]] == list(range(1, 9))
 
 
-def test_questions_about_a_run_in_orders_get_its_own_figures_or_none(command, tmp_path):
+def test_questions_about_a_run_in_orders_get_its_own_figures(command, tmp_path):
     command("demo", "levelling-orders", "--save", path := tmp_path / "orders.trig")
     heights = {
         s["name"]: s["height"] for s in command("adjust", path, "--variant", "held", "--json")["stations"]
@@ -149,7 +149,8 @@ def test_questions_about_a_run_in_orders_get_its_own_figures_or_none(command, tm
     found = command("between", path, 1, "2", "A", "--json")
     assert found["between"][0]["height_difference"] == approx(heights["A"] - heights["2"], abs=1e-9)
     assert "joint adjustment" in found["warnings"][0]
-    assert "no preview" in command("preview", path, 1, 1, status=1).err
+    real = command("adjust", path, "--variant", "held", "--set", "exclude=1", "--json")
+    assert command("preview", path, 1, 1, "--json")["chi2"] == approx(real["summary"]["chi2"])
 
 
 def test_version_and_shell_completion(command, monkeypatch):

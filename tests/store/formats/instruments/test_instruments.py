@@ -61,7 +61,8 @@ def test_other_encodings_and_line_ends(write, name, saved):
     clean, other = (
         read_file(write("job.txt", content)).observations for content in (EVERY[name], saved(EVERY[name]))
     )
-    assert [o[:-4] for o in other] == [o[:-4] for o in clean]
+    unplaced = [[o._replace(readings="", line=None) for o in own] for own in (other, clean)]
+    assert unplaced[0] == unplaced[1]
 
 
 @pytest.mark.parametrize("name", ["m5", "sdr33", "rw5", "m5 levels", "starnet"])
