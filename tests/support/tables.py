@@ -27,6 +27,10 @@ def values(survey):
     ]
 
 
+def rises(survey):
+    return [(o.from_station, o.to_station, round(o.value, 6)) for o in survey.observations]
+
+
 def sheet(rows, merged=(), formats=None, change=None):
     """The bytes of a workbook. Rows that are text are split at commas, and their numbers become numbers."""
     book = Workbook()

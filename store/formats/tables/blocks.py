@@ -68,6 +68,7 @@ def take(section: Section, survey: Survey) -> None:
 def _add(section: Section, rows: list[Row], survey: Survey) -> None:
     block: dict[str, str] = {}
     for line, cells in rows:
+        section.titles = [*section.titles, (line, ", ".join(filter(None, cells)).replace(":,", ":"))]
         for label, text in pairs(cells):
             name, (value, *rest) = _name(label), _APART.split(text.strip(" ,;"))
             if name == "from" and name in block:  # a set-up without a sighting

@@ -50,9 +50,7 @@ class OwnResults:
         zenith, slope = values.get("zenith"), values.get("slope_distance")
         level, rise = values.get("distance"), values.get("height_difference")
         offset = 0.0
-        derived: dict[
-            str, tuple[list[float], float]
-        ] = {}  # how far each may be from the others, and the limit
+        derived: dict[str, tuple[list[float], float]] = {}  # each one's gaps to the others, and their limit
         if spatial := found.get("zenith") or found.get("slope_distance"):
             offset = (spatial[0].instrument_height or 0) - (spatial[0].target_height or 0)
         if zenith is not None and (slope or (level and math.sin(zenith))):

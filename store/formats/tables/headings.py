@@ -51,6 +51,16 @@ _ANY_UNIT = ANY_UNIT | MINUTES | SECONDS
 _OF_PARTS = (MINUTES | SECONDS) - LENGTHS - {"s", "c", "cc"}
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _TOKEN = re.compile(r"ddd\.mmss|°[cf]\b|[^\W_]+|[°'\"%]")
+# Headings whose sign is their meaning.
+_SIGNED = {
+    **{
+        f"{word}{sign}": staff
+        for word in ("v", "vista", "lectura")
+        for sign, staff in (("+", "bs"), ("-", "fs"))
+    },
+    "+s": "bs",
+    "-s": "fs",
+}
 _FACES = f"(?P<I>{spellings.FIRST_FACE})|(?P<II>{spellings.SECOND_FACE})|(?P<either>{spellings.EITHER_FACE})"
 _FACE_AT_AN_END = [
     re.compile(pattern)
@@ -208,6 +218,10 @@ def _by_neighbours(columns: list[Column]) -> None:
         meanings["ht"] = "instrument_height"  # hauteur des tourillons
     for column in columns:
         column.name = meanings.get(column.key, column.name)
+    if {BACK, FORE} <= {column.name for column in columns}:
+        steps = {c.heading.rstrip(") ")[-1:]: c for c in columns if c.name == "height_difference"}
+        if steps.keys() == {"+", "-"}:
+            steps["+"].name, steps["-"].name = "rise", "fall"
 
 
 def _name_bare(columns: list[Column], faces: list[str]) -> None:
@@ -271,6 +285,7 @@ def _heading(text: str, of_stations: bool) -> _Heading:
     known = OF_STATIONS if of_stations else OF_OBSERVATIONS
     text = re.sub(r"\bn ?°", "no ", folded(text).replace("''", '"'))
     text = re.sub(r"\bd+\.mm?ss?s*\b", "ddd.mmss", re.sub(r"° ?' ?\"|\bd+[-: ]m+[-: ]s+\b", " dms ", text))
+    text = _SIGNED.get(re.sub(r"[ ()]", "", text).replace("−", "-"), text) if not of_stations else text
     units: list[str] = []
     for inner in _BRACKETS.findall(text):
         if re.fullmatch(_FACES, inner.strip()) and not of_stations:
@@ -282,7 +297,8 @@ def _heading(text: str, of_stations: bool) -> _Heading:
     while tokens:
         words = [token for token in tokens if token[0].isalnum()]
         is_marked = not tokens[-1][0].isalnum()
-        for key in ("".join(words), "".join(word for word in words if word not in spellings.FILLERS)):
+        singular = (word.removesuffix("s") if len(word) > 5 else word for word in words)
+        for key in map("".join, (words, (word for word in words if word not in spellings.FILLERS), singular)):
             if key in known and not is_marked and key not in ("minutes", "seconds"):
                 return _Heading(key, tuple(units), face)
         if tokens[-1] in _ANY_UNIT and (not units or is_marked or tokens[-1] in ANGLE_UNITS):

@@ -11,7 +11,7 @@ from store.formats.survey import Survey
 from store.formats.tables.columns import COLUMNS_OF, LEVELS, NOT_NUMBERS, SECOND_RUN, STAFF_READINGS, WIRES
 from store.formats.tables.from_cells import Cells, Notation
 from store.formats.tables.section import Section, UnclearError, decimals
-from store.formats.tables.spellings import CARRIED, SUMS, squeezed
+from store.formats.tables.spellings import CARRIED, SUMS, folded, squeezed
 
 BS, IS, FS = STAFF_READINGS
 
@@ -19,6 +19,12 @@ _NUMBERS = sorted(COLUMNS_OF[LEVELS] - NOT_NUMBERS)
 _OPEN_ENDS = {"from": "START", "to": "END"}
 _LENGTH_OF = {BS: "back_length", FS: "fore_length"}
 _STADIA, _WIRE_SLACK = 100, 3 * MM
+# A pipe's invert is read with the staff upright.
+_INVERTED = re.compile(
+    r"(?<!not )\binverted\b|\binv(?:ert|\.)? (?:staff|rod)|upside.down|"
+    r"umgekehrt|uberkopf|latte (?:hangend|verkehrt)|"
+    r"mire (?:ren|in)versee|mira invertida|obrnuta letva|letva (?:obrnuta|naopako)"
+)
 _MINUS = re.compile(r"[(\[ ][-−–][)\]]?$|^[-−–]")
 
 
@@ -122,7 +128,10 @@ class Page:
         """No plain book has back readings in a row with no sight between them, and no name."""
         if len(three := rows[:3]) == 3 and _is_one_staff(three):
             spans = [sorted(row.values[column] for row in three) for column in three[0].readings]
-            if not self.has_set_ups or all(a < c and abs(a + c - 2 * b) < _WIRE_SLACK for a, b, c in spans):
+            are_even = all(a < c and abs((a + c) / 2 - b) < _WIRE_SLACK for a, b, c in spans)
+            # One row names both ends, so the two others are no further set-ups.
+            is_named_once = sorted(sum(map(bool, row.names)) for row in three) == [0, 0, 2]
+            if not self.has_set_ups or are_even or is_named_once:
                 return True
         return not self.has_set_ups and any(
             a.readings.keys() == b.readings.keys() == {BS} and a.name and not b.name and a.values != b.values
@@ -158,7 +167,7 @@ class Page:
 
     def runs(self, rows: list[Row]) -> Iterator[list[Row]]:
         """Yield the points of the first run, and of any second."""
-        yield self._unsigned(self._points(rows))
+        yield self._inverted(self._unsigned(self._points(rows)))
         if not any(name in row.values for row in rows for name in SECOND_RUN.values()):
             return
         columns = dict(zip(SECOND_RUN.values(), SECOND_RUN, strict=True))
@@ -171,7 +180,7 @@ class Page:
             replace(row, values={new: row.values[old] for old, new in columns.items() if old in row.values})
             for row in rows
         ]
-        yield self._unsigned([row for row in self._points(second) if row.readings or not row.line])
+        yield self._inverted(self._unsigned([r for r in self._points(second) if r.readings or not r.line]))
 
     def _is_return(self, rows: list[Row]) -> bool:
         back, fore = SECOND_RUN.values()
@@ -219,6 +228,27 @@ class Page:
             replace(
                 row, values=row.values | {name: -row.values[name] for name in turned if name in row.values}
             )
+            for row in points
+        ]
+
+    def _inverted(self, points: list[Row]) -> list[Row]:
+        """A remark may mark an inverted staff, in place of a minus."""
+        marked = {
+            row.line
+            for row in points
+            if row.readings and _INVERTED.search(folded(row.texts.get("description", "")))
+        } - {row.line for row in points if min(row.readings.values(), default=0) < 0}
+        for line in sorted(marked):
+            if self.has_set_ups:
+                self.guess(
+                    line, "both staffs stood upright, whatever the remark; give an inverted one a minus"
+                )
+            else:
+                self.guess(line, "a reading is negative, as its remark speaks of an inverted staff")
+        return [
+            replace(row, values=row.values | {name: -value for name, value in row.readings.items()})
+            if row.line in marked and not self.has_set_ups
+            else row
             for row in points
         ]
 

@@ -15,6 +15,7 @@ from store.formats.tables.bearings import are_quadrants
 from store.formats.tables.columns import (
     ANGLE_UNITS,
     ANGLES,
+    IN_METRES,
     LENGTH_UNITS,
     LENGTHS,
     MEASURED,
@@ -29,12 +30,13 @@ from store.formats.tables.columns import (
     STATIONS,
     UNITS,
     WIDE_KINDS,
+    Column,
     usual_units,
     with_unit,
 )
 from store.formats.tables.from_cells import KINDS
 from store.formats.tables.section import Section, UnclearError, decimals, size_of
-from store.formats.tables.spellings import PLAIN, squeezed
+from store.formats.tables.spellings import MEANS, PLAIN, folded, squeezed
 
 _BARE = re.compile(r"[0-9]+(?:[.,][0-9]+)?")
 _COULD_BE_PACKED = re.compile(r"[0-9]+[.,][0-5][0-9][0-5][0-9]*")
@@ -42,6 +44,8 @@ _FULL_TURN = {"gon": 400, "degrees": 360, "packed": 360}
 # Below these, in mm, a column of standard deviations is more likely to be in metres.
 _FINEST, _FINEST_LEVELLING = 0.1, 0.025
 _TALLEST, _LONGEST, _SHORTEST_SECTION = 10, 60 * KM, 3  # metres
+_SIDES = {"l", "r", "lt", "rt", "left", "right", "links", "rechts", "g", "d", "i", "izq", "der"}
+_REPEAT = re.compile("(.+?)(?:[3-9]|iii)")
 _HELD = 1e-4  # mm
 _SAME_SIGHT = 0.2 * DEGREE
 
@@ -50,12 +54,13 @@ def check(section: Section, options: ReadOptions) -> list[str]:
     """Return warnings. Raises UnclearError where part of a value would be lost, or a unit is unlikely."""
     _require_one_layout(section)
     _require_whole_values(section)
+    _require_no_lost_marks(section)
     _require_true_faces(section)
     if not section.is_stated and section.header_cells < len(section.columns):
         raise UnclearError(
             f"the rows have {len(section.columns)} cells and the header {section.header_cells}"
         )
-    warnings: list[str] = []
+    warnings = list(_of_positions(section))
     doubts: list[tuple[int, str, list[str]]] = []
     for k, column in enumerate(section.columns):
         if column.name in UNITS and not UNITS[column.name].issuperset(column.units):
@@ -157,6 +162,53 @@ def _require_whole_values(section: Section) -> None:
             )
 
 
+def _require_no_lost_marks(section: Section) -> None:
+    """An unread column may give the unit or the side of a value, or be one more reading of it."""
+    for k in section.find(""):
+        marks, title = {folded(cell).rstrip(".") for cell in section.sample(k)}, section.title(k)
+        if not marks:
+            continue
+        skipped = section.choices(k, {SKIPPED: "it is not needed"})
+        if marks <= {*LENGTHS, *ANGLE_UNITS} and marks - {"m", "g", "d"}:
+            choices = {}
+            if len(marks) == 1:
+                [unit] = marks
+                own = [c for c in section.find(*IN_METRES, *ANGLES) if unit in UNITS[section.names[c]]]
+                if not (bare := [c for c in own if not section.columns[c].units]):
+                    continue
+                words = {c: with_unit(section.names[c], unit) for c in bare}
+                choices[section.listing(words | {k: SKIPPED})] = f"all in {unit}"
+            cause = f"{title} seems to hold units, and a column can have only one. Convert any others"
+            raise UnclearError(cause, choices | skipped)
+        if section.find("angle") and marks <= _SIDES and not section.find("face"):
+            cause = f"{title} seems to say left or right. Write each angle clockwise from its backsight"
+            raise UnclearError(cause, section.choices(k, {"face": "they are faces"}) | skipped)
+        repeat = _REPEAT.fullmatch(section.columns[k].key)
+        first = [c for c in section.find(*WIDE_KINDS) if repeat and section.columns[c].key == repeat[1]]
+        if first:
+            name = section.names[first[0]]
+            others = dict.fromkeys([k, *section.find(name, SECOND_FACES.get(name, name))], SKIPPED)
+            word = Column(name=name, units=section.columns[first[0]].units).word
+            means = {
+                section.listing(others | {c: word}): f"only {section.title(c)} counts"
+                for c in section.find("")
+                if c > k and section.columns[c].key.replace(section.columns[first[0]].key, "") in MEANS
+            }
+            cause = f"{title} is one more reading, and a row can have only two. Give each its own row"
+            raise UnclearError(cause, means | skipped)
+
+
+def _of_positions(section: Section) -> Iterator[str]:
+    columns = section.find("north", "east", "x", "y") if section.of == STATIONS else []
+    if len(columns) == 2 and all(
+        len(sizes := section.sizes(k)) > 1
+        and 0 < max(sizes) - min(sizes) < 1 < abs(sizes[0]) <= 180
+        and median(map(decimals, section.sample(k))) > 5
+        for k in columns
+    ):
+        yield f"{listed(map(section.title, columns))} look like latitude and longitude, but are read as grid"
+
+
 def _require_true_faces(section: Section) -> None:
     for one, two in zip(section.find("direction"), section.find(SECOND_FACES["direction"]), strict=False):
         is_bare = not section.columns[one].key and not section.is_stated
@@ -168,6 +220,17 @@ def _require_true_faces(section: Section) -> None:
             choices = {section.listing({one: "zenith", two: SECOND_FACES["zenith"]}): "they are"}
             cause = f"{section.title(one)} and {section.title(two)} look like zenith angles"
             raise UnclearError(cause, choices | {section.listing({}): "they are directions"})
+        if not section.is_stated and _are_two_sets(section, one, two):
+            cause = f"{section.title(one)} and {section.title(two)} look like two sets, and not two faces"
+            choices = {section.listing({}): "they are faces"}
+            raise UnclearError(f"{cause}. Give each set its own rows, with a column set", choices)
+
+
+def _are_two_sets(section: Section, first: int, second: int) -> bool:
+    """Say whether the circle was moved between two columns, in degrees or gon, by other than half a turn."""
+    ones, twos = ({line: size_of(cell) or 0 for line, cell in section.top.cells(k)} for k in (first, second))
+    gaps = [abs(ones[line] - twos[line]) for line in ones.keys() & twos.keys()]
+    return len(gaps) > 1 and all(abs(gap - turn) > 2 for gap in gaps for turn in (0, 180, 200, 360, 400))
 
 
 def _loss(section: Section, meanings: dict[int, str], what: str) -> UnclearError:

@@ -81,9 +81,9 @@ class Section:
     is_stated: bool = False
     header_cells: int = 0  # with any blank ones at its end
     guesses: list[str] = field(default_factory=list)  # of what its columns mean
-    formats: Mapping[tuple[int, int], str] = field(
-        default_factory=dict
-    )  # a sheet's units, by line and column
+    formats: Mapping[tuple[int, int], str] = field(default_factory=dict)  # units, by line and column
+    titles: list[tuple[int, str]] = field(default_factory=list)  # the texts about it, its own first
+    start: int = 0  # its first column, if another table stands to its left
     blocks: list[tuple[int, dict[str, str]]] = field(default_factory=list)  # what heads each set-up, by line
     reached: Collection[str] = ()  # the last points of the level book before it
 

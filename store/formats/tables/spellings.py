@@ -163,7 +163,7 @@ _MORE_OBSERVATIONS = {
         ángulohorizontal
         horizontalnikut""",
     "angle": "includedangle winkel brechungswinkel ángulo kut ugao",
-    "azimuth": """bearing wcb az
+    "azimuth": """bearing wcb az forebearing forwardbearing
         richtungswinkel azimut
         gisement
         acimut rumbo

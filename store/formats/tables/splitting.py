@@ -4,7 +4,7 @@ from itertools import zip_longest
 
 from adjust import DataError
 from store.formats.survey import Survey
-from store.formats.tables import blocks
+from store.formats.tables import blocks, side_by_side, titles
 from store.formats.tables.columns import NAMES, NOT_NUMBERS, OBSERVATIONS, Column
 from store.formats.tables.delimited import Row, bare_separator, header_separator, is_comment, rows_of
 from store.formats.tables.from_cells import KINDS, PLANNED
@@ -23,16 +23,24 @@ def sections(text: str, source: str, survey: Survey) -> tuple[list[Section], str
     """Return the tables of a text, and its separator."""
     known = header_separator(text)
     separator, rows = known or bare_separator(text), []
+    comments = []
     for row in rows_of(text, separator, source):
         if is_comment(row[1]):
             survey.ignore(row[0], "comments", source)
+            comments.append(row)
         else:
             rows.append(row)
     if not rows:
         raise DataError(f"{source} holds only comments.")
     found = _headed(rows, source, survey) if known else [_unknown(rows, source, survey)]
+    if not known:
+        _take_titles(found[0], None, survey)
+    _share_titles(found, comments, separator)
     for section in found:
         section.scope = source if len(found) == 1 else f"{source}, line {section.line}"
+        if section.start:
+            section.scope += f", column {section.start + 1}"
+            survey.guess(section.line, f"another table begins in column {section.start + 1}", source=source)
         # A header's trailing separators make no columns, unless the rows fill them.
         section.header_cells = len(section.columns)
         del section.columns[section.width :]
@@ -45,9 +53,52 @@ def sections(text: str, source: str, survey: Survey) -> tuple[list[Section], str
     return found, separator
 
 
+def _share_titles(found: list[Section], comments: list[Row], separator: str) -> None:
+    """A comment is of the table in or above which it stands. What tops the file is of all its tables."""
+    for row in comments:
+        if titles.states_unit((title := _title(row, separator))[1]):
+            below = (section for section in found if section.rows and section.rows[-1][0] > row[0])
+            next(below, found[-1]).titles.append(title)
+    top = [title for title in found[0].titles if title[0] < found[0].line]
+    for section in found[1:]:
+        section.titles = section.titles + [title for title in top if title not in section.titles]
+
+
+def _title(row: Row, separator: str = " ") -> tuple[int, str]:
+    """A cell ends a phrase, unless it is a label or one word of a line."""
+    cells = [cell for cell in row[1] if cell]
+    is_prose = separator == " " and not any(" " in cell for cell in cells)
+    return row[0], (" " if is_prose else ", ").join(cells).replace(":,", ":")
+
+
+def _take_titles(section: Section, below: Section | None, survey: Survey) -> None:
+    """Take the rows out of a table that are the title of the next, or a note on its units."""
+    rows, count = section.rows, 0
+    for k in range(len(rows) - 1, max(len(rows) - _MOST_TITLES, 0), -1) if below else ():
+        if not _is_text(rows[k][1]):
+            break
+        count = len(rows) - k if rows[k][0] > rows[k - 1][0] + 1 else count
+    # Our own lists may end on stations that have only a name.
+    if below and count and (not section.is_ours or rows[-1][0] + 1 == below.line):
+        below.titles += map(_title, rows[-count:])
+        for line, _ in rows[-count:]:
+            survey.leave(line, "rows above the header", source=section.source)
+        del rows[-count:]
+    for row in [row for row in rows[:_MOST_TITLES] + rows[_MOST_TITLES:][-_MOST_TITLES:] if _is_text(row[1])]:
+        if titles.states_unit(_title(row)[1]):
+            (below if below and row is rows[-1] else section).titles.append(_title(row))
+            survey.leave(row[0], "a note among the rows", source=section.source)
+            rows.remove(row)
+
+
+def _is_text(cells: list[str]) -> bool:
+    return sum(cell not in ("", MERGED) for cell in cells) == 1 and not has_number(cells)
+
+
 def _headed(rows: list[Row], source: str, survey: Survey) -> list[Section]:
     found: list[Section] = []
     above: list[Row] = []  # the first header
+    headings: list[list[list[str]]] = []
     taken = 0
     for number, (line, cells) in enumerate(rows):
         if number < taken:
@@ -66,12 +117,14 @@ def _headed(rows: list[Row], source: str, survey: Survey) -> list[Section]:
             if header and (not found or _interrupts(header, is_apart)):
                 before = found[-1].rows if found else above
                 found.append(Section(source, line, header.of, header.columns))
+                headings.append(top[: header.rows])
                 while before and blocks.may_have(found[-1]) and blocks.pairs(before[-1][1]):
                     found[-1].rows.insert(0, before.pop())
                 taken = number + header.rows
                 continue
             if found and is_apart and _is_other_header(found[-1], rows[number : number + 2]):
                 found.append(Section(source, line, "", _likely_columns([cells])))
+                headings.append([])
                 continue
         if not found:
             above.append((line, cells))
@@ -81,10 +134,14 @@ def _headed(rows: list[Row], source: str, survey: Survey) -> list[Section]:
             found[-1].rows.append((line, cells))
     for line, _ in above:
         survey.leave(line, "rows above the header", source=source)
-    for section in filter(blocks.may_have, found):
-        blocks.take(section, survey)
     if not found:
         raise DataError(f"{source}: no row is a header. Check the first row's headings.")
+    found[0].titles += map(_title, above)
+    for section, below in zip_longest(found, found[1:]):
+        _take_titles(section, below, survey)
+    found = [part for pair in zip(found, headings, strict=True) for part in side_by_side.parted(*pair)]
+    for section in filter(blocks.may_have, found):
+        blocks.take(section, survey)
     return found
 
 
@@ -155,7 +212,8 @@ def _unknown(rows: list[Row], source: str, survey: Survey) -> Section:
     for line, _ in headings:
         survey.ignore(line, "headings", source)
     columns = _likely_columns([cells for _, cells in headings])
-    return Section(source, headings[0][0], "", columns, rows[worded[-1] + 1 :])
+    above = list(map(_title, rows[: worded[0]]))
+    return Section(source, headings[0][0], "", columns, rows[worded[-1] + 1 :], titles=above)
 
 
 def _is_data(cells: list[str], below: list[Row]) -> bool:

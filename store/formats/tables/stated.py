@@ -59,7 +59,8 @@ def with_list(columns: str, scope: str, words: str) -> str:
 def is_named(pattern: str, scope: str) -> bool:
     """Say whether a pattern names this table, or its sheet or file."""
     scope = prefix(scope)[:-1]
-    wider = [scope, re.sub(r", line [0-9]+$", "", scope), re.sub(r", (sheet .*|line [0-9]+)$", "", scope)]
+    sheet = re.sub(r", line [0-9]+(, column [0-9]+)?$", "", scope)
+    wider = [scope, sheet, re.sub(r", sheet .*$", "", sheet)]
     name = pattern if pattern in wider else re.split(r"[/\\]", pattern)[-1]
     return any(each == name or fnmatchcase(each, name.replace("[", "[[]")) for each in wider)
 

@@ -8,7 +8,16 @@ from dataclasses import replace
 from adjust import DataError
 from adjust.wording import listed
 from store.formats.survey import ReadOptions, Survey
-from store.formats.tables import ambiguity, bearings, headerless, level_rows, plausibility, stated, units
+from store.formats.tables import (
+    ambiguity,
+    bearings,
+    headerless,
+    level_rows,
+    plausibility,
+    stated,
+    titles,
+    units,
+)
 from store.formats.tables.columns import LEVELS, OPEN, SETTINGS, SKIPPED, STATIONS
 from store.formats.tables.section import Section, TableQuestionError, UnclearError, View, views_of
 
@@ -54,6 +63,7 @@ def _checked(section: Section, options: ReadOptions) -> list[str]:
     units.take_formats(section, options)
     if not section.is_stated:
         ambiguity.settle(section)
+    titles.take(section, options)
     if section.of == LEVELS:
         level_rows.require_places(section)
     warnings = plausibility.check(section, options)

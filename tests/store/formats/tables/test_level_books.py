@@ -5,7 +5,7 @@ from adjust import adjust
 from store import load_files
 from store.formats.survey import QuestionError
 from tests.support.files import read_file
-from tests.support.tables import read, said, sheet
+from tests.support.tables import read, rises, said, sheet
 
 ROWS = """BM1,1.500,,,,,100.000
 A,,1.200,,0.300,,100.300
@@ -13,10 +13,6 @@ CP1,1.800,,1.400,,0.200,100.100
 BM2,,,1.100,0.700,,100.800"""
 BOOK = f"Station,BS,IS,FS,Rise,Fall,RL\n{ROWS}"
 RISES = [("BM1", "A", 0.3), ("BM1", "CP1", 0.1), ("CP1", "BM2", 0.7)]
-
-
-def rises(survey):
-    return [(o.from_station, o.to_station, round(o.value, 6)) for o in survey.observations]
 
 
 @pytest.mark.parametrize(
