@@ -1,5 +1,6 @@
 """Headings that can mean two things. Their neighbours and their cells settle each, or the user is asked."""
 
+import re
 from statistics import median
 
 from store.formats.tables.columns import (
@@ -172,6 +173,9 @@ def _horizontal(section: Section) -> None:
             _rename(section, columns, "angle", "angles from the backsight")
         else:
             _rename(section, columns, "direction", "circle readings")
+    for k in section.find("angle") if not section.find(SECOND_FACES["angle"]) else ():
+        if re.search(r"(?<!face )(?<!circle )left", section.columns[k].heading.lower()):
+            section.guesses.append(f"{section.title(k)} holds clockwise angles, whatever its heading")
     if (
         (columns := _all(section, "angle"))
         and not _has(section, "backsight", *PACKED_NAMES)

@@ -216,6 +216,8 @@ def _by_neighbours(columns: list[Column]) -> None:
         meanings |= {"vertical": VERTICAL} | ({} if names & {"zenith", VERTICAL} else {"z": VERTICAL})
     if "ht" in by_key and by_key.keys() & {"hp", "hv"} and "instrument_height" not in names:
         meanings["ht"] = "instrument_height"  # hauteur des tourillons
+    if any({a.key, b.key} == {"dn", "de"} for a, b in pairwise(columns[1:])):
+        meanings |= {"dn": "", "de": ""}  # shifts north and east, and not the French dénivelée and de
     for column in columns:
         column.name = meanings.get(column.key, column.name)
     if {BACK, FORE} <= {column.name for column in columns}:

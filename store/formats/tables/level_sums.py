@@ -11,6 +11,7 @@ from store.formats.tables.spellings import CARRIED, SUMS, squeezed
 _SUM = re.compile(
     rf"(page|seiten?|sub|sous|zwischen|grand)?({'|'.join(SUMS)})(of)?(page[0-9]*|bs|fs|is|r|v|ar|av)?"
 )
+_POINT = re.compile(r"[A-Za-z]{0,3}[0-9]+")  # a name that labels no sum
 _EXACT = 1e-6  # metres
 
 
@@ -101,6 +102,8 @@ class Sums:
             return True
         if label in CARRIED and len(filled) == 2 and any(row.names):
             return True
+        if _POINT.fullmatch(row.name) and after.line == row.line + 1 and after.readings and not above:
+            return False
         if above and len(row.readings) == 1 and above.values.keys() >= {BS, FS}:  # the one less the other
             [value], back, fore = row.readings.values(), abs(above.values[BS]), abs(above.values[FS])
             if min(abs(abs(value) - own) for own in (fore, abs(back - fore))) < _EXACT:

@@ -165,6 +165,10 @@ def _require_whole_values(section: Section) -> None:
 def _require_no_lost_marks(section: Section) -> None:
     """An unread column may give the unit or the side of a value, or be one more reading of it."""
     for k in section.find(""):
+        signs = [cell for _, cell in section.written(k)]
+        is_signed = section.names[k + 1 : k + 2] in (["height_difference"], ["elevation_angle"], ["value"])
+        if is_signed and set(signs) == {"-"} and len(signs) < len(section.rows):
+            raise UnclearError(f"{section.title(k)} seems to hold signs. Write each with its number")
         marks, title = {folded(cell).rstrip(".") for cell in section.sample(k)}, section.title(k)
         if not marks:
             continue

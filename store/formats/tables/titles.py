@@ -17,8 +17,9 @@ from store.formats.tables.columns import (
     WIRES,
     with_unit,
 )
+from store.formats.tables.from_cells import KINDS
 from store.formats.tables.section import Section, UnclearError
-from store.formats.tables.spellings import folded
+from store.formats.tables.spellings import folded, squeezed
 
 _UNITS = {
     "usft": r"(?:u\.? ?s\.? ?(?:survey )?|survey )(?:feet|foot|ft)|ftus",
@@ -36,6 +37,7 @@ _STATED = re.compile(
     + "|".join(f"(?P<{unit}>{words})" for unit, words in _UNITS.items())
     + r")(?= *(?:$|[)\],;]|[.-](?: |$)|(?:and|und|et|y|i|unless|above)\b))"
 )
+_BARE = re.compile(r"[-+−]?[0-9., ]+")
 _READINGS = {*STAFF_READINGS, *SECOND_RUN.values(), *(wire for pair in WIRES.values() for wire in pair)}
 _DISTANCES = {"distance", "slope_distance", "distance_ii", "slope_distance_ii"}
 # What a title may speak of. A phrase counts for the first that it fits.
@@ -112,16 +114,26 @@ def take(section: Section, options: ReadOptions) -> None:
             k
             for k in section.find(*(IN_METRES if names is None else {*names, "value"}))
             if section.columns[k].is_unit_assumed or not any(own in scale for own in section.columns[k].units)
-            if section.columns[k].heading != "length_km" and section.sample(k)
+            if section.columns[k].heading != "length_km" and _has_bare_numbers(section, k)
         ]
-        # A column of values may hold kinds of which the title does not speak.
-        meant = [k for k in bare if names and (section.names[k] in names or unit in FEET)]
+        meant = [k for k in bare if names and (section.names[k] in names or _lengths(section) <= names)]
         if unit != "m" and (others := [k for k in bare if k not in meant]):
             section.guesses.append(f"the {unit} in line {line} is not applied to {_titles(section, others)}")
         if meant:
             if unit != "m" or not has_feet:
                 _require_same(section, meant, unit, line, options)
             _give(section, meant, unit, line)
+
+
+def _has_bare_numbers(section: Section, k: int) -> bool:
+    is_parted = section.names[k + 1 : k + 2] == ["minutes"]
+    return not is_parted and any(map(_BARE.fullmatch, section.sample(k)))
+
+
+def _lengths(section: Section) -> set[str]:
+    """Return the kinds of length that a column of values holds."""
+    written = {cell for k in section.find("kind") for _, cell in section.cells(k)}
+    return {KINDS.get(squeezed(kind), "") for kind in written or [section.constants.get("kind", "")]} - ANGLES
 
 
 def _require_same(section: Section, columns: list[int], unit: str, line: int, options: ReadOptions) -> None:
@@ -131,11 +143,13 @@ def _require_same(section: Section, columns: list[int], unit: str, line: int, op
     else:
         given = {"metres": "m", "international": "ift", "us": "usft"}.get(options.unit, "")
         differs = bool(given) and (given in FEET) != (unit in FEET)
+    if unit == "ft" and not given:
+        cause = f"line {line} speaks of feet, and does not say which. --unit says it for all tables"
+        meanings = {"ift": "0.3048 m", "usft": "the US survey foot", "m": "they are metres"}
+        raise UnclearError(cause, _choices(section, columns, meanings))
     if differs:
-        choices = {
-            section.listing({k: _word(section, k, own) for k in columns}): f"in {own}"
-            for own in ("ift" if unit == "ft" else unit, *["usft"] * (unit == "ft"), given)
-        }
+        units = (*(("ift", "usft") if unit == "ft" else (unit,)), given)
+        choices = _choices(section, columns, {own: f"in {own}" for own in units})
         raise UnclearError(f"line {line} says {unit}, and the import was told {given}", choices)
 
 
@@ -147,6 +161,13 @@ def _give(section: Section, columns: list[int], unit: str, line: int) -> None:
         column.is_unit_assumed = False
     if unit != "m":
         section.guesses.append(f"the {unit} in line {line} is the unit of {_titles(section, columns)}")
+
+
+def _choices(section: Section, columns: list[int], meanings: dict[str, str]) -> dict[str, str]:
+    return {
+        section.listing({k: _word(section, k, unit) for k in columns}): meaning
+        for unit, meaning in meanings.items()
+    }
 
 
 def _word(section: Section, k: int, unit: str) -> str:

@@ -115,3 +115,18 @@ def test_an_o_alone_is_asked_about():
         read(text)
     answers = [values(read(text, columns=words)) for words in asked.value.choices]
     assert answers == [["azimuth 1-2 330-00-00.0"], ["azimuth 1-2 30-00-00.0"]]
+
+
+def test_shifts_are_not_french_headings():
+    survey = read("Point,N,E,dN,dE\nA,1,2,0.001,0.002")
+    assert places(survey) == [("A", 1, 2)] and not survey.observations
+    assert rises(read("De;Vers;Dn\nA;B;0,5")) == [("A", "B", 0.5)]
+
+
+def test_a_column_of_minus_signs_is_not_passed_over():
+    with pytest.raises(QuestionError, match="seems to hold signs"):
+        read("From,To,Sign,dH\nA,B,-,1.234\nB,C,,0.5")
+
+
+def test_an_angle_to_the_left_is_a_guess():
+    assert "holds clockwise angles" in said(read("At,From,To,Angle left\nB,A,C,90-00-00"))

@@ -108,3 +108,10 @@ def test_a_slip_in_a_wire_or_a_missing_one():
 def test_a_second_run_in_either_direction(second):
     survey = read(f"From,To,BS I,FS I,BS II,FS II\nA,B,1.500,1.200,{second}")
     assert rises(survey) == [("A", "B", 0.3), ("A", "B", 0.298)]
+
+
+def test_a_point_whose_readings_happen_to_be_sums():
+    survey = read(f"{HEAD}A,0.500,\nP1,0.700,0.400\nP2,0.300,0.600\nP3,1.500,1.000\nB,,1.200")
+    assert rises(survey)[2:] == [("P2", "P3", -0.7), ("P3", "B", 0.3)] and "is a reading, though" in said(
+        survey
+    )

@@ -97,3 +97,20 @@ def test_latitudes_under_the_headings_of_a_grid():
     text = "Point,Northing,Easting\nA,45.1234567,15.9876543\nB,45.1334567,15.9976543"
     assert "look like latitude and longitude" in said(read(text))
     assert not said(read(text.replace("B,45", "B,55")))
+
+
+def test_feet_in_a_title_may_be_denied():
+    text = f"Originally in feet, now converted\n{POINTS}"
+    with pytest.raises(QuestionError, match="line 1 speaks of feet") as asked:
+        read(text)
+    norths = [read(text, columns=words).stations[0].north for words in asked.value.choices]
+    assert norths == approx([30.48, 100 * US, 100], abs=1e-9)
+
+
+def test_a_title_leaves_alone_what_it_cannot_mean():
+    survey = read("Angles in gon\nStation,Target,Hz,,\n,,deg,min,sec\nA,B,10,20,30")
+    assert values(survey) == ["direction A-B 10-20-30.0"]
+    text = "# distances in US feet\nkind,from,to,value\ndistance,A,B,100"
+    assert values(read(text)) == ["distance A-B 30.48006"]
+    survey = read(f"{text}\nheight_difference,A,B,1")
+    assert [o.value for o in survey.observations] == [100, 1] and "not applied to 'value'" in said(survey)
