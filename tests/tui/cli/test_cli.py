@@ -150,7 +150,7 @@ def test_questions_about_a_run_in_orders_get_its_own_figures(command, tmp_path):
     assert found["between"][0]["height_difference"] == approx(heights["A"] - heights["2"], abs=1e-9)
     assert "joint adjustment" in found["warnings"][0]
     real = command("adjust", path, "--variant", "held", "--set", "exclude=1", "--json")
-    assert command("preview", path, 1, 1, "--json")["chi2"] == approx(real["summary"]["chi2"])
+    assert command("preview", path, 1, 1, "--json")["summary"]["chi2"] == approx(real["summary"]["chi2"])
 
 
 def test_version_and_shell_completion(command, monkeypatch):
