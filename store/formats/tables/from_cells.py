@@ -125,6 +125,8 @@ class Notation:
             raise type(error)(f"{column}: {error}") from None
 
     def _weather(self, cells: Cells, column: str) -> float | None:
+        if column not in cells:
+            return None
         if (number := self._number(cells, column)) is None or not (units := self.units.get(column)):
             return number
         factor, offset = WEATHER_UNITS[column][units[0]]

@@ -66,9 +66,10 @@ class _Book:
                 page.guess(row.line, "a point without a name gets one", station.name)
             if (name := station.name.replace(_ZERO, "0")) not in listed:
                 survey.stations.append(station._replace(name=name, source=page.source, line=row.line))
+        has_zero = any(_ZERO in station.name for station in own.stations)
         for o in own.observations:
             page, row = self._places[o.line or 0]
-            named = o.renamed({name: name.replace(_ZERO, "0") for name in o.stations})
+            named = o.renamed({name: name.replace(_ZERO, "0") for name in o.stations}) if has_zero else o
             survey.add(named._replace(source=page.source, line=row.line, epoch=row.texts.get("epoch", "")))
         survey.warnings += [warning.replace(_ZERO, "0") for warning in own.warnings]
         for entry, places in own.entries.items():

@@ -74,6 +74,7 @@ class Page:
         self._name = "name" if section.find("name") or not section.find("description") else "description"
         self.source, self.has_set_ups = section.source, bool(section.find("from", "to"))
         self.rows: list[Row] = []
+        self._epoch = ""
         cells = [cell for k in section.find(*STAFF_READINGS, "height") for cell in section.sample(k)]
         self.limit = 1.1 * MM if max(map(decimals, cells), default=0) != 2 else 11 * MM
         if self._name == "description" and not self.has_set_ups:
@@ -82,9 +83,11 @@ class Page:
     def row(self, cells: Cells, line: int) -> None:
         """Read a row. Raises ValueError before anything is kept."""
         numbers = {
-            name: self._notation.length(cells, name, KM if name == "length_km" else 1) for name in _NUMBERS
+            name: self._notation.length(cells, name, KM if name == "length_km" else 1)
+            for name in _NUMBERS
+            if name in cells
         }
-        epoch = cells.get("epoch") or next((r.texts["epoch"] for r in reversed(self.rows) if r.line), "")
+        epoch = self._epoch = cells.get("epoch") or self._epoch
         values = {name: number for name, number in numbers.items() if number is not None}
         name = "" if self.has_set_ups else cells.get(self._name, "")
         self.rows.append(Row(line, name, {**cells, "epoch": epoch}, values))
@@ -96,7 +99,8 @@ class Page:
 
     def finish(self) -> None:
         """Give each staff one reading, where the book has three wires in columns or in rows."""
-        for row in self.rows:
+        has_wires = self._section.find(*(name for outer in WIRES.values() for name in outer))
+        for row in self.rows if has_wires else ():
             for column, outer in WIRES.items():
                 wires = [row.values[name] for name in (column, *outer) if name in row.values]
                 if len(wires) == 3 and column in row.values:
@@ -168,7 +172,8 @@ class Page:
     def runs(self, rows: list[Row]) -> Iterator[list[Row]]:
         """Yield the points of the first run, and of any second."""
         yield self._inverted(self._unsigned(self._points(rows)))
-        if not any(name in row.values for row in rows for name in SECOND_RUN.values()):
+        seconds = set(SECOND_RUN.values())
+        if all(seconds.isdisjoint(row.values) for row in rows):
             return
         columns = dict(zip(SECOND_RUN.values(), SECOND_RUN, strict=True))
         is_return = self._is_return(rows)
@@ -233,6 +238,8 @@ class Page:
 
     def _inverted(self, points: list[Row]) -> list[Row]:
         """A remark may mark an inverted staff, in place of a minus."""
+        if not self._section.find("description"):
+            return points
         marked = {
             row.line
             for row in points

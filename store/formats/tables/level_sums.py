@@ -30,6 +30,14 @@ class _Column:
         if (start := (self.sum - brought, self.count - bool(brought))) not in self._starts:
             self._starts.append(start)
 
+    def may_be(self, written: float) -> bool:
+        """Say quickly whether a number could be one of the sums that `gap` tries."""
+        size, whole, less = abs(written), self.sum, self.sum - self.last
+        for start, _ in (*self._starts, (0.0, 0)):
+            if abs(size - abs(whole - start)) < _EXACT or abs(size - abs(less - start)) < _EXACT:
+                return True
+        return False
+
     def gap(self, written: float, *, is_open: bool) -> tuple[float, int]:
         """Return how far a number is from the nearest sum, and how many readings that has."""
         # The back reading of a set-up in progress may be counted on the next page.
@@ -60,7 +68,8 @@ class Sums:
             is_new_page, line = row.line != line + 1 or above is not None, row.line
             if is_new_page:
                 self._restart()
-            if self._is_sum(row, after, above, page):
+            is_plain = not above and self._is_plain(row)
+            if not is_plain and self._is_sum(row, after, above, page):
                 self.goes_on |= not kept and self._matches(row, 1) == {BS, FS}
                 self._check(row, page)
                 above = row
@@ -68,9 +77,16 @@ class Sums:
             above, new = None, self._without_repeat(row, page, is_new_page=is_new_page)
             self.goes_on |= not kept and new is not row
             if new is row or new.readings:
-                kept.append(self._doubted(new, page))
+                kept.append(new if is_plain else self._doubted(new, page))
                 self._add(new)
         return kept
+
+    def _is_plain(self, row: Row) -> bool:
+        """Most rows have neither the label nor a number of a sum."""
+        for name, column in self._columns.items():
+            if name in row.values and column.may_be(row.values[name]):
+                return False
+        return (label := _label(row)) not in CARRIED and not _SUM.fullmatch(label)
 
     def _restart(self) -> None:
         for name, column in self._columns.items():
@@ -135,6 +151,8 @@ class Sums:
 
     def _without_repeat(self, row: Row, page: Page, *, is_new_page: bool) -> Row:
         last = self._last
+        if row.values.get(BS) != last.values.get(BS) and BS in row.values and BS in last.values:
+            return row
         shared = row.readings.keys() & last.readings.keys()
         is_same = row.names == last.names or _label(row) in CARRIED
         # Within a page, only a change point cannot have been read twice alike.
