@@ -7,13 +7,14 @@ from collections.abc import Callable
 
 from adjust.errors import DataError, SettingError, TrigpointError, UnsolvableError
 from adjust.network import Network
-from adjust.network.records import Correlation, Observation, Station
+from adjust.network.records import Correlation, CrossCovariance, Observation, Station
 from adjust.result import Result
 from adjust.result.sheets import Sheets
 from adjust.settings import Settings
 
 __all__ = [
     "Correlation",
+    "CrossCovariance",
     "DataError",
     "Network",
     "Observation",

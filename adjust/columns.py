@@ -33,7 +33,8 @@ class Columns:
         """Return a table of the chosen rows."""
         if not isinstance(rows, slice) and rows.dtype == bool and rows.all():
             return self
-        return type(self)(**{name: column[rows] for name, column in self.columns().items()})
+        count = len(np.empty(len(self), bool)[rows])
+        return type(self)(**{name: _taken(column, rows, count) for name, column in self.columns().items()})
 
     def followed_by(self, other: Self) -> Self:
         """Return a table of these rows and then the other's."""
@@ -51,6 +52,11 @@ class Columns:
         columns = self.columns()
         for values in zip(*map(plain, columns.values()), strict=True):
             yield dict(zip(columns, values, strict=True))
+
+
+def _taken(column: NDArray[Any], rows: Ints | Bools | slice, count: int) -> NDArray[Any]:
+    """An empty column is one value seen many times, and stays so."""
+    return np.broadcast_to(column[:1], count) if column.strides == (0,) and len(column) else column[rows]
 
 
 def plain(column: NDArray[Any]) -> list[Any]:

@@ -4,7 +4,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from adjust import Correlation, DataError, Network, Observation, Station
+from adjust import DataError, Network, Observation, Station
+from adjust.network.records import AnyCorrelation
 from adjust.wording import named
 
 
@@ -25,7 +26,7 @@ class Contents:
 
     stations: dict[str, Station] = field(default_factory=dict)
     observations: list[Observation] = field(default_factory=list)
-    correlations: list[Correlation] = field(default_factory=list)
+    correlations: list[AnyCorrelation] = field(default_factory=list)
     defaults: dict[str, str] = field(default_factory=dict)
     sources: list[Source] = field(default_factory=list)
 

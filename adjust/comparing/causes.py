@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adjust.network import Network
-from adjust.network.records import AXES, Correlation, Observation, Station
+from adjust.network.records import AXES, AnyCorrelation, Observation, Station
 from adjust.result import Result
 from adjust.settings import Settings
 from adjust.settings.lists import STATION_LISTS, renamed_stations
@@ -25,7 +25,7 @@ class Input:
 
     stations: dict[str, Station]
     observations: dict[int | None, Observation]
-    correlations: list[Correlation]
+    correlations: list[AnyCorrelation]
     settings: Settings
 
     def network(self) -> Network:

@@ -21,7 +21,7 @@ class Weights:
         self._model = model
         pairs = model.selection.correlations
         self.correlation = blocks.correlation_matrix(
-            model.observations.id, pairs.first, pairs.second, pairs.coefficient
+            model.observations.keys, pairs.first, pairs.second, pairs.coefficient
         )
         # Inverted after the exclusions, so that leaving one out of a group equals never having had it.
         self.inverse_correlation = blocks.inverse(self.correlation)

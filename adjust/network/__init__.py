@@ -1,15 +1,27 @@
 """A survey network: records in, checked columns of arrays out."""
 
 from collections.abc import Iterable
+from copy import copy
 from itertools import repeat
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from adjust.columns import Bools, Floats, Ints, transposed
-from adjust.network import kinds, validation
+from adjust.columns import Bools, Floats, Ints, Texts, transposed
+from adjust.network import gnss, kinds, validation
 from adjust.network.arrays import NONE, Correlations, Observations, Stations
-from adjust.network.records import AXES, LETTERS, WEATHER, Correlation, Observation, Station
+from adjust.network.geoid import Geoid
+from adjust.network.records import (
+    AXES,
+    GEOCENTRIC,
+    LETTERS,
+    WEATHER,
+    AnyCorrelation,
+    Correlation,
+    CrossCovariance,
+    Observation,
+    Station,
+)
 
 __all__ = ["NONE", "Correlations", "Network", "Observations", "Stations"]
 
@@ -25,7 +37,7 @@ class Network:
         self,
         stations: Iterable[Station] = (),
         observations: Iterable[Observation] = (),
-        correlations: Iterable[Correlation] = (),
+        correlations: Iterable[AnyCorrelation] = (),
     ) -> None:
         station_list, observation_list = list(stations), list(observations)
         raw = transposed(observation_list, Observation._fields)
@@ -34,15 +46,40 @@ class Network:
         station_list += [Station(name) for name in named if name not in declared]
         index = {station.name: row for row, station in enumerate(station_list)} | {"": NONE}
 
+        self.geoids: dict[str, Geoid] = {}
         self.stations = _station_columns(station_list)
-        self.observations = _observation_columns(raw, index)
-        first, second, coefficient = transposed(list(correlations), Correlation._fields).values()
+        self.observations = o = _observation_columns(raw, index)
+        pairs = list(correlations)
+        between = [pair for pair in pairs if isinstance(pair, CrossCovariance)]
+        plain = [pair for pair in pairs if not isinstance(pair, CrossCovariance)]
+        first, second, coefficient = transposed(plain, Correlation._fields).values()
         self.correlations = Correlations(
             np.array(first, np.intp), np.array(second, np.intp), _floats(coefficient)
         )
         validation.check_stations(self.stations, station_list)
-        validation.check_observations(self.observations, observation_list)
-        validation.check_correlations(self.correlations, self.observations, observation_list)
+        validation.check_observations(o, observation_list)
+        validation.check_pairs(self.correlations, between, o)
+        is_gnss = kinds.IS_GNSS[o.kind]
+        if is_gnss.any() or any(raw[name].count(None) < len(o) for name in ("ecef_x", "cov_xx")):
+            parts = gnss.values_and_covariances(raw)
+            validation.check_gnss(o, *parts, between, observation_list)
+            self.observations, own = gnss.by_component(o, is_gnss, *parts, between)
+            self.correlations = self.correlations.followed_by(own)
+        validation.check_correlations(self.correlations, self.observations, o.id, observation_list)
+
+    def with_geoid(self, geoid: Geoid | None) -> Self:
+        """Return the network with a geoid model at hand, for `geoid.model` to name."""
+        if geoid is None:
+            return self
+        network = copy(self)
+        network.geoids = self.geoids | {geoid.name: geoid}
+        return network
+
+
+def _texts(values: list[str]) -> Texts:
+    if values.count("") == len(values):
+        return np.broadcast_to(np.array("", object), len(values))
+    return np.array(values, object)
 
 
 def _floats(values: list[Any], blank: float | None = None) -> Floats:
@@ -66,6 +103,10 @@ def _station_columns(records: list[Station]) -> Stations:
         ignored=marks("ignored"),
         sd=np.column_stack([_floats(raw[f"sd_{axis}"]) for axis in AXES]),
         **{field: _floats(raw[field]) for field in ("order", "geoid", "xi", "eta")},
+        geographic=np.column_stack(
+            [_floats(raw[key]) for key in ("latitude", "longitude", "ellipsoid_height")]
+        ),
+        geocentric=np.column_stack([_floats(raw[key]) for key in GEOCENTRIC]),
     )
 
 
@@ -93,4 +134,7 @@ def _observation_columns(raw: dict[str, list[Any]], index: dict[str, int]) -> Ob
         epoch=np.array(raw["epoch"], object),
         source=np.array(raw["source"], object),
         line=_floats(raw["line"]),
+        instrument=_texts(raw["instrument"]),
+        latitude=np.broadcast_to(np.nan, len(ids)),
+        longitude=np.broadcast_to(np.nan, len(ids)),
     )

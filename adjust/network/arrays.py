@@ -6,15 +6,25 @@ import numpy as np
 
 from adjust.columns import Bools, Columns, Floats, Ints, Texts
 from adjust.network import kinds
-from adjust.network.records import AXES
+from adjust.network.records import AXES, GNSS_AXES
 from adjust.wording import located, observation_name
 
 NONE = -1  # in a column of indexes or ids
+_ID_BITS = 48
+
+
+def keys_of(ids: Ints, components: Ints) -> Ints:
+    """Return a number for each component of these observations. That of the first is the id itself."""
+    return np.asarray(ids + (components.astype(np.int64) << _ID_BITS))
 
 
 @dataclass(frozen=True, eq=False)
 class Stations(Columns):
-    """Stations; `position`, `fixed`, `datum`, `ignored` and `sd` have a column for each axis."""
+    """Stations; `position`, `fixed`, `datum`, `ignored` and `sd` have a column for each axis.
+
+    `geographic` holds latitude, longitude and ellipsoidal height, and `geocentric` x, y and z, where those
+    were given. A selection turns them into `position`.
+    """
 
     name: Texts
     position: Floats
@@ -26,11 +36,23 @@ class Stations(Columns):
     geoid: Floats
     xi: Floats
     eta: Floats
+    geographic: Floats
+    geocentric: Floats
+
+    @property
+    def given(self) -> Bools:
+        """Which of north, east and height are given, in any form."""
+        given: Bools = ~(np.isnan(self.position) & np.isnan(self.geographic) & np.isnan(self.geocentric))
+        return given
 
 
 @dataclass(frozen=True, eq=False)
 class Observations(Columns):
-    """Observations; `start`, `end` and `back` index the stations."""
+    """Observations; `start`, `end` and `back` index the stations.
+
+    A baseline or position has three rows with one id. In a network they are geocentric; a selection turns
+    them to north, east and up at `latitude` and `longitude`.
+    """
 
     id: Ints
     kind: Ints
@@ -55,6 +77,14 @@ class Observations(Columns):
     epoch: Texts
     source: Texts
     line: Floats
+    instrument: Texts
+    latitude: Floats
+    longitude: Floats
+
+    @property
+    def keys(self) -> Ints:
+        """What names each row in the correlations."""
+        return keys_of(self.id, np.where(kinds.IS_GNSS[self.kind], self.axis, 0))
 
     def touching(self, components: Bools) -> Bools:
         """Return which observations depend on any of the marked station components."""
@@ -76,7 +106,7 @@ class Observations(Columns):
         start, end, back = (
             "" if at[row] == NONE else names[at[row]] for at in (self.start, self.end, self.back)
         )
-        component = "" if self.axis[row] == NONE else AXES[self.axis[row]]
+        component = (*(GNSS_AXES if kinds.IS_GNSS[self.kind[row]] else AXES), "")[self.axis[row]]
         name = observation_name(kinds.NAMES[self.kind[row]], start, end, back, component)
         return f"weighted {name}" if self.id[row] == NONE else name
 
@@ -91,7 +121,7 @@ class Observations(Columns):
 
 @dataclass(frozen=True, eq=False)
 class Correlations(Columns):
-    """Correlation coefficients between observations, named by id."""
+    """Correlation coefficients between rows of the observations, named by their keys."""
 
     first: Ints
     second: Ints

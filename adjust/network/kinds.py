@@ -14,7 +14,8 @@ class Sights(NamedTuple):
 
     ahead: Floats  # target minus instrument
     back: Floats  # backsight minus instrument, for angles
-    bending: float  # curvature less refraction, radians a metre
+    bending: float | Floats  # what a metre of sight adds to a zenith angle
+    axis: int = 0  # the component that is wanted of a baseline or position
 
 
 # Values, and partial derivatives by `ahead` and then by `back`.
@@ -55,6 +56,10 @@ def difference(sights: Sights) -> Equation:
     return sights.ahead[:, 0], [np.ones_like(sights.ahead)]
 
 
+def component(sights: Sights) -> Equation:
+    return sights.ahead[:, sights.axis], [np.broadcast_to(np.eye(3)[sights.axis], sights.ahead.shape)]
+
+
 class Kind(NamedTuple):
     """A kind of observation. With no `axes`, each observation names its own component."""
 
@@ -76,14 +81,21 @@ KINDS = (
     Kind("height_difference", difference, (HEIGHT,)),
     Kind("vector", difference, ()),
     Kind("coordinate", difference, ()),  # measured from the origin
+    Kind("true_azimuth", azimuth, PLAN, angular=True),  # from the north of the plumb line
+    Kind("baseline", component, SPACE),
+    Kind("position", component, SPACE),
 )
 DIRECTION, ANGLE, AZIMUTH, ZENITH, DISTANCE, SLOPE_DISTANCE, HEIGHT_DIFFERENCE, VECTOR, COORDINATE = range(9)
+TRUE_AZIMUTH, BASELINE, POSITION = range(9, 12)
 
 CODES = {kind.name: code for code, kind in enumerate(KINDS)}
 ANGULAR_NAMES = frozenset(kind.name for kind in KINDS if kind.angular)
 NAMES = np.array([kind.name for kind in KINDS], dtype=object)
 IS_ANGULAR = np.array([kind.angular for kind in KINDS])
 IS_LINEAR = np.array([kind.equation is difference for kind in KINDS])
+IS_GNSS = np.array([kind.equation is component for kind in KINDS])
+IS_ABSOLUTE = np.isin(np.arange(len(KINDS)), (COORDINATE, POSITION))  # of one station
+IS_LENGTH = np.array([kind.equation is length for kind in KINDS])
 _TOUCHES = np.array([[axis in kind.axes for axis in SPACE] for kind in KINDS])
 
 

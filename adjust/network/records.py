@@ -1,7 +1,7 @@
 """One station, observation or correlation, as it is entered and stored. Metres and radians."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from adjust.wording import observation_name
 
@@ -12,6 +12,10 @@ IF_NEEDED = "if-needed"  # the set of an azimuth that counts only where nothing 
 AT_INSTRUMENT = ("pressure", "temperature", "humidity", "wet_bulb")
 AT_TARGET = tuple(f"target_{name}" for name in AT_INSTRUMENT)
 WEATHER = (*AT_INSTRUMENT, *AT_TARGET)
+GEOCENTRIC = ("ecef_x", "ecef_y", "ecef_z")
+COVARIANCES = ("cov_xx", "cov_xy", "cov_xz", "cov_yy", "cov_yz", "cov_zz")
+GNSS_AXES = ("north", "east", "up")  # of a baseline's or position's own horizon
+GNSS_KINDS = ("baseline", "position")
 
 
 class Station(NamedTuple):
@@ -19,7 +23,8 @@ class Station(NamedTuple):
 
     `fixed`, `datum` and `ignored` hold any of the letters NEH. `datum` marks the components that
     carry the minimum trace; observations of an `ignored` component take no part. A standard
-    deviation makes its coordinate weighted control.
+    deviation makes its coordinate weighted control. `latitude` and `longitude` (from Greenwich) may stand
+    for north and east, `ellipsoid_height` for the height, or geocentric coordinates for all three.
     """
 
     name: str
@@ -39,6 +44,41 @@ class Station(NamedTuple):
     description: str = ""
     source: str = ""
     line: int | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    ellipsoid_height: float | None = None
+    ecef_x: float | None = None
+    ecef_y: float | None = None
+    ecef_z: float | None = None
+
+    @property
+    def has_plan(self) -> bool:
+        """Whether its position is given, in any form."""
+        return any(value is not None for value in (self.north, self.latitude, self.ecef_x))
+
+    @property
+    def has_height(self) -> bool:
+        """Whether its height is given, in any form."""
+        return any(value is not None for value in (self.height, self.ellipsoid_height, self.ecef_z))
+
+    def on_grid(self, values: Mapping[str, float]) -> "Station":
+        """Return it with these of north, east and height, in place of any other form of them.
+
+        A form holds its coordinates together, so it stays unless all of them are replaced.
+        """
+        changes: dict[str, Any] = dict(values)
+        for form, axes in (
+            (("latitude", "longitude"), AXES[:2]),
+            (("ellipsoid_height",), AXES[2:]),
+            (GEOCENTRIC, AXES),
+        ):
+            if getattr(self, form[0]) is None:
+                continue
+            if values.keys() >= set(axes):
+                changes |= dict.fromkeys(form)
+            else:
+                changes = {name: value for name, value in changes.items() if name not in axes}
+        return self._replace(**changes)
 
 
 class Observation(NamedTuple):
@@ -49,6 +89,10 @@ class Observation(NamedTuple):
     `component` (north, east, height), tied by stations and `set`. A coordinate has a `component`
     and no `to_station`. `length` is that of a levelled section, and `readings` are the raw ones behind a
     value. The weather is in hPa, °C and per cent; without readings at the target it holds for the whole line.
+
+    A `baseline` holds its geocentric differences in `ecef_x`, `ecef_y` and `ecef_z`, and a `position` its
+    geocentric coordinates, with their covariances in m². Neither has a `value`. Their instrument and
+    target heights are those of the antennas, where the values are not yet from mark to mark.
     """
 
     kind: str
@@ -74,12 +118,27 @@ class Observation(NamedTuple):
     target_temperature: float | None = None
     target_humidity: float | None = None
     target_wet_bulb: float | None = None
+    instrument: str = ""
+    ecef_x: float | None = None
+    ecef_y: float | None = None
+    ecef_z: float | None = None
+    cov_xx: float | None = None
+    cov_xy: float | None = None
+    cov_xz: float | None = None
+    cov_yy: float | None = None
+    cov_yz: float | None = None
+    cov_zz: float | None = None
     id: int | None = None  # stays last: the store finds it there
 
     @property
     def name(self) -> str:
         """The observation in words, such as 'distance A-B'."""
         return observation_name(self.kind, self.from_station, self.to_station, self.backsight, self.component)
+
+    @property
+    def is_planned(self) -> bool:
+        """Whether it has no value yet."""
+        return self.value is None and self.ecef_x is None
 
     def renamed(self, names: Mapping[str, str]) -> "Observation":
         """Return it with some of its stations under other names."""
@@ -100,3 +159,22 @@ class Correlation(NamedTuple):
     first: int
     second: int
     coefficient: float
+
+
+class CrossCovariance(NamedTuple):
+    """Covariances of two baselines or positions of one solution, in m². `xy`: first's x with second's y."""
+
+    first: int
+    second: int
+    xx: float
+    xy: float
+    xz: float
+    yx: float
+    yy: float
+    yz: float
+    zx: float
+    zy: float
+    zz: float
+
+
+AnyCorrelation = Correlation | CrossCovariance

@@ -7,16 +7,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from adjust.columns import Bools, Floats
+from adjust.columns import Bools, Floats, Ints
 from adjust.errors import DataError
 from adjust.network import kinds
 from adjust.network.arrays import Correlations, Observations, Stations
-from adjust.network.records import LETTERS, Observation, Station
+from adjust.network.records import LETTERS, CrossCovariance, Observation, Station
 from adjust.wording import listed, located, sentence
 
 LARGEST = 1e9  # metres; beyond any grid, and far from overflow
 SMALLEST_SD = 1e-12
 _THERMOMETERS_DIFFER = 0.5  # °C; in fog a wet bulb can read this much above the dry one
+
+_EARTH = 6.33e6, 6.40e6  # metres from its centre, between which all marks lie
+_NOT_ON_EARTH = "are not on the earth's surface. Give metres, and check that they are not a grid's."
 
 Rule = tuple[Any, str]  # which rows break it, and what to say
 
@@ -33,7 +36,10 @@ class RecordsError(DataError):
 
 def check_stations(stations: Stations, records: Sequence[Station]) -> None:
     """Raise DataError for the first station that is wrong."""
-    missing = np.isnan(stations.position)
+    missing = ~stations.given
+    grid, geographic, geocentric = (
+        ~np.isnan(form) for form in (stations.position, stations.geographic, stations.geocentric)
+    )
     rules: list[Rule] = [
         ([not name.strip() for name in stations.name], "it has no name. Give it one."),
         (
@@ -46,7 +52,26 @@ def check_stations(stations: Stations, records: Sequence[Station]) -> None:
             "fixed, datum and ignored take only the letters N, E and H.",
         ),
         (_huge(stations.position).any(axis=1), "a coordinate is too large to be one. Check its digits."),
-        (missing[:, 0] != missing[:, 1], "it has only one of north and east. Give both or neither."),
+        (grid[:, 0] != grid[:, 1], "it has only one of north and east. Give both or neither."),
+        (geographic[:, 0] != geographic[:, 1], "it has only one of latitude and longitude. Give both."),
+        (
+            geocentric.any(axis=1) != geocentric.all(axis=1),
+            "it lacks some of ecef_x, y and z. Give all three.",
+        ),
+        (
+            np.any(np.sum([grid, geographic, geocentric], axis=0) > 1, axis=1),
+            "its position or height is given in two forms. Keep one.",
+        ),
+        (
+            (np.abs(stations.geographic[:, 0]) > math.pi / 2)
+            | (np.abs(stations.geographic[:, 1]) > math.tau),
+            "its latitude is beyond 90° or its longitude beyond 360°. Check whether they are swapped.",
+        ),
+        (
+            _huge(stations.geographic[:, 2]),
+            "its ellipsoidal height is too large to be one. Check its digits.",
+        ),
+        (_off_the_earth(stations.geocentric), f"its geocentric coordinates {_NOT_ON_EARTH}"),
         (
             (stations.fixed & missing).any(axis=1),
             "it is fixed in a component that has no coordinate. Give the coordinate, or unfix it.",
@@ -67,12 +92,13 @@ def check_observations(observations: Observations, records: Sequence[Observation
     """Raise DataError for the first observation that is wrong."""
     o = observations
     is_angle, is_coordinate = o.kind == kinds.ANGLE, o.kind == kinds.COORDINATE
+    is_absolute = is_coordinate | (o.kind == kinds.POSITION)
     has_components = is_coordinate | (o.kind == kinds.VECTOR)
     is_length = (o.kind == kinds.DISTANCE) | (o.kind == kinds.SLOPE_DISTANCE)
     rules: list[Rule] = [
-        (o.kind < 0, f"its kind is unknown. Use {listed(kinds.CODES, 9, 'or')}."),
-        ((o.start < 0) | ((o.end < 0) & ~is_coordinate), "a station name is missing. Give from and to."),
-        (is_coordinate & (o.end >= 0), "a coordinate belongs to one station. Leave 'to' empty."),
+        (o.kind < 0, f"its kind is unknown. Use {listed(kinds.CODES, len(kinds.CODES), 'or')}."),
+        ((o.start < 0) | ((o.end < 0) & ~is_absolute), "a station name is missing. Give from and to."),
+        (is_absolute & (o.end >= 0), "a coordinate or position belongs to one station. Leave 'to' empty."),
         (is_angle & (o.back < 0), "an angle needs a backsight. Name it, or make this a direction."),
         (~is_angle & (o.back >= 0), "only an angle has a backsight. Leave it empty."),
         (
@@ -124,27 +150,89 @@ def _weather_rules(where: str, pressure: Floats, dry: Floats, humidity: Floats, 
     ]
 
 
-def check_correlations(
-    correlations: Correlations, observations: Observations, records: Sequence[Observation]
+def check_gnss(
+    o: Observations,
+    values: Floats,
+    covariances: Floats,
+    between: Sequence[CrossCovariance],
+    records: Sequence[Observation],
 ) -> None:
-    """Raise DataError unless the correlations make a positive definite matrix."""
+    """Raise DataError for the first baseline or position that is wrong, or another kind with their fields."""
+    is_gnss, has, knows = kinds.IS_GNSS[o.kind], ~np.isnan(values), ~np.isnan(covariances).reshape(-1, 9)
+    variances, size = covariances.diagonal(axis1=1, axis2=2), np.linalg.norm(values, axis=1)
+    rules: list[Rule] = [
+        (
+            ~is_gnss & (has.any(axis=1) | knows.any(axis=1)),
+            "only baselines and positions have geocentric values and covariances. Leave them empty.",
+        ),
+        (is_gnss & ~np.isnan(o.value), "it has three geocentric values, not one. Give those."),
+        (has.any(axis=1) != has.all(axis=1), "it lacks one of its three geocentric values. Give all."),
+        (knows.any(axis=1) != knows.all(axis=1), "it lacks some of its six covariances. Give all or none."),
+        (knows.any(axis=1) & ~np.isnan(o.sd), "it has covariances and a standard deviation. Keep one."),
+        (
+            ((variances < SMALLEST_SD**2) | _huge(variances)).any(axis=1),
+            "its variances must be above zero. Leave all covariances out to use the default.",
+        ),
+        ((o.kind == kinds.POSITION) & _off_the_earth(values), f"its values {_NOT_ON_EARTH}"),
+        (
+            (o.kind == kinds.BASELINE) & (size > 2 * _EARTH[1]),
+            "it is longer than the earth is wide. Check its unit and digits.",
+        ),
+        (
+            np.isin(o.id, [pair[:2] for pair in between]) & ~knows.all(axis=1),
+            "it has covariances with another, and none of its own. Give them.",
+        ),
+    ]
+    _enforce(rules, records)
+
+
+def check_pairs(correlations: Correlations, between: Sequence[CrossCovariance], o: Observations) -> None:
+    """Raise DataError unless each correlation joins two observations that can have it, and only once."""
+    if not len(correlations) and not between:
+        return
+    is_gnss, blocks = (
+        kinds.IS_GNSS[o.kind],
+        np.array(between, float).reshape(-1, len(CrossCovariance._fields)),
+    )
+    for ends, numbers, ids, fault in (
+        (
+            [correlations.first, correlations.second],
+            correlations.coefficient[:, None],
+            o.id[~is_gnss],
+            "The correlation of {} and {} must be one number, for two observation ids.",
+        ),
+        (
+            blocks[:, :2].T.astype(np.intp),
+            blocks[:, 2:],
+            o.id[is_gnss],
+            "The covariances of {} and {} must be one block of numbers, for two baselines or positions.",
+        ),
+    ):
+        pairs = np.sort(ends, axis=0)
+        wrong = ~np.isin(pairs, ids).all(axis=0) | (pairs[0] == pairs[1]) | ~np.isfinite(numbers).all(axis=1)
+        if (wrong := wrong | _repeats(pairs[0] * (pairs.max(initial=0) + 1) + pairs[1])).any():
+            raise DataError(fault.format(*pairs[:, wrong.argmax()]))
+
+
+def check_correlations(
+    correlations: Correlations, rows: Observations, ids: Ints, records: Sequence[Observation]
+) -> None:
+    """Raise DataError unless the correlations make a positive definite matrix. `ids` are the records'."""
     if not len(correlations):
         return
     from adjust.linalg import blocks
 
-    pairs = np.sort([correlations.first, correlations.second], axis=0)
-    wrong = ~np.isin(pairs, observations.id).all(axis=0) | (pairs[0] == pairs[1])
-    wrong |= _repeats(pairs[0] * (pairs.max() + 1) + pairs[1]) | ~np.isfinite(correlations.coefficient)
-    if wrong.any():
-        first, second = pairs[:, wrong.argmax()]
-        raise DataError(
-            f"The correlation of {first} and {second} must be one number, for two observation ids."
-        )
-    matrix = blocks.correlation_matrix(observations.id, pairs[0], pairs[1], correlations.coefficient)
+    pairs = correlations
+    matrix = blocks.correlation_matrix(rows.keys, pairs.first, pairs.second, pairs.coefficient)
     fault = (
         "the covariance matrix of its group is not positive definite. Check the matrix's signs and layout."
     )
-    _enforce([(blocks.indefinite_rows(matrix), fault)], records)
+    _enforce([(np.isin(ids, rows.id[blocks.indefinite_rows(matrix)]), fault)], records)
+
+
+def _off_the_earth(points: Floats) -> Bools:
+    radius = np.linalg.norm(np.clip(points, -LARGEST, LARGEST), axis=1)
+    return np.asarray((radius < _EARTH[0]) | (radius > _EARTH[1]))
 
 
 def _huge(values: Floats) -> Bools:

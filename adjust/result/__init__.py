@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 
 from adjust.columns import Bools, Columns, Floats, Ints, Texts
+from adjust.network.geoid import Geoid
 from adjust.result.sheets import COUNT, Heading, Sheet, quantities
 from adjust.settings import Settings
 from adjust.statistics.distributions import chi2_bounds, detectable_shift
 from adjust.wording import observation_name
+
+ON_THE_EARTH = ("latitude", "longitude", "ellipsoid_height", "x", "y", "z", "scale_factor", "convergence")
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,11 @@ class Summary:
 
 @dataclass(frozen=True, eq=False)
 class StationResults(Columns):
-    """Adjusted and fixed stations in natural order, with their standard (one sigma) ellipses."""
+    """Adjusted and fixed stations in natural order, with their standard (one sigma) ellipses.
+
+    The columns from `latitude` on belong to the geodetic model. `scale_factor` is the grid's own, and
+    `convergence` the azimuth of grid north.
+    """
 
     name: Texts
     north: Floats
@@ -78,6 +85,14 @@ class StationResults(Columns):
     azimuth: Floats
     fixed: Texts
     datum: Texts
+    latitude: Floats
+    longitude: Floats
+    ellipsoid_height: Floats
+    x: Floats
+    y: Floats
+    z: Floats
+    scale_factor: Floats
+    convergence: Floats
 
     @property
     def position(self) -> Floats:
@@ -92,6 +107,9 @@ class ObservationResults(Columns):
     `excluded` ones were left out as asked; `left_out` ones reach a station that takes no part.
     `sd` is the a priori one that was used, and `w` is Baarda's standardised residual. `gross_error`
     is observed minus true, from a robust fit, where an error is so large that w may mislead.
+
+    A baseline or position has a row for each of north, east and up. They are tested together: `joint_w`
+    is the w that chance exceeds as seldom as their test, and if that fails, their worst row is flagged.
     """
 
     id: Ints
@@ -112,6 +130,7 @@ class ObservationResults(Columns):
     flagged: Bools
     excluded: Bools
     left_out: Bools
+    joint_w: Floats
 
     def name(self, row: int | np.integer) -> str:
         """Return an observation in words, such as 'distance A-B'."""
@@ -172,6 +191,7 @@ class Result:
     orientations: OrientationResults
     warnings: tuple[str, ...]
     sheets: tuple[Sheet, ...] = ()
+    geoid: Geoid | None = None  # the part of geoid.model around the job
 
     def station(self, name: str) -> dict[str, Any]:
         """Return one station's results by column name. Raises KeyError if it has none."""

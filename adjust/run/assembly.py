@@ -12,7 +12,14 @@ from adjust.methods.solution import Fit, Solution
 from adjust.model.old_rules import OldRule
 from adjust.network import kinds
 from adjust.network.records import AXES, HEIGHT, LETTERS
-from adjust.result import ObservationResults, OrientationResults, Result, StationResults, Summary
+from adjust.result import (
+    ON_THE_EARTH,
+    ObservationResults,
+    OrientationResults,
+    Result,
+    StationResults,
+    Summary,
+)
 from adjust.run.reliability import reliability
 from adjust.statistics.distributions import chi2_bounds, critical_tau, critical_w
 from adjust.statistics.ellipses import ellipses
@@ -127,6 +134,7 @@ def _stations(problem: Problem, solution: Solution, covariances: Floats) -> Stat
         major=major,
         minor=minor,
         azimuth=azimuth,
+        **dict.fromkeys(ON_THE_EARTH, np.broadcast_to(np.nan, len(rows))),
         fixed=_letters(fixed),
         datum=_letters(
             model.position(problem.carriers if solution.carriers is None else solution.carriers)[rows]
@@ -169,6 +177,7 @@ def _observations(problem: Problem, solution: Solution, limit: float) -> Observa
         flagged=np.abs(spread(tests.w)) > limit,
         excluded=selection.excluded,
         left_out=~selection.used & ~selection.excluded,
+        joint_w=np.broadcast_to(np.nan, len(o)),
     )
 
 

@@ -19,6 +19,8 @@ from adjust.settings.lists import (
 )
 from adjust.wording import listed
 
+PARAMETERS = ("scale", "constant", "refraction", "gnss-scale", "gnss-rotation")
+
 
 class Option(NamedTuple):
     """What a person needs to know of one setting."""
@@ -47,6 +49,12 @@ class Settings:
 
     method: str = _choice(
         "method", "How the adjustment is computed", "parametric", "conditions", "orders", "single-point"
+    )
+    model: str = _choice("model", "In a plane, or on the ellipsoid of the grid crs", "plane", "geodetic")
+    geoid_model: str = _other("geoid.model", "A geoid grid file; a station's own geoid outranks it", "")
+    estimate: str = _other("estimate", f"Extra unknowns: any of {', '.join(PARAMETERS)}", "")
+    estimate_by: str = _choice(
+        "estimate.by", "What shares a scale, constant or refraction", "all", "instrument", "file", "epoch"
     )
     datum: str = _choice("datum", "As the stations say, or free: no fixing, minimum trace", "given", "free")
     fix: str = _other("fix", "Stations to hold as well, such as A,B:NE,C:H", "")
@@ -81,7 +89,7 @@ class Settings:
         "variance_components", "Estimate a variance factor for each group", "off", "on"
     )
     variance_components_by: str = _choice(
-        "variance_components.by", "What makes such a group", "kind", "file", "epoch"
+        "variance_components.by", "What makes such a group", "kind", "file", "epoch", "instrument"
     )
     design: str = _choice("design", "Ignore all values, and predict precision and reliability", "off", "on")
     sd_distance: float = _number("sd.distance", "Distances and vector components, mm", 3.0, 0, 1e6)
@@ -89,6 +97,7 @@ class Settings:
     sd_direction: float = _number("sd.direction", "Directions, arcseconds", 3.0, 1e-6, 1e6)
     sd_angle: float = _number("sd.angle", "Angles, arcseconds", 4.0, 1e-6, 1e6)
     sd_azimuth: float = _number("sd.azimuth", "Azimuths, arcseconds", 5.0, 1e-6, 1e6)
+    sd_true_azimuth: float = _number("sd.true_azimuth", "Gyro and sun azimuths, arcseconds", 5.0, 1e-6, 1e6)
     sd_zenith: float = _number("sd.zenith", "Zenith angles, arcseconds", 5.0, 1e-6, 1e6)
     sd_level_per_km: float = _number("sd.level_per_km", "Levelling, mm per root km", 1.0, 1e-6, 1e6)
     sd_centring_instrument: float = _number(
@@ -97,6 +106,27 @@ class Settings:
     sd_centring_target: float = _number("sd.centring_target", "Centring of the target, mm", 0.0, 0, 1e4)
     sd_centring_vertical: float = _number(
         "sd.centring_vertical", "Of an instrument or target height, mm", 0.0, 0, 1e4
+    )
+    gnss_weights: str = _choice(
+        "gnss.weights", "The covariances where they are given, or mm plus ppm for all", "given", "ppm"
+    )
+    gnss_factor_plan: float = _number(
+        "gnss.factor_plan", "Multiplies given standard deviations in plan", 1.0, 1e-3, 1e4
+    )
+    gnss_factor_height: float = _number(
+        "gnss.factor_height", "Multiplies given standard deviations in height", 1.0, 1e-3, 1e4
+    )
+    sd_gnss_plan: float = _number(
+        "sd.gnss_plan", "GNSS without covariances: north and east, mm", 5.0, 1e-3, 1e6
+    )
+    sd_gnss_plan_ppm: float = _number("sd.gnss_plan_ppm", "Added to sd.gnss_plan, mm per km", 1.0, 0, 1e6)
+    sd_gnss_height: float = _number("sd.gnss_height", "GNSS without covariances: up, mm", 10.0, 1e-3, 1e6)
+    sd_gnss_height_ppm: float = _number(
+        "sd.gnss_height_ppm", "Added to sd.gnss_height, mm per km", 1.0, 0, 1e6
+    )
+    sd_gnss_centring: float = _number("sd.gnss_centring", "Centring of each antenna, mm", 0.0, 0, 1e4)
+    sd_gnss_centring_vertical: float = _number(
+        "sd.gnss_centring_vertical", "Of each antenna's height, mm", 0.0, 0, 1e4
     )
     curvature: str = _choice("curvature", "Earth curvature and refraction in zenith angles", "on", "off")
     conditions_rigidity: str = _choice(
@@ -225,6 +255,11 @@ def _parsed(option: Option, value: Any, default: object) -> object:
         return station_list(station_entries(text))
     if option.key == "reweight":
         return factor_list(factor_entries(text))
+    if option.key == "estimate":
+        names = set(re.split(r"[,;\s]+", text.lower().replace("_", "-"))) - {"", "none"}
+        for name in names - set(PARAMETERS):
+            raise SettingError(f"estimate cannot hold '{name}'. Use any of {listed(PARAMETERS)}.")
+        return ",".join(name for name in PARAMETERS if name in names)
     if option.key == "crs" and text:
         if not (code := re.fullmatch(r"(?:epsg:?\s*)?([0-9]{4,6})", text.lower())):
             raise SettingError(f"crs cannot be '{text}'. Give an EPSG code, such as 25832.")

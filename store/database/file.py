@@ -55,7 +55,11 @@ class Database:
                 uri=True,
             )
             connection.execute("PRAGMA foreign_keys = ON")
-            connection.execute("PRAGMA cache_size = -64000")
+            try:
+                connection.execute("PRAGMA cache_size = -64000")
+            except UnicodeDecodeError:  # SQLite's message quotes the bytes of a damaged schema
+                connection.close()
+                raise sqlite3.DatabaseError("malformed database schema") from None
             return connection
 
         self._engine = create_engine("sqlite://", creator=connect, poolclass=NullPool)

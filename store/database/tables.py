@@ -70,6 +70,7 @@ stations = _versioned(
     *_columns(Double, "geoid xi eta"),
     *_texts("description source"),
     Column("line", Integer),
+    *_columns(Double, "latitude longitude ellipsoid_height ecef_x ecef_y ecef_z"),
 )
 observations = _versioned(
     "observations",
@@ -81,11 +82,18 @@ observations = _versioned(
     *_texts("epoch readings source"),
     Column("line", Integer),
     *_columns(Double, "wet_bulb target_pressure target_temperature target_humidity target_wet_bulb"),
+    Column("instrument", Text, nullable=False, server_default=""),
+    *_columns(Double, "ecef_x ecef_y ecef_z cov_xx cov_xy cov_xz cov_yy cov_yz cov_zz"),
 )
 correlations = _versioned(
     "correlations",
     _columns(Integer, "first second", required=True),
     Column("coefficient", Double, nullable=False),
+)
+cross_covariances = _versioned(
+    "cross_covariances",
+    _columns(Integer, "first second", required=True),
+    *_columns(Double, "xx xy xz yx yy yz zx zy zz", required=True),
 )
 sources = _versioned(
     "sources",
@@ -99,7 +107,7 @@ variants = _versioned("variants", _texts("name"))
 variant_settings = _versioned("variant_settings", _texts("variant key"), *_texts("value"))
 exclusions = _versioned("exclusions", [*_texts("variant"), Column("observation", Integer, nullable=False)])
 
-DATA = (stations, observations, correlations)
+DATA = (stations, observations, correlations, cross_covariances)
 VERSIONED = (*DATA, sources, defaults, preferences, variants, variant_settings, exclusions)
 
 runs = Table(
@@ -133,6 +141,7 @@ run_stations = _of_run(
     *_columns(Double, "north east height sd_north sd_east sd_height"),
     *_columns(Double, "cov_north_east cov_north_height cov_east_height major minor azimuth"),
     *_texts("fixed datum"),
+    *_columns(Double, "latitude longitude ellipsoid_height x y z scale_factor convergence"),
 )
 run_observations = _of_run(
     "run_observations",
@@ -142,7 +151,23 @@ run_observations = _of_run(
         Double, "value sd residual redundancy w minimal_detectable_bias external_reliability chi2 gross_error"
     ),
     *_columns(Boolean, "flagged excluded left_out", required=True),
+    Column("joint_w", Double),
 )
 run_orientations = _of_run("run_orientations", *_texts("station set epoch"), *_columns(Double, "value sd"))
+# The part of a geoid model that a run used. Degrees; `nodes` is JSON, in rows from the south.
+run_geoids = _of_run(
+    "run_geoids",
+    *_texts("name digest"),
+    *_columns(Double, "south west latitude_step longitude_step", required=True),
+    *_texts("nodes"),
+)
 
-OF_RUN = (run_settings, run_warnings, run_sheets, run_stations, run_observations, run_orientations)
+OF_RUN = (
+    run_settings,
+    run_warnings,
+    run_sheets,
+    run_stations,
+    run_observations,
+    run_orientations,
+    run_geoids,
+)

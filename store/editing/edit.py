@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from sqlalchemy import func, select
 
-from adjust import Correlation, DataError, Network, Observation, Station
+from adjust import Correlation, CrossCovariance, DataError, Network, Observation, Station
 from adjust.wording import counted, listed, named
 from store.contents import Contents, Source
 from store.database import tables
@@ -113,7 +113,8 @@ class Edit(SettingEdits):
         """Store records that were already checked against the project's."""
         self._put(tables.stations, list(added.stations.values()), Station._fields)
         self._insert(tables.observations, added.observations, Observation._fields)
-        self._insert(tables.correlations, added.correlations, Correlation._fields)
+        for table, kind in ((tables.correlations, Correlation), (tables.cross_covariances, CrossCovariance)):
+            self._insert(table, [pair for pair in added.correlations if isinstance(pair, kind)], kind._fields)
         self._put(tables.defaults, list(added.defaults.items()))
         self._put(
             tables.sources, list({source[:2]: source for source in added.sources}.values()), Source._fields
@@ -146,7 +147,8 @@ class Edit(SettingEdits):
     def _remove_observations(self, observations: Sequence[Observation]) -> None:
         ids, pair = [o.id for o in observations], ["first", "second"]
         self._close(tables.observations, [(number,) for number in ids])
-        self._close(tables.correlations, self._matching(tables.correlations, pair, pair, ids))
+        for table in (tables.correlations, tables.cross_covariances):
+            self._close(table, self._matching(table, pair, pair, ids))
         self._close(tables.exclusions, self._matching(tables.exclusions, (), ["observation"], ids))
 
 

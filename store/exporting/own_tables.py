@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from adjust import Correlation, Observation, Settings, Station
+from adjust import Observation, Settings, Station
 from adjust.model.overrides import sd_factors
 from adjust.model.weights import default_sd
+from adjust.network.records import AnyCorrelation
 from adjust.settings.lists import factor_entries, factor_list, id_range
 from adjust.wording import natural_key
 from store.contents import Contents
@@ -30,7 +31,7 @@ def rows_of(contents: Contents, settings: Settings, angles: str) -> Rows:
 def cells_of(
     stations: Iterable[Station],
     observations: Iterable[Observation],
-    correlations: Iterable[Correlation],
+    correlations: Iterable[AnyCorrelation],
     settings: Settings,
     angles: str,
 ) -> Rows:
@@ -47,10 +48,9 @@ def cells_of(
         for o in observations
     }
     number = {key: count for count, key in enumerate(rows, 1)}
-    for first, second, coefficient in correlations:
-        rows[first]["correlations"] = (
-            f"{rows[first]['correlations']} {number[second]}:{coefficient:.15g}".lstrip()
-        )
+    for pair in correlations:
+        entry = f"{number[pair.second]}:{':'.join(f'{value:.15g}' for value in pair[2:])}"
+        rows[pair.first]["correlations"] = f"{rows[pair.first]['correlations']} {entry}".lstrip()
     return {
         "Settings": stated,
         "Stations": list(map(station_cells, stations)),

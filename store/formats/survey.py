@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from adjust import Correlation, DataError, Observation, Station
+from adjust import DataError, Observation, Station
+from adjust.network.records import AnyCorrelation
 from adjust.units import FOOT, US_FOOT
 from store.formats.account import Account
 
@@ -55,7 +56,7 @@ class Survey(Account):
     format: str
     stations: list[Station] = field(default_factory=list)
     observations: list[Observation] = field(default_factory=list)
-    correlations: list[Correlation] = field(default_factory=list)
+    correlations: list[AnyCorrelation] = field(default_factory=list)
     excluded: list[int] = field(default_factory=list)
     settings: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)

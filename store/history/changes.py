@@ -66,7 +66,11 @@ def data_changes(connection: Connection, first: int, second: int, most: int = _M
                 groups["changed"].append((name, f": {listed(fields)}"))
         for verb, members in groups.items():
             changes += _grouped(verb, noun, members, most)
-    pairs = differences(connection, tables.correlations, first, second)
+    pairs = [
+        pair
+        for table in (tables.correlations, tables.cross_covariances)
+        for pair in differences(connection, table, first, second)
+    ]
     if pairs and not changes:
         changes.append(f"Changed {counted(len(pairs), 'correlation')}")
     return changes

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from adjust import Correlation, Observation, Station
+from adjust import Correlation, CrossCovariance, Observation, Station
 from store.contents import Contents, Source
 from store.database import tables
 from store.database.versioned import Row, at, differences, fetch
@@ -21,9 +21,10 @@ def contents(connection: Connection, revision: int | None = None) -> Contents:
     return Contents(
         stations={row[0]: Station._make(row) for row in stations},
         observations=list(map(Observation._make, observations)),
-        correlations=list(
-            map(Correlation._make, sorted(fetch(connection, at(tables.correlations, revision))))
-        ),
+        correlations=[
+            *map(Correlation._make, sorted(fetch(connection, at(tables.correlations, revision)))),
+            *map(CrossCovariance._make, sorted(fetch(connection, at(tables.cross_covariances, revision)))),
+        ],
         defaults=dict(fetch(connection, at(tables.defaults, revision))),
         sources=sources(connection, revision),
     )

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from operator import attrgetter
 
-from adjust import Correlation, Network, Observation, SettingError, Station
+from adjust import Network, Observation, SettingError, Station
+from adjust.network.records import AnyCorrelation
 from adjust.network.validation import RecordsError
 from adjust.wording import listed, named
 from store.answers import CHOICES
@@ -140,7 +141,7 @@ def _is_still_there(twin: Source, survey: Survey, contents: Contents) -> bool:
 
 def _numbered(
     merge: Merge, survey: Survey, observations: list[Observation], labels: dict[SetKey, str], epoch: str
-) -> tuple[list[Observation], list[Correlation]]:
+) -> tuple[list[Observation], list[AnyCorrelation]]:
     """Return the observations and their correlations under the project's ids, epoch and set labels."""
     is_renumbered = merge.next_id > 1 or any(o.id != len(observations) for o in observations[-1:])
     ids: Mapping[int | None, int] = {}
@@ -154,7 +155,9 @@ def _numbered(
             for o in observations
         ]
     correlations = [
-        Correlation(ids[a], ids[b], r) for a, b, r in survey.correlations if a in ids and b in ids
+        pair._replace(first=ids[pair.first], second=ids[pair.second])
+        for pair in survey.correlations
+        if pair.first in ids and pair.second in ids
     ]
     return observations, correlations
 

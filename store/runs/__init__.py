@@ -8,7 +8,8 @@ import numpy as np
 from sqlalchemy import Boolean, Connection, Double, Integer, Select, Table, select
 
 from adjust import Result, Settings
-from adjust.columns import Columns, transposed
+from adjust.columns import Columns, plain, transposed
+from adjust.network.geoid import Geoid
 from adjust.result import ObservationResults, OrientationResults, StationResults, Summary
 from adjust.result.sheets import Heading, Sheet
 from store.database import tables
@@ -74,6 +75,9 @@ def save(connection: Connection, result: Result, revision: int, variant: str, la
     put(tables.run_warnings, {"text": result.warnings})
     sheets = [(s.key, s.title, s.note, json.dumps(s.columns), json.dumps(s.rows)) for s in result.sheets]
     put(tables.run_sheets, transposed(sheets, ["key", "title", "note", "columns", "rows"]))
+    if geoid := result.geoid:
+        about = {field.name: [getattr(geoid, field.name)] for field in fields(geoid)}
+        put(tables.run_geoids, about | {"nodes": [json.dumps(plain(np.asarray(geoid.nodes)))]})
     for table, part in (
         (tables.run_stations, result.stations),
         (tables.run_observations, result.observations),
@@ -85,6 +89,7 @@ def save(connection: Connection, result: Result, revision: int, variant: str, la
             {
                 name: (c.view(np.int8) if c.dtype == bool else c).tolist()
                 for name, c in part.columns().items()
+                if c.dtype != float or not np.isnan(c).all()
             },
         )
     return info(connection, number)
@@ -159,8 +164,19 @@ def load(connection: Connection, number: int) -> Run:
             Sheet(key, title, [Heading(*column) for column in json.loads(columns)], json.loads(rows), note)
             for key, title, note, columns, rows in _rows(connection, tables.run_sheets, number)
         ),
+        geoid=geoid_of(connection, number),
     )
     return Run(about, result)
+
+
+def geoid_of(connection: Connection, number: int) -> Geoid | None:
+    """Return the part of a geoid model that a run used."""
+    for *about, nodes in _rows(connection, tables.run_geoids, number):
+        name, digest, south, west, latitude_step, longitude_step = about
+        return Geoid(
+            name, digest, south, west, latitude_step, longitude_step, np.array(json.loads(nodes), float)
+        )
+    return None
 
 
 def _query(table: Table, number: int) -> Select[Any]:

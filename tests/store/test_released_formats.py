@@ -67,7 +67,7 @@ def test_a_released_project_is_saved_before_it_is_migrated_and_loses_no_cell(kep
     assert after.pop("alembic_version") == [(tables.FORMAT,)] != before.pop("alembic_version")
     for table, rows in before.items():
         for then, now in zip(rows, after[table], strict=True):
-            assert now[: len(then)] == then and set(now[len(then) :]) <= {None}
+            assert now[: len(then)] == then and set(now[len(then) :]) <= {None, ""}
 
 
 @pytest.mark.parametrize("released", RELEASED)

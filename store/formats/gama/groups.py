@@ -17,7 +17,7 @@ from store.formats.survey import Survey
 
 _NO_HEIGHTS = None, None
 _UNSAID = None, None, None, "", ""  # the air, the epoch and the raw readings
-_NO_MORE_AIR = (None,) * 5  # the wet bulb, and the weather at the target
+_AFTER_LINE = Observation("", "", "", None)[Observation._fields.index("line") + 1 : -1]
 
 
 @dataclass
@@ -102,7 +102,7 @@ class Groups:
         group.members.append((row, unit, default if sd is None else ""))
         measured = kind, start, end, value, sd and sd * abs(unit), back, label, "", None, hi, ht
         survey.observations.append(
-            Observation._make((*measured, *_UNSAID, survey.source, line, *_NO_MORE_AIR, row + 1))
+            Observation._make((*measured, *_UNSAID, survey.source, line, *_AFTER_LINE, row + 1))
         )
 
     def height_difference(self, attributes: Attributes, line: int) -> None:

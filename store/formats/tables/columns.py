@@ -56,6 +56,7 @@ WIDE_KINDS = {
     "direction": "horizontal circle reading",
     "angle": "horizontal angle from a backsight",
     "azimuth": "azimuth or quadrant bearing",
+    "true_azimuth": "azimuth by gyro or sun",
     "zenith": "zenith angle",
     "distance": "horizontal distance",
     "slope_distance": "slope distance",
