@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from store.errors import ProjectError
+    from store.formats.geoids import read_geoid
     from store.importing.files import load_files
     from store.importing.merge import ImportOptions
     from store.importing.storing import import_files
     from store.project import Project
 
-__all__ = ["ImportOptions", "Project", "ProjectError", "import_files", "load_files"]
+__all__ = ["ImportOptions", "Project", "ProjectError", "import_files", "load_files", "read_geoid"]
 
 _HOMES = {
     "ImportOptions": "importing.merge",
@@ -18,6 +19,7 @@ _HOMES = {
     "ProjectError": "errors",
     "import_files": "importing.storing",
     "load_files": "importing.files",
+    "read_geoid": "formats.geoids",
 }
 
 

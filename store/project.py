@@ -17,6 +17,7 @@ from store.database import migrating, tables, versioned
 from store.database.file import PATIENCE, Database
 from store.editing.edit import Edit
 from store.errors import ProjectError
+from store.geoids import model_named
 from store.history import reading, revisions, variants
 from store.history.revisions import Revision
 from store.history.variants import DEFAULT
@@ -120,10 +121,14 @@ class Project:
         with self._database.reading() as connection:
             revision = revisions.head(connection).number
             chosen = variants.settings(connection, variant).updated(settings or {})
+            earlier = runs.geoid_uses(connection, chosen.geoid_model, variant)
             contents = reading.contents(connection)
-        network = contents.network()
+        model = model_named(chosen.geoid_model, self.path.parent, earlier)
+        network = contents.network().with_geoid(model.geoid)
         del contents  # records take several times the memory of columns
-        result = adjust(network, chosen, progress=progress)
+        with model.explaining():
+            result = adjust(network, chosen, progress=progress)
+        result = replace(result, warnings=(*model.warnings, *result.warnings))
         if progress:
             progress("Storing the run")
         with self._database.writing() as connection:

@@ -1,12 +1,15 @@
 """What the workbench and the commands ask of a project, beyond its public interface."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sqlalchemy import func, select
 
-from store import runs
+from adjust import Network, Settings
+from adjust.result.sheets import Sheets
+from store import geoids, runs
 from store.contents import Contents, Source
 from store.database import tables, versioned
 from store.formats import read_files
@@ -71,6 +74,32 @@ def compare_with_file(
         project.run(run), merge.whole.stations.values(), Path(path).name, questions or Questions()
     )
     return replace(found, warnings=merge.warnings)
+
+
+def geoid_model(project: Project, settings: Settings) -> geoids.Model:
+    """Return the geoid model that a run with these settings would use."""
+    return geoids.model_named(settings.geoid_model, *_geoid_sources(project, settings.geoid_model))
+
+
+def check_geoid(project: Project, changes: Mapping[str, str | None]) -> str:
+    """Describe the geoid file that changed settings name, if any. Raise DataError if it cannot be read."""
+    name = (changes.get("geoid.model") or "").strip()
+    return name and geoids.described(name, *_geoid_sources(project, name))
+
+
+def _geoid_sources(project: Project, name: str) -> tuple[Path, list[geoids.Used]]:
+    with project._database.reading() as connection:
+        return project.path.parent, runs.geoid_uses(connection, name)
+
+
+def tables_of_data(
+    project: Project, settings: Settings, tables: Callable[[Network, Settings], Sheets]
+) -> Sheets:
+    """Return the checks or reductions of the present data."""
+    model = geoid_model(project, settings)
+    with model.explaining():
+        found = tables(project.contents().network().with_geoid(model.geoid), settings)
+    return found._replace(warnings=(*model.warnings, *found.warnings))
 
 
 def analysis(project: Project, run: int | Run) -> "Analysis":

@@ -82,6 +82,9 @@ def setting_changes(first: Result, second: Result) -> Iterator[str]:
     for key, text in before.items():
         if key != "exclude" and text != after[key]:
             yield f"Setting {key}: {text or 'none'} → {after[key] or 'none'}"
+    old, new = first.geoid, second.geoid
+    if old and new and old.name == new.name and old.digest != new.digest:
+        yield f"Geoid file {new.name} changed: SHA-256 {old.digest[:8]} → {new.digest[:8]}"
     for verb, has, lacks in (("excluded", second, first), ("included", first, second)):
         o = has.observations
         elsewhere = set(lacks.observations.id[~lacks.observations.excluded].tolist())

@@ -1,6 +1,6 @@
 """Data files used as they are, without a project."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ from adjust import Network, Settings
 from adjust.wording import Note
 from store.contents import Contents
 from store.formats import read_files
+from store.geoids import model_named
 from store.importing.merge import ImportOptions, merged
 
 
@@ -19,12 +20,23 @@ class Loaded(NamedTuple):
     warnings: list[str]
 
 
-def load_files(files: Iterable[str | Path], options: ImportOptions | None = None) -> Loaded:
-    """Read files into one network, just as an import into a new project would."""
-    options = options or ImportOptions()
+def load_files(
+    files: Iterable[str | Path],
+    options: ImportOptions | None = None,
+    settings: Mapping[str, object] | None = None,
+) -> Loaded:
+    """Read files into one network, just as an import into a new project would.
+
+    `settings` override those that the files state. The network has their `geoid.model` at hand.
+    """
+    options, settings = options or ImportOptions(), settings or {}
+    model = model_named(Settings().updated(settings).geoid_model)  # a slip does not wait for a long file
     merge, network = merged(Contents(), read_files(files, options), options)
+    chosen = Settings().updated({**merge.whole.defaults, "exclude": merge.excluded, **settings})
+    if not model.geoid:
+        model = model_named(chosen.geoid_model)
     return Loaded(
-        network,
-        Settings().updated({**merge.whole.defaults, "exclude": merge.excluded}),
-        [*merge.warnings, *map(Note, merge.notes)],
+        network.with_geoid(model.geoid),
+        chosen,
+        [*model.warnings, *merge.warnings, *map(Note, merge.notes)],
     )

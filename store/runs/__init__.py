@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from sqlalchemy import Boolean, Connection, Double, Integer, Select, Table, select
+from sqlalchemy import Boolean, Connection, Double, Integer, Select, Table, func, select
 
 from adjust import Result, Settings
 from adjust.columns import Columns, plain, transposed
@@ -15,6 +15,7 @@ from adjust.result.sheets import Heading, Sheet
 from store.database import tables
 from store.database.versioned import Row, fetch, insert
 from store.errors import ProjectError
+from store.geoids import Used
 from store.history import revisions
 from store.runs import run_events
 from store.version import VERSION
@@ -177,6 +178,17 @@ def geoid_of(connection: Connection, number: int) -> Geoid | None:
             name, digest, south, west, latitude_step, longitude_step, np.array(json.loads(nodes), float)
         )
     return None
+
+
+def geoid_uses(connection: Connection, name: str, variant: str | None = None) -> list[Used]:
+    """Return what the latest run stored under a model's name, and then what the variant's latest did."""
+    if not name:
+        return []
+    geoids = tables.run_geoids
+    latest = select(func.max(geoids.c.run)).where(geoids.c.name == name)
+    own = latest.where(geoids.c.run.in_(select(tables.runs.c.number).where(tables.runs.c.variant == variant)))
+    numbers = dict.fromkeys(connection.scalar(query) for query in (latest, own))
+    return [Used(number, geoid) for number in numbers if number and (geoid := geoid_of(connection, number))]
 
 
 def _query(table: Table, number: int) -> Select[Any]:

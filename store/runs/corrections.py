@@ -100,6 +100,7 @@ class Verification(NamedTuple):
 def verified(run: Run, network: Network) -> Verification:
     """Recompute a run. A difference is a correction only if the old rules give the stored numbers."""
     stored, number = run.result, run.number
+    network = network.with_geoid(stored.geoid)  # never the file, which may be gone or changed
 
     def recomputed(rules: frozenset[OldRule]) -> tuple[Result | None, list[str]]:
         from adjust.run import adjustment  # loads scipy

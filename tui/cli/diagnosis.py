@@ -23,13 +23,20 @@ def tables_of_data(
     **reading: str,
 ) -> None:
     from adjust import check, reduce
+    from store import load_files
 
     is_check = context.info_name == "check"
+    tables = check if is_check else reduce
     settings, project = options.settings(assignments), options.project_among(inputs, variant)
     with output.progress("Checking" if is_check else "Reducing"):
-        loaded = options.loaded(reading, inputs, project, variant)
-        found = (check if is_check else reduce)(loaded.network, loaded.settings.updated(settings))
-    found = found._replace(warnings=(*loaded.warnings, *found.warnings))
+        if project:
+            from store import queries
+
+            found = queries.tables_of_data(project, project.settings(variant).updated(settings), tables)
+        else:
+            loaded = load_files(inputs, options.import_options(reading), settings)
+            found = tables(loaded.network, loaded.settings)
+            found = found._replace(warnings=(*loaded.warnings, *found.warnings))
     output.show_sheets(
         found,
         project,

@@ -13,7 +13,6 @@ from tui.cli import wildcards
 
 if TYPE_CHECKING:
     from store import ImportOptions, Project
-    from store.importing.files import Loaded
     from store.runs.comparison import Questions
     from tui.report.display import Display
 
@@ -146,15 +145,6 @@ def project_among(inputs: list[Path], variant: str, label: str = "") -> "Project
     if len(inputs) > 1:
         raise typer.BadParameter("Give one project, or only data files. 'trigpoint import' adds files to it.")
     return opened(inputs[0])
-
-
-def loaded(reading: dict[str, Any], inputs: list[Path], project: "Project | None", variant: str) -> "Loaded":
-    """Return the network and settings of a project, or else of the data files."""
-    from store.importing.files import Loaded, load_files
-
-    if project:
-        return Loaded(project.contents().network(), project.settings(variant), [])
-    return load_files(inputs, import_options(reading))
 
 
 def questions(align: bool, over: str, explain: bool, congruence: bool, reference: str) -> "Questions":

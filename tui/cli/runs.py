@@ -42,17 +42,17 @@ def adjust(
             run = project.adjust(variant, settings, label=label, progress=stage)
             result, info = run.result, run.info
         else:
-            result = _of_files(load_files(inputs, options.import_options(reading)), settings, stage)
+            result = _of_files(load_files(inputs, options.import_options(reading), settings), stage)
     _print_run(result, info, project, full=full, as_json=as_json)
 
 
-def _of_files(loaded: "Loaded", settings: dict[str, str], stage: Callable[[str], None]) -> "Result":
+def _of_files(loaded: "Loaded", stage: Callable[[str], None]) -> "Result":
     from adjust import UnsolvableError
     from adjust import adjust as adjust_network
     from adjust.wording import labelled
 
     try:
-        result = adjust_network(loaded.network, loaded.settings.updated(settings), progress=stage)
+        result = adjust_network(loaded.network, loaded.settings, progress=stage)
     except UnsolvableError as error:  # what the readers noticed may be the cause
         raise UnsolvableError("\n".join([str(error), *map(labelled, loaded.warnings)])) from None
     return replace(result, warnings=(*loaded.warnings, *result.warnings))

@@ -29,7 +29,11 @@ def settings(
     if changes := {**options.assigned(assignments), **dict.fromkeys(unset or ())}:
         if path is None:
             raise typer.BadParameter("Name the project whose defaults are to change.")
-        with opened(path).edit() as edit:
+        from store import queries
+
+        project = opened(path)
+        queries.check_geoid(project, changes)
+        with project.edit() as edit:
             edit.set_defaults(changes)
         output.announce(edit.revision, as_json)
         return
@@ -64,12 +68,16 @@ def variant(
     as_json: AsJson = False,
 ) -> None:
     """Create, change, copy, rename or delete a variant."""
+    from store import queries
+
     project = opened(path)
     is_new = copy is not None or (name not in project.variants() and rename is None and not delete)
+    changes = {**options.assigned(assignments), **dict.fromkeys(unset or ())}
+    queries.check_geoid(project, changes)
     with project.edit() as edit:
         if is_new:
             edit.add_variant(name, copy)
-        edit.change_variant(name, {**options.assigned(assignments), **dict.fromkeys(unset or ())})
+        edit.change_variant(name, changes)
         if delete:
             edit.delete_variant(name)
         elif rename is not None:

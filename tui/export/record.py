@@ -93,7 +93,8 @@ def loops(result: Result, contents: Contents, display: Display) -> list[Grid]:
     o = result.observations
     if set(o.kind) - {"coordinate"} == {"height_difference"} and len(o) <= _MOST_FOR_LOOPS:
         with suppress(TrigpointError):
-            found = check(contents.network(), replace(result.settings, exclude=o.id[o.excluded].tolist()))
+            network = contents.network().with_geoid(result.geoid)
+            found = check(network, replace(result.settings, exclude=o.id[o.excluded].tolist()))
             return [sheets.grid(found.tables[key], display) for key in ("closures", "repeats")]
     return []
 

@@ -5,10 +5,12 @@ import io
 import re
 
 from adjust.units import DEGREE
+from store import queries
 from store.exporting import own_tables
 from store.exporting.own_tables import Table
 from store.exporting.round_trip import require_round_trip
 from store.formats.tables.to_cells import quoted
+from store.geoids import Model
 from tui.export.subject import Subject
 from tui.report.display import fixed, millimetres
 
@@ -78,6 +80,8 @@ def gama(subject: Subject) -> bytes:
     from store.exporting.gama import document
 
     result = subject.runs[-1].result if subject.numbers else None
-    text, notes = document(subject.contents.network(), subject.settings, subject.project.path.stem, result)
-    subject.warnings += notes
+    model = Model(result.geoid, []) if result else queries.geoid_model(subject.project, subject.settings)
+    network = subject.contents.network().with_geoid(model.geoid)
+    text, notes = document(network, subject.settings, subject.project.path.stem, result)
+    subject.warnings += [*model.warnings, *notes]
     return text.encode()

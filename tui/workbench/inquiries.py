@@ -62,7 +62,7 @@ class Inquiries:
     ) -> None:
         """Show tables of the present data, by the variant in use."""
         project, settings = self._host.session.patient_project, self._host.session.settings
-        self._show(title, lambda: tables(project.contents().network(), settings), when_sound)
+        self._show(title, lambda: queries.tables_of_data(project, settings, tables), when_sound)
 
     def diagnose(self) -> None:
         """Show the run's diagnosis."""

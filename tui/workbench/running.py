@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from adjust import SettingError, UnsolvableError
+from adjust import DataError, SettingError, UnsolvableError
 from store import Project
 from store.runs import Run
 from store.runs.comparison import Comparison
@@ -29,6 +29,6 @@ def run_all(project: Project, variants: Sequence[str], job: Job) -> Batch:
         try:
             last = project.adjust(name, progress=progress)
             numbers.append(last.number)
-        except (UnsolvableError, SettingError) as error:
+        except (UnsolvableError, SettingError, DataError) as error:
             failures.append(f"Variant {name}: {error}" if len(variants) > 1 else str(error))
     return Batch(last, project.compare(*numbers) if len(numbers) > 1 else [], failures)

@@ -1,0 +1,39 @@
+"""Geoid models in grid files. Only the nodes around a job are ever decoded."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from adjust.network.geoid import Geoid
+from store.formats.geoids import gtx, others
+from store.formats.geoids.file import GridFile, Layer
+
+_HEAD = 20_000  # bytes; ISG's header follows a free text
+
+
+class Header(NamedTuple):
+    """What a geoid file says of itself, and what had to be assumed. It is quick to get."""
+
+    file: GridFile
+    layers: list[Layer]
+    warnings: list[str]
+
+    def geoid(self, name: str) -> Geoid:
+        """Return the model. Its digest takes one pass over the file."""
+        return Geoid(name, self.file.digest(), *self.layers[0])
+
+
+def read_header(path: Path) -> Header:
+    """Recognise a file by its content, or raise DataError."""
+    file = GridFile(path)
+    head = file.read(0, min(file.size, _HEAD))
+    if gtx.recognises(head) and not others.is_ngs(head):
+        return Header(file, [gtx.layer(file)], [])
+    raise others.refusal(file, head)
+
+
+def read_geoid(path: str | Path, name: str | None = None) -> Geoid:
+    """Return the model in a PROJ GeoTIFF or GTX file, for `Network.with_geoid`.
+
+    `name` is what `geoid.model` calls it; by default the path as given.
+    """
+    return read_header(Path(path)).geoid(str(path) if name is None else name)
