@@ -46,7 +46,7 @@ _BINARIES = (
     (rb"Trimble .{0,30}[Jj]ob", "a Trimble job", _RAW),
     (rb"\0\0\x27\x0a\0{20}", "a shapefile", _POINTS),
     (rb"AC10[0-9]{2}\0", "a DWG drawing", _POINTS),
-    (rb"II\*\0|MM\0\*", "a TIFF image or grid", "Give geoid heights in the stations' column geoid"),
+    (rb"II[*+]\0|MM\0[*+]", "a TIFF image or grid", "Name a geoid grid in the setting geoid.model instead"),
 )
 _HEAD = 4000  # characters
 

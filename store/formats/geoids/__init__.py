@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from adjust.network.geoid import Geoid
-from store.formats.geoids import gtx, others
+from store.formats.geoids import geotiff, gtx, others, tiff
 from store.formats.geoids.file import GridFile, Layer
+from store.formats.geoids.nested import NestedGeoid
 
 _HEAD = 20_000  # bytes; ISG's header follows a free text
 
@@ -19,13 +20,20 @@ class Header(NamedTuple):
 
     def geoid(self, name: str) -> Geoid:
         """Return the model. Its digest takes one pass over the file."""
-        return Geoid(name, self.file.digest(), *self.layers[0])
+        digest = self.file.digest()
+        grids = [Geoid(name, digest, *layer) for layer in self.layers]
+        if len(grids) == 1:
+            return grids[0]
+        grids.sort(key=lambda grid: grid.latitude_step * grid.longitude_step)
+        return NestedGeoid(name, digest, *self.layers[0], self.file, grids)
 
 
 def read_header(path: Path) -> Header:
     """Recognise a file by its content, or raise DataError."""
     file = GridFile(path)
     head = file.read(0, min(file.size, _HEAD))
+    if head.startswith(tiff.SIGNATURES):
+        return Header(file, *geotiff.layers(file))
     if gtx.recognises(head) and not others.is_ngs(head):
         return Header(file, [gtx.layer(file)], [])
     raise others.refusal(file, head)

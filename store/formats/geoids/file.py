@@ -18,7 +18,7 @@ from adjust.columns import Floats
 WANTED = "a PROJ GeoTIFF (.tif) or GTX file"
 _HIGHEST = 200.0  # metres; the geoid keeps within 110 m of a geocentric ellipsoid
 _BLANK = 999.0  # and beyond: -999, 9999 and -32768 mark gaps in files that do not say so
-_FINEST = 1e-5  # degrees, about a metre
+_FINEST = 1e-4  # degrees, about ten metres
 
 
 class GridFile:

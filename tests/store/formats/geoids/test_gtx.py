@@ -117,8 +117,8 @@ def test_a_missing_file_and_a_folder_are_refused(tmp_path):
 @needs_shared
 def test_published_models_give_their_published_values():
     records = json.loads((SHARED / "gnss/records.json").read_text())
-    records = [record for record in records if record["kind"] == "geoid" and "gtx" in record["file"]]
-    assert len(records) >= 3
+    records = [record for record in records if record["kind"] == "geoid"]
+    assert len(records) >= 6
     for record in records:
         found = at(read_geoid(SHARED / "gnss" / record["file"]), record["latitude"], record["longitude"])
         assert found == pytest.approx(record["undulation"], abs=6e-5)
