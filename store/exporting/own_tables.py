@@ -8,7 +8,7 @@ import numpy as np
 from adjust import Observation, Settings, Station
 from adjust.model.overrides import sd_factors
 from adjust.model.weights import default_sd
-from adjust.network.records import AnyCorrelation
+from adjust.network.records import GNSS_KINDS, AnyCorrelation
 from adjust.settings.lists import factor_entries, factor_list, id_range
 from adjust.wording import natural_key
 from store.contents import Contents
@@ -18,7 +18,7 @@ Cells = dict[str, str]
 Rows = dict[str, list[Cells]]  # by their table's title
 Table = list[list[str]]  # with its header
 
-TEXTS = ("name", "description", "from", "to", "backsight", "set", "epoch", "readings")
+TEXTS = ("name", "description", "from", "to", "backsight", "set", "epoch", "instrument", "readings")
 
 
 def rows_of(contents: Contents, settings: Settings, angles: str) -> Rows:
@@ -36,7 +36,9 @@ def cells_of(
     angles: str,
 ) -> Rows:
     """Return records in our columns. A correlation names the other observation by its row."""
-    usual = Settings().as_text()
+    usual, observations = Settings().as_text(), list(observations)
+    if any(o.kind in GNSS_KINDS for o in observations):
+        usual["model"] = ""  # which they would otherwise choose
     stated = [
         {"setting": key, "value": text}
         for key, text in settings.as_text().items()
@@ -64,7 +66,9 @@ def tables(rows: Rows) -> dict[str, Table]:
 
 
 def _table(rows: list[Cells]) -> Table:
-    keys = [key for key in rows[0] if key in ("north", "east", "to") or any(row[key] for row in rows)]
+    is_geodetic = any(row.get("latitude") or row.get("ecef_x") for row in rows)
+    always = ("to",) if is_geodetic else ("north", "east", "to")
+    keys = [key for key in rows[0] if key in always or any(row[key] for row in rows)]
     return [keys, *([row[key] for key in keys] for row in rows)]
 
 

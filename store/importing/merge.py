@@ -6,7 +6,7 @@ from itertools import count
 from operator import attrgetter
 
 from adjust import Network, Observation, SettingError, Station
-from adjust.network.records import AnyCorrelation
+from adjust.network.records import GNSS_KINDS, AnyCorrelation
 from adjust.network.validation import RecordsError
 from adjust.wording import listed, named
 from store.answers import CHOICES
@@ -16,6 +16,8 @@ from store.importing.defaults import adopt_settings
 from store.importing.repeats import without_repeats
 from store.merging.sets import SetKey, fresh_set_labels, set_key
 from store.merging.stations import combined
+
+GEODETIC_NOTE = "GNSS observations are adjusted on the ellipsoid, so model=geodetic is now the default."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +90,9 @@ def _merge(base: Contents, surveys: list[Survey], options: ImportOptions, next_i
     merge = Merge(whole, next_id)
     for survey in surveys:
         _add(merge, base, survey, options)
+    if "model" not in whole.defaults and any(o.kind in GNSS_KINDS for o in merge.added.observations):
+        whole.defaults["model"] = "geodetic"
+        merge.notes.append(GEODETIC_NOTE)
     merge.added.stations = {name: s for name, s in whole.stations.items() if base.stations.get(name) != s}
     merge.added.defaults = {
         key: text for key, text in whole.defaults.items() if base.defaults.get(key) != text

@@ -50,7 +50,10 @@ def _of_files(loaded: "Loaded", stage: Callable[[str], None]) -> "Result":
     from adjust import UnsolvableError
     from adjust import adjust as adjust_network
     from adjust.wording import labelled
+    from store.importing.merge import GEODETIC_NOTE
 
+    if "model" in settings:
+        loaded = loaded._replace(warnings=[text for text in loaded.warnings if text != GEODETIC_NOTE])
     try:
         result = adjust_network(loaded.network, loaded.settings, progress=stage)
     except UnsolvableError as error:  # what the readers noticed may be the cause

@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 
 from adjust.network.kinds import ANGULAR_NAMES
+from adjust.network.records import COVARIANCES, GEOCENTRIC
 from adjust.units import ARCSECOND, DEGREE, FOOT, GON, KM, MM, US_FOOT
 
 STATIONS, OBSERVATIONS, LEVELS, SETTINGS = "stations", "observations", "levels", "settings"
+BASELINES = "baselines"
 
 STATION_COLUMNS = {
     "name": "a point's name",
@@ -14,6 +16,10 @@ STATION_COLUMNS = {
     "height": "its height, or reduced level",
     "x": "X, north or east as you then say",
     "y": "Y, east or north as you then say",
+    "latitude": "in degrees, positive to the north",
+    "longitude": "in degrees, positive east of Greenwich",
+    "ellipsoid_height": "its height above the ellipsoid",
+    **{name: f"geocentric {name[-1].upper()}" for name in GEOCENTRIC},
     "fixed": "which of N, E and H are held",
     "datum": "which of N, E and H carry the datum",
     "ignored": "which of N, E and H take no part",
@@ -47,10 +53,22 @@ OBSERVATION_COLUMNS = {
     "target_humidity": "at the target, per cent",
     "target_wet_bulb": "at the target, °C",
     "epoch": "the campaign",
+    "instrument": "the instrument's name or number",
     "readings": "raw readings, as text",
     "excluded": "yes, to leave it out",
     "correlations": "with other rows",
 }
+GEOGRAPHIC, DIFFERENCES = ("latitude", "longitude"), ("dx", "dy", "dz")
+AXIS_SDS, AXIS_CORRELATIONS = ("sd_x", "sd_y", "sd_z"), ("corr_xy", "corr_xz", "corr_yz")
+PRECISION = (*COVARIANCES, *AXIS_SDS, *AXIS_CORRELATIONS)
+GNSS_COLUMNS = {
+    **{name: f"a baseline's geocentric {name[-1].upper()}, to minus from" for name in DIFFERENCES},
+    **{name: f"GNSS covariance of {' and '.join(name[-2:].upper())}, in m²" for name in COVARIANCES},
+    **{name: f"GNSS standard deviation of {name[-1].upper()}, in mm" for name in AXIS_SDS},
+    **{name: f"GNSS correlation of {' and '.join(name[-2:].upper())}" for name in AXIS_CORRELATIONS},
+}
+# What a list of points may say of an observed position.
+OF_POSITIONS = {*PRECISION, "sd", "instrument_height", "epoch", "instrument", "excluded", "correlations"}
 # A table may have a column for each kind, in place of kind and value.
 WIDE_KINDS = {
     "direction": "horizontal circle reading",
@@ -95,19 +113,22 @@ LEVEL_COLUMNS = {
 }
 COORDINATES = ("north", "east", "height", "x", "y")
 MEANINGS = {**STATION_COLUMNS, **WIDE_KINDS, **OBSERVATION_COLUMNS, **FIELD_BOOK_COLUMNS, **LEVEL_COLUMNS}
+MEANINGS |= {**GNSS_COLUMNS, "hemisphere": "N or S of the latitude, or E or W of the longitude"}
 COLUMNS_OF = {
-    STATIONS: set(STATION_COLUMNS),
-    OBSERVATIONS: {*WIDE_KINDS, *OBSERVATION_COLUMNS, *FIELD_BOOK_COLUMNS, *COORDINATES, "description"},
+    STATIONS: {*STATION_COLUMNS, *OF_POSITIONS, *PARTS, "hemisphere"},
+    OBSERVATIONS: {*WIDE_KINDS, *OBSERVATION_COLUMNS, *FIELD_BOOK_COLUMNS, *COORDINATES, "description"}
+    | {*GNSS_COLUMNS, *GEOCENTRIC},
+    BASELINES: {*DIFFERENCES, *OF_POSITIONS, "from", "to", "target_height", "set", "readings", "description"},
     LEVELS: {*LEVEL_COLUMNS, "name", "from", "to", "height", "height_difference", "length_km"}
     | {"description", "epoch"},
 }
 SKIPPED, OPEN = "-", "?"
 
 NAMES = {"name", "from", "to", "backsight", *PACKED_NAMES}
-TEXTS = {*NAMES, "description", "set", "epoch", "readings"}
+TEXTS = {*NAMES, "description", "set", "epoch", "readings", "instrument"}
 NOT_NUMBERS = {"", SKIPPED, "kind", "fixed", "datum", "ignored", "correlations", "face", "excluded", *TEXTS}
-NOT_NUMBERS |= {"component", "setting", "quadrant"}
-REPEATABLE = (*PARTS, "quadrant")
+NOT_NUMBERS |= {"component", "setting", "quadrant", "hemisphere"}
+REPEATABLE = (*PARTS, "quadrant", "hemisphere")
 ANGLES = {*ANGULAR_NAMES, *(SECOND_FACES[kind] for kind in ANGULAR_NAMES), "elevation_angle"}
 MEASURED = {"value", *WIDE_KINDS, *SECOND_FACES.values(), "elevation_angle"}
 
@@ -116,6 +137,7 @@ FEET = {*ANY_FOOT, "ift", "usft", "ftus"}
 EAST_O, WEST_O = "o-east", "o-west"  # what the letter O is in a bearing, said like a unit
 # The columns that are metres unless something says otherwise.
 IN_METRES = {*COORDINATES, "geoid", "instrument_height", "target_height", *LEVEL_COLUMNS, *MEASURED - ANGLES}
+IN_METRES |= {"ellipsoid_height", *DIFFERENCES}
 LENGTH_UNITS = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters", "metros"), 1.0),
     "mm": MM,
@@ -130,6 +152,22 @@ ANGLE_UNITS = {
     **dict.fromkeys(("°", "d", "deg", "degrees", "degres", "stupnjevi"), "degrees"),
     **dict.fromkeys(("ddd.mmss", "packed"), "packed"),
     **dict.fromkeys(("dms", "gms", "grados"), ""),  # Spanish degrees may be of either kind
+}
+GEOGRAPHIC_UNITS = ANGLE_UNITS | dict.fromkeys(("dd", "decimal", "decimaldegrees", "decdeg"), "degrees")
+# By what a heading says, the hemisphere towards which a column counts.
+SIDES = {
+    name: {
+        lead + word: side[0].upper()
+        for side in sides
+        for word in (side, side[0])
+        for lead in ("", "°", "deg", "degrees")
+    }
+    for name, sides in (("latitude", ("north", "south")), ("longitude", ("east", "west")))
+}
+SQUARED_UNITS = {
+    unit + power: metres**2
+    for unit, metres in (("m", 1.0), ("cm", 10 * MM), ("mm", MM), ("ft", FOOT))
+    for power in ("2", "²", "^2")
 }
 SMALL_ANGLE_UNITS = {
     **dict.fromkeys(('"', "s", "sec", "arcsec", "arcseconds"), ARCSECOND),
@@ -159,6 +197,9 @@ UNITS = {
     **dict.fromkeys((*IN_METRES, "length_km", "sd_north", "sd_east", "sd_height"), LENGTHS),
     **{name: set(ANGLE_UNITS) for name in ANGLES},
     **{name: _SMALL if kind in ANGULAR_NAMES else LENGTHS for kind, name in OWN_SDS.items()},
+    **dict.fromkeys((*GEOCENTRIC, *AXIS_SDS), LENGTHS),
+    **{name: set(SQUARED_UNITS) for name in COVARIANCES},
+    **{name: {*GEOGRAPHIC_UNITS, *SIDES[name]} for name in GEOGRAPHIC},
     "xi": _SMALL,
     "eta": _SMALL,
     "sd": LENGTHS | _SMALL,
@@ -167,7 +208,7 @@ UNITS = {
     **{name: set(units) for name, units in WEATHER_UNITS.items()},
     **{end + "humidity": {"%"} for end in ("", "target_")},
 }
-ANY_UNIT = {unit for units in UNITS.values() for unit in units}
+ANY_UNIT = {unit for name, units in UNITS.items() if name not in GEOGRAPHIC for unit in units}
 
 
 @dataclass
@@ -197,8 +238,9 @@ def with_unit(name: str, unit: str) -> str:
 
 def usual_units(name: str) -> list[str]:
     """Return the units that are offered for a column."""
-    of_angles = ("gon", "degrees", "packed") if name in (*ANGLES, "value") else ("sec", "cc", "mgon")
+    of_angles = (
+        ("gon", "degrees", "packed") if name in (*ANGLES, *GEOGRAPHIC, "value") else ("sec", "cc", "mgon")
+    )
     of_weather = ("hpa", "mmhg", "inhg", "degc", "degf", "%")
-    return [
-        unit for unit in ("m", "cm", "mm", "km", "ft", *of_angles, *of_weather) if unit in UNITS.get(name, ())
-    ]
+    units = ("m", "cm", "mm", "km", "ft", *of_angles, *of_weather, "m2", "mm2", "south", "west")
+    return [unit for unit in units if unit in UNITS.get(name, ())]

@@ -15,7 +15,7 @@ from store.formats.tables.section import Section
 
 _IN_SPACE = {"zenith", "slope_distance"}
 _NO_HEIGHTS = {"instrument_height": "", "target_height": ""}
-_ON_THE_CIRCLE = ("direction", "azimuth")
+_ON_THE_CIRCLE = ("direction", "azimuth", "true_azimuth")
 # Faces that differ by more are no pair. Collimation and index errors stay well below the first.
 _FACE_ANGLE, _FACE_LENGTH, _FACE_SHARE = 180 * ARCSECOND, 10 * MM, 20 * PPM
 _SHIFTED = DEGREE  # a repeated reading this far off belongs to another setting of the circle

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Collection
 
+from store.formats.geographic import HEMISPHERES
 from store.formats.tables import bearings
 from store.formats.tables.columns import (
     ANGLE_UNITS,
     ANGLES,
     EAST_O,
+    GEOGRAPHIC,
     LEVEL_COLUMNS,
     MEASURED,
     OBSERVATIONS,
@@ -84,6 +86,7 @@ class Rows:
             if name == "minutes"
         ]
         self._quadrants = section.find("quadrant")
+        self._hemispheres = section.find("hemisphere")
         self._bearings = [
             (k, section.columns[k].units)
             for k in section.find("azimuth", "azimuth_ii", "value")
@@ -95,15 +98,25 @@ class Rows:
         names = self._names
         if len(cells) > len(names) and any(cells[len(names) :]):
             raise ValueError(f"the row has {len(cells)} cells and the header {len(names)}. {_SPLIT}")
-        if self._parted or self._bearings:
+        if self._parted or self._bearings or self._hemispheres:
             cells = [*cells, *[""] * (len(names) - len(cells))]
             for k, count, units in self._parted:
                 cells[k] = _joined(cells[k : k + count], any(ANGLE_UNITS.get(u) == "gon" for u in units))
             for k, units in self._bearings:
                 cells[k] = _bearing(cells[k], [cells[own] for own in self._quadrants], names[k], units)
+            for k in self._hemispheres:
+                _add_hemisphere(cells, names, cells[k].upper())
         return {
             name: unquoted(cell).replace("\xa0", " ") for name, cell in zip(names, cells, strict=False)
         } | self._constants
+
+
+def _add_hemisphere(cells: list[str], names: list[str], letter: str) -> None:
+    if letter not in ("", *"NSEWO"):
+        raise ValueError(f"hemisphere: '{letter}' is not known. Write N, S, E or W")
+    k = names.index("latitude" if letter in HEMISPHERES["latitude"] else "longitude")
+    if letter and not is_blank(cells[k]):
+        cells[k] = f"{plain({names[k]: cells[k]})[names[k]]} {letter}"
 
 
 def _bearing(cell: str, quadrant: list[str], name: str, units: list[str]) -> str:
@@ -144,7 +157,7 @@ def plain(named: dict[str, str]) -> dict[str, str]:
         return named
     for name, cell in named.items():
         if name not in ("", SKIPPED, *PARTS) and (found := special(cell)):
-            is_fit = (found.sort == TIME and name in (*ANGLES, "value")) or name == "description"
+            is_fit = (found.sort == TIME and name in (*ANGLES, *GEOGRAPHIC, "value")) or name == "description"
             if not (is_fit or (found.sort == DATE and name == "epoch")):
                 raise ValueError(f"{name}: {found.complaint}")
             named[name] = found.shown

@@ -4,16 +4,31 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from adjust import Observation, Station
 from adjust.network.kinds import ANGULAR_NAMES, CODES
-from adjust.network.records import AXES, LETTERS
+from adjust.network.records import AXES, COVARIANCES, GEOCENTRIC, GNSS_KINDS, LETTERS
 from adjust.units import ARCSECOND, KM, MM
 from adjust.wording import listed
 from store.formats.angles import is_bearing, parse_angle, parse_bearing
+from store.formats.geographic import parse_geographic
 from store.formats.numbers import parse_number
-from store.formats.tables import spellings
-from store.formats.tables.columns import ANGLE_UNITS, ANY_FOOT, LENGTH_UNITS, SMALL_ANGLE_UNITS, WEATHER_UNITS
+from store.formats.tables import covariances, spellings
+from store.formats.tables.columns import (
+    ANGLE_UNITS,
+    ANY_FOOT,
+    AXIS_CORRELATIONS,
+    AXIS_SDS,
+    DIFFERENCES,
+    GEOGRAPHIC_UNITS,
+    LENGTH_UNITS,
+    PRECISION,
+    SIDES,
+    SMALL_ANGLE_UNITS,
+    SQUARED_UNITS,
+    WEATHER_UNITS,
+)
 from store.formats.tables.spellings import squeezed
 
 Cells = Mapping[str, str]
@@ -22,6 +37,9 @@ FORMULA_STARTS = "=+-@#"
 PLANNED = "?"  # in place of a value
 
 KINDS = spellings.KINDS | {squeezed(kind): kind for kind in CODES}
+KINDS |= {f"{system}{kind}": kind for system in ("gnss", "gps") for kind in GNSS_KINDS}
+VALUE_COLUMNS = {"baseline": DIFFERENCES, "position": GEOCENTRIC}
+_OF_GNSS = frozenset((*DIFFERENCES, *GEOCENTRIC, *PRECISION))
 _NO_VALUE = {"", "-", "–", "—", "na", "n/a", "null", "none"}
 YES = {"yes", "y", "x", "true", "1", "fixed", "all"}
 _NO = {"no", "false", "0", "free"}
@@ -46,7 +64,11 @@ class Notation:
 
     def station(self, cells: Cells, source: str = "", line: int | None = None) -> Station:
         """Return the station that a row of the station columns describes."""
-        north, east, height = position = [self.length(cells, axis, 1) for axis in AXES]
+        north, east, height = (self.length(cells, axis, 1) for axis in AXES)
+        latitude, longitude = self._geographic(cells, "latitude"), self._geographic(cells, "longitude")
+        above, x, y, z = (self.length(cells, name) for name in ("ellipsoid_height", *GEOCENTRIC))
+        forms = (north, latitude, x), (east, longitude, y), (height, above, z)
+        given = [own != (None, None, None) for own in forms]
         order = self._number(cells, "order")
         if order is not None and not order.is_integer():
             raise ValueError(f"order: '{cells['order']}' is not a whole number")
@@ -55,9 +77,9 @@ class Notation:
             north=north,
             east=east,
             height=height,
-            fixed=self._letters(cells, "fixed", position),
-            datum=self._letters(cells, "datum", position),
-            ignored=self._letters(cells, "ignored", [0, 0, 0]),
+            fixed=self._letters(cells, "fixed", given),
+            datum=self._letters(cells, "datum", given),
+            ignored=self._letters(cells, "ignored", [True] * 3),
             sd_north=self.length(cells, "sd_north", MM),
             sd_east=self.length(cells, "sd_east", MM),
             sd_height=self.length(cells, "sd_height", MM),
@@ -68,6 +90,12 @@ class Notation:
             description=_label(cells, "description"),
             source=source,
             line=line,
+            latitude=latitude,
+            longitude=longitude,
+            ellipsoid_height=above,
+            ecef_x=x,
+            ecef_y=y,
+            ecef_z=z,
         )
 
     def observation(
@@ -76,12 +104,13 @@ class Notation:
         """Return the observation that a row of the observation columns describes."""
         written = cells.get("kind", "")
         if not (kind := written if written in CODES else KINDS.get(squeezed(written))):
-            raise ValueError(f"kind: '{written}' is not known. Use {listed(CODES, 9, 'or')}")
-        if cells.get("value", "").lower() in _NO_VALUE:
+            raise ValueError(f"kind: '{written}' is not known. Use {listed(CODES, len(CODES), 'or')}")
+        gnss = self._gnss(cells, kind) if kind in GNSS_KINDS or not _OF_GNSS.isdisjoint(cells) else {}
+        if kind not in GNSS_KINDS and cells.get("value", "").lower() in _NO_VALUE:
             raise ValueError(
                 "the value is missing. Give it, or write ? for an observation that is only planned"
             )
-        is_planned = cells["value"] == PLANNED
+        is_planned = cells.get("value") == PLANNED
         if kind in ANGULAR_NAMES:
             unit = next((ANGLE_UNITS[u] for u in self.units.get("value", ()) if u in ANGLE_UNITS), "")
             value = None if is_planned else _angle(cells["value"], kind, unit or self.angles)
@@ -112,8 +141,49 @@ class Notation:
             readings=cells.get("readings", ""),
             source=source,
             line=line,
+            instrument=_label(cells, "instrument"),
             id=number,
+            **gnss,
         )
+
+    def _gnss(self, cells: Cells, kind: str) -> dict[str, Any]:
+        """Return the geocentric values and the covariances of a baseline or position."""
+        own = VALUE_COLUMNS.get(kind, ())
+        foreign = ("value", *_OF_GNSS.difference(own, PRECISION)) if own else _OF_GNSS
+        for name in sorted(
+            name for name in foreign if cells.get(name, "").lower() not in (*_NO_VALUE, PLANNED)
+        ):
+            has = f"has its values in {listed(own)}" if own else "is neither a baseline nor a position"
+            raise ValueError(f"{name}: the {kind.replace('_', ' ')} {has}. Leave this empty")
+        if not own:
+            return {}
+        if kind == "position" and self.length(cells, "target_height"):
+            raise ValueError(
+                "target_height: a position has one antenna. Give its height as instrument_height"
+            )
+        values = [None if cells.get(name) == PLANNED else self.length(cells, name) for name in own]
+        is_planned = PLANNED in map(cells.get, ("value", *own))
+        if values.count(None) != 3 * is_planned:
+            raise ValueError(
+                f"the {kind} needs all of {listed(own)}. Give them, or write ? alone for one that is planned"
+            )
+        parts = {
+            **{name: self._scaled(cells, name, 1, SQUARED_UNITS) for name in COVARIANCES},
+            **{name: self.length(cells, name, MM) for name in AXIS_SDS},
+            **{name: self._number(cells, name) for name in AXIS_CORRELATIONS},
+        }
+        given = {name: value for name, value in parts.items() if value is not None}
+        return dict(zip(GEOCENTRIC, values, strict=True)) | covariances.from_parts(given)
+
+    def _geographic(self, cells: Cells, column: str) -> float | None:
+        if not (text := cells.get(column)) or text.lower() in _NO_VALUE:
+            return None
+        units = self.units.get(column, ())
+        unit = next(filter(None, map(GEOGRAPHIC_UNITS.get, reversed(units))), "degrees")
+        try:
+            return parse_geographic(text, column, unit, next(filter(None, map(SIDES[column].get, units)), ""))
+        except ValueError as error:
+            raise ValueError(f"{column}: {error}") from None
 
     def _number(self, cells: Cells, column: str) -> float | None:
         if not (text := cells.get(column)) or text.lower() in _NO_VALUE:
@@ -148,15 +218,13 @@ class Notation:
     def _small_angle(self, cells: Cells, column: str) -> float | None:
         return self._scaled(cells, column, ARCSECOND, SMALL_ANGLE_UNITS)
 
-    def _letters(self, cells: Cells, column: str, position: list[float | None]) -> str:
+    def _letters(self, cells: Cells, column: str, given: list[bool]) -> str:
         if (written := cells.get(column, "")).lower() in _NO_VALUE or (text := squeezed(written)) in _NO:
             return ""
         if text == "n" and column in self.yes_or_no:
             return ""
         if text in YES:
-            return "".join(
-                letter for letter, value in zip(LETTERS, position, strict=True) if value is not None
-            )
+            return "".join(letter for letter, has in zip(LETTERS, given, strict=True) if has)
         if not text or text.upper().strip(LETTERS):
             raise ValueError(f"{column}: '{written}' is not known. Use any of the letters N, E and H")
         return "".join(letter for letter in LETTERS if letter in text.upper())
@@ -165,7 +233,7 @@ class Notation:
 def _angle(text: str, kind: str, unit: str) -> float:
     if text[0] not in "NSns" or not is_bearing(text):
         return parse_angle(text, unit)
-    if kind != "azimuth":
+    if kind not in ("azimuth", "true_azimuth"):
         raise ValueError(f"'{text}' is a quadrant bearing, so its kind must be azimuth")
     text = re.sub(r"^(.) ?([0-9]+)[- ]([0-9]+) ?(\D)$", r"\1\2-\3-00\4", text)  # without seconds
     if not 0 <= parse_angle(text.strip()[1:-1], unit) <= math.pi / 2 + 1e-12:

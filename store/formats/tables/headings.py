@@ -6,11 +6,13 @@ from functools import lru_cache
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
-from store.formats.tables import spellings
+from store.formats.tables import geodetic_headings, spellings
 from store.formats.tables.columns import (
     ANGLE_UNITS,
     ANGLES,
     ANY_UNIT,
+    BASELINES,
+    GEOGRAPHIC,
     LENGTHS,
     MEANINGS,
     MEASURED,
@@ -169,6 +171,8 @@ def columns_of(rows: Sequence[list[str]], known: dict[str, str]) -> list[Column]
         _name_parts(columns)
         _name_lone_letter(columns)
         _name_faces(columns, faces)
+    else:
+        geodetic_headings.name_station_columns(columns)
     return columns
 
 
@@ -176,6 +180,8 @@ def _header(rows: Sequence[list[str]]) -> Header | None:
     if [squeezed(cell) for row in rows for cell in row if cell] == ["setting", "value"]:
         return Header(SETTINGS, [Column(cell, squeezed(cell)) for cell in rows[0]])
     columns = columns_of(rows, OF_OBSERVATIONS)
+    if baselines := geodetic_headings.as_baselines(columns):
+        return Header(BASELINES, baselines, len(rows))
     names = {column.name for column in columns}
     ends = sum(column.name in (*_NAMES, FORE) for column in columns)
     if (
@@ -197,7 +203,7 @@ def _header(rows: Sequence[list[str]]) -> Header | None:
 
 def _has_position(rows: Sequence[list[str]]) -> bool:
     names = {column.name for column in columns_of(rows, OF_STATIONS)}
-    return names >= {"north", "east"} or names >= {"x", "y"}
+    return names >= {"north", "east"} or names >= {"x", "y"} or names >= {*GEOGRAPHIC}
 
 
 def _by_neighbours(columns: list[Column]) -> None:

@@ -13,7 +13,11 @@ SPECIAL = "\ue001"
 
 DATE, TIME, FAULT = "date", "time", "fault"
 
-_NUMBER = re.compile(r"[-+−]?[.,]?[0-9][^A-Za-z]*(?:[eE][-+]?[0-9]+|g|gon)?|[NS] ?[0-9][^A-Za-z]*[EWO]")
+_NUMBER = re.compile(
+    r"[-+−]?[.,]?[0-9][^A-Za-z]*(?:[eE][-+]?[0-9]+|g|gon)?|[NS] ?[0-9][^A-Za-z]*[EWO]"
+    r"|[NSEW] ?[0-9]+(?:°|[-: ][0-9]+[-: ]|[.,][0-9]{4})[^A-Za-z]*"  # a latitude or longitude
+    r"|[0-9]+(?:°|[-: ][0-9]+[-: ]|[.,][0-9]{4})[^A-Za-z]*[NSEW]"
+)
 
 
 class Special(NamedTuple):

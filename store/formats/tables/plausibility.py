@@ -15,6 +15,7 @@ from store.formats.tables.bearings import are_quadrants
 from store.formats.tables.columns import (
     ANGLE_UNITS,
     ANGLES,
+    GEOGRAPHIC,
     IN_METRES,
     LENGTH_UNITS,
     LENGTHS,
@@ -46,6 +47,7 @@ _FINEST, _FINEST_LEVELLING = 0.1, 0.025
 _TALLEST, _LONGEST, _SHORTEST_SECTION = 10, 60 * KM, 3  # metres
 _SIDES = {"l", "r", "lt", "rt", "left", "right", "links", "rechts", "g", "d", "i", "izq", "der"}
 _REPEAT = re.compile("(.+?)(?:[3-9]|iii)")
+_PARTED = {*ANGLES, *GEOGRAPHIC, "value"}
 _HELD = 1e-4  # mm
 _SAME_SIGHT = 0.2 * DEGREE
 
@@ -106,7 +108,8 @@ def _require_one_layout(section: Section) -> None:
         if len(wide) == 1 and "value" not in names:
             choices |= section.choices(wide[0], {"value": "each row has its kind"})
         raise UnclearError("there is both a column kind and one for a single kind", choices)
-    if "kind" in names and "value" not in names and (unread := section.find("")):  # or else it is a plan
+    if "kind" in names and not section.find("value", "dx", "ecef_x") and (unread := section.find("")):
+        # With no column that could be the value, it is a plan.
         choices = {section.listing({k: "value"}): section.title(k) for k in unread if section.sizes(k)}
         if choices:
             raise UnclearError("no column is headed value", choices)
@@ -126,7 +129,7 @@ def _require_one_layout(section: Section) -> None:
         )
     for k, name in enumerate(names):
         before = names[k - 1] if k else ""
-        if name in PARTS and before not in ((*ANGLES, "value") if name == "minutes" else ("minutes",)):
+        if name in PARTS and before not in (_PARTED if name == "minutes" else ("minutes",)):
             raise UnclearError(
                 f"the {name} in {section.title(k)} follow no {'angle' if name == 'minutes' else 'minutes'}"
             )

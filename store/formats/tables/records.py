@@ -2,10 +2,21 @@
 
 import re
 
-from adjust import Correlation, Observation, Settings
+from adjust import Correlation, CrossCovariance, Observation, Settings, Station
+from adjust.network.records import GEOCENTRIC, GNSS_KINDS, AnyCorrelation
 from store.formats.numbers import parse_number
 from store.formats.survey import Survey
-from store.formats.tables.columns import LEVELS, MEASURED, OBSERVATIONS, SETTINGS
+from store.formats.tables import station_rows
+from store.formats.tables.columns import (
+    BASELINES,
+    GEOGRAPHIC,
+    LEVELS,
+    MEASURED,
+    OBSERVATIONS,
+    OF_POSITIONS,
+    SETTINGS,
+    SQUARED_UNITS,
+)
 from store.formats.tables.field_book import Faces, FieldBook, in_face_one
 from store.formats.tables.filling import plain
 from store.formats.tables.from_cells import Cells, Notation, is_yes
@@ -30,9 +41,13 @@ class Records:
         self._first = len(survey.observations)
         self._names: set[str] = set()
         self._is_ours = section.is_ours
-        self._read = {SETTINGS: self._setting, OBSERVATIONS: self._sighting, LEVELS: self._staff}.get(
-            section.of, self._station
-        )
+        self._read = {
+            SETTINGS: self._setting,
+            OBSERVATIONS: self._sighting,
+            LEVELS: self._staff,
+            BASELINES: self._baseline,
+        }.get(section.of, self._station)
+        self._has_forms = bool(section.find(*GEOGRAPHIC, "ellipsoid_height", *GEOCENTRIC))
         self._book = self._set_ups = self._means = self.page = None
         if section.of == LEVELS:
             self.page = Page(section, notation, survey)
@@ -72,11 +87,53 @@ class Records:
         if folded(name).rstrip(":") in (("total", "totals", "sum") if self._is_ours else SUMS):
             survey.leave(line, "a row that is taken for a sum", name, source)
             return
-        survey.stations.append(self._notation.station(cells, source, line))
+        if self._has_forms and (position := station_rows.as_position(cells)):
+            self._position(position, cells, line)
+        else:
+            survey.stations.append(self._listed(cells, line))
         self._doubt_name(name, line)
         # Our own lists name stations that have no coordinates yet; in others' it may be a title.
         if not self._is_ours and sum(map(bool, cells.values())) == 1 < len(self._section.columns):
             survey.guess(line, "a row with only a name is a station", name, source)
+
+    def _listed(self, cells: dict[str, str], line: int) -> Station:
+        survey, source = self._survey, self._section.source
+        if not self._has_forms:
+            return self._notation.station(cells, source, line)
+        if "correlations" in self._section.names:
+            raise ValueError("the correlations count rows, and this is no position. List it in another table")
+        cells, spare = station_rows.in_one_form(cells)
+        station = self._notation.station(cells, source, line)
+        if spare:
+            survey.leave(line, f"{spare}, as the station is given in another form too", source=source)
+        if any(map(cells.get, OF_POSITIONS)):
+            survey.leave(line, "what is said of a position that has no precision", source=source)
+        return station
+
+    def _position(self, position: Cells, cells: dict[str, str], line: int) -> None:
+        """The rest of its row may describe the station."""
+        source = self._section.source
+        rest = {name: cell for name, cell in cells.items() if name not in GEOCENTRIC}
+        rest, spare = station_rows.in_one_form(rest)
+        station = self._notation.station(rest, source, line)
+        could_hold = self._notation.station(rest | {"ecef_z": "0"}, source, line).fixed
+        is_held = could_hold or (station.sd_north, station.sd_east, station.sd_height) != (None,) * 3
+        if is_held and not (station.has_plan or station.has_height):
+            raise ValueError(
+                "its precision makes the row an observed position, which cannot be fixed or weighted too. "
+                "Keep one"
+            )
+        self._keep([self._notation.observation(position, source, line)], position)
+        if spare:
+            self._survey.leave(line, f"{spare}, as the station is given in another form too", source=source)
+        if station != Station(station.name, source=source, line=line):
+            self._survey.stations.append(station)
+
+    def _baseline(self, cells: dict[str, str], line: int) -> None:
+        cells = plain(cells) | {"kind": "baseline"}
+        self._keep([self._notation.observation(cells, self._section.source, line)], cells)
+        self._doubt_name(cells.get("from", ""), line)
+        self._doubt_name(cells.get("to", ""), line)
 
     def _staff(self, cells: dict[str, str], line: int) -> None:
         if self.page:
@@ -110,20 +167,34 @@ class Records:
     def _keep(self, found: list[Observation], cells: Cells) -> None:
         """Add observations with what their row says of exclusion and correlation."""
         survey, is_excluded = self._survey, "excluded" in cells and is_yes(cells, "excluded")
-        others = self._correlations(cells["correlations"]) if cells.get("correlations") else []
+        others = self._correlations(cells["correlations"], found) if cells.get("correlations") else []
         for o in found:
             number = len(survey.observations) + 1
             survey.observations.append(o if o.id == number else o._replace(id=number))
             if is_excluded:
                 survey.excluded.append(number)
             if others:
-                survey.correlations += [Correlation(number, *other) for other in others]
+                survey.correlations += [other._replace(first=number) for other in others]
             if self._notation.angles == "gon" or cells.get(o.kind, cells.get("value", "")).endswith("g"):
                 survey.angles = "gon"
 
-    def _correlations(self, cell: str) -> list[tuple[int, float]]:
-        entries = (entry.partition(":") for entry in cell.split())
-        return [(self._first + int(parse_number(row)), parse_number(value)) for row, _, value in entries]
+    def _correlations(self, cell: str, found: list[Observation]) -> list[AnyCorrelation]:
+        if not any(o.kind in GNSS_KINDS for o in found):
+            entries = (entry.partition(":") for entry in cell.split())
+            return [
+                Correlation(0, self._first + int(parse_number(k)), parse_number(r)) for k, _, r in entries
+            ]
+        blocks: list[AnyCorrelation] = []
+        for row, *numbers in (entry.split(":") for entry in cell.split()):
+            if len(numbers) != 9 or not row.isdecimal() or not 0 < int(row) <= len(self._section.rows):
+                raise ValueError(
+                    f"correlations: a {found[0].kind} needs another row of this table and nine covariances "
+                    "with it. Write them like 2:xx:xy:xz:yx:yy:yz:zx:zy:zz"
+                )
+            unit = SQUARED_UNITS[next(iter(self._notation.units.get("cov_xx", ())), "m2")]
+            covariances = (parse_number(number) * unit for number in numbers)
+            blocks.append(CrossCovariance._make((0, self._first + int(row), *covariances)))
+        return blocks
 
     def _doubt_name(self, name: str, line: int) -> None:
         if name not in self._names:

@@ -18,7 +18,7 @@ _CARRIED = {
     "set": {"direction"},
     "backsight": {"angle"},
     **dict.fromkeys(("pressure", "temperature", "humidity", "wet_bulb"), _LENGTHS),
-    "epoch": {*ANGULAR_NAMES, *_LENGTHS, "height_difference"},
+    **{name: {*ANGULAR_NAMES, *_LENGTHS, "height_difference"} for name in ("epoch", "instrument")},
 }
 _KIND_OF = {name: name.removesuffix("_ii") for name in MEASURED - {"value"}} | {"elevation_angle": "zenith"}
 _HEIGHTS = ("instrument_height", "target_height")

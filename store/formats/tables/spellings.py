@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
+from itertools import combinations_with_replacement
 
+from adjust.network.records import GEOCENTRIC
 from store.formats.tables.columns import (
     MEANINGS,
     OBSERVATION_COLUMNS,
@@ -87,6 +89,32 @@ _OF_POINTS = {
 _MORE_STATIONS = {
     "name": f"{_POINTS} {_STANDPOINTS} no nr number nummer numéro broj br",
     "fixed": "fest fixe fijo fiksna",
+    "latitude": """lat b φ ϕ phi geodeticlatitude latdd
+        breite geographischebreite geografischebreite geogrbreite
+        latitud
+        širina geografskaširina geodetskaširina""",
+    "longitude": """lon long lng l λ lambda geodeticlongitude londd longdd
+        länge geographischelänge geografischelänge geogrlänge
+        longitud
+        dužina duljina geografskadužina geografskaduljina geodetskadužina geodetskaduljina""",
+    "ellipsoid_height": """ellipsoidalheight ellheight ellht ellh ellipsheight ellipheight ellipht
+        ellipsoidht hell hellips hellipsoid hellipsoidal heightell heightellipsoid heightellipsoidal hae
+        heightaboveellipsoid
+        ellipsoidischehöhe ellipsoidhöhe ellhöhe höheell
+        hauteurellipsoïdale hauteurellipsoïde
+        alturaelipsoidal helip helipsoidal
+        elipsoidnavisina""",
+    "height": """orthometricheight orthoheight orthoht heightorthometric hortho normalheight
+        orthometrischehöhe normalhöhe
+        alturaortométrica
+        ortometrijskavisina""",
+    **{
+        f"ecef_{axis}": " ".join(
+            f"{word}{axis} {axis}{word}"
+            for word in ("ecef", "geocentric", "cartesian", "geozentrisch", "géocentrique", "geocéntrica")
+        )
+        for axis in "xyz"
+    },
 }
 _MORE_OBSERVATIONS = {
     AT: f"at atstation occupied occupiedstation instrumentstation setup {_STANDPOINTS}",
@@ -152,6 +180,9 @@ _MORE_OBSERVATIONS = {
     "temperature": "temperatur temperatura",
     "humidity": "feuchte luftfeuchte humidité humedad vlažnost",
     "epoch": "epoche époque época epoha",
+    "instrument": "instrumentname instrumentid instrumentno gerät appareil instrumento",
+    "true_azimuth": """gyroazimuth astronomicazimuth astronomicalazimuth astroazimuth sunazimuth
+        kreiselazimut""",
     "direction": """hcr hzreading horizontalreading horizontalcirclereading circlereading dir
         richtung horizontalrichtung horizontalkreis
         lecturehorizontale lecturehz
@@ -231,7 +262,7 @@ def _own(*names: str) -> dict[str, str]:
 _COORDINATES = {"north": "north northing", "east": "east easting", "height": "height elev elevation"}
 OF_STATIONS = _by_spelling(_own(*STATION_COLUMNS), _PLAIN_STATIONS, _OF_POINTS, _MORE_STATIONS)
 OF_OBSERVATIONS = _by_spelling(
-    _own(*(MEANINGS.keys() - STATION_COLUMNS.keys()), "description", "x", "y"),
+    _own(*(MEANINGS.keys() - STATION_COLUMNS.keys()), "description", "x", "y", *GEOCENTRIC),
     _PLAIN_OBSERVATIONS,
     {"description": _PLAIN_STATIONS["description"], AT: "station stn", VERTICAL: "v", **_COORDINATES},
     _OF_POINTS,
@@ -245,6 +276,24 @@ OF_OBSERVATIONS |= {
     for sd in ("sd", "stdev", "sigma", "σ")
     for spelling, kind in (KINDS | {"v": "zenith"}).items()
 }
+# These count only in a table of baselines or positions.
+OF_GNSS = _by_spelling(
+    {
+        "from": "base basestation basepoint reference referencestation referencepoint ref start startpoint",
+        "to": "rover roverstation roverpoint end endpoint",
+        "instrument": "receiver empfänger récepteur receptor prijamnik",
+        "set": "session",
+    },
+    {f"d{a}": f"d{a} δ{a} delta{a} d{a}ecef ecefd{a} δ{a}ecef ecefδ{a} ecefdelta{a}" for a in "xyz"},
+    {f"sd_{a}": " ".join(f"{sd}{d}{a}" for sd in (*_SD.split(), "s") for d in ("", "d", "δ")) for a in "xyz"},
+    {
+        f"{name}_{a}{b}": " ".join(f"{word}{a}{b} {word}{b}{a} {word}d{a}d{b}" for word in words.split())
+        + f" var{a} variance{a} vard{a}" * (a == b)
+        for name, words in (("cov", "cov covar covariance c kov"), ("corr", "corr cor correlation r rho ρ"))
+        for a, b in combinations_with_replacement("xyz", 2)
+        if name == "cov" or a != b
+    },
+)
 _STAFFS = {BACK: "back", FORE: "fore"}
 _WIRES = {
     "upper": "upper top u oben haut superieur superior gornja",
@@ -269,7 +318,7 @@ PLAIN = {
 GROUPS = set(
     folded(
         """coordinates coordinate readings reading staffreadings staffreading staff observed observations
-        measured angles angle circle station stations point
+        measured angles angle circle station stations point geographic geodetic wgs84 etrs89
         koordinaten ablesung ablesungen lattenablesung messwerte
         coordonnées lectures lecture
         coordenadas lecturas lectura

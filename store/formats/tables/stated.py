@@ -8,17 +8,23 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from adjust import DataError
+from adjust.network.records import GEOCENTRIC
 from adjust.wording import listed
 from store.formats.tables.columns import (
     ANY_UNIT,
+    BASELINES,
     COLUMNS_OF,
+    DIFFERENCES,
+    GEOGRAPHIC,
     LEVELS,
     MEANINGS,
     MEASURED,
     OBSERVATION_COLUMNS,
     OBSERVATIONS,
+    OF_POSITIONS,
     OPEN,
     PACKED_NAMES,
+    PRECISION,
     REPEATABLE,
     SKIPPED,
     STAFF_READINGS,
@@ -97,6 +103,7 @@ def parsed(words: str) -> tuple[str, list[Column], dict[str, str]]:
         if names.count(name) > 1 and name not in REPEATABLE:
             raise DataError(f"Two columns hold the {name}. Skip one with -.")
     of = LEVELS if set(names) & set(STAFF_READINGS) else STATIONS
+    of = BASELINES if set(names) & set(DIFFERENCES) and "kind" not in names else of
     of = OBSERVATIONS if of == STATIONS and set(names) & {*MEASURED, "kind", "from", "to"} else of
     if strangers := [name for name in names if name not in COLUMNS_OF[of]]:
         raise DataError(f"A table of {of} has no column {listed(strangers, last='or')}. Skip it with -.")
@@ -115,8 +122,19 @@ def _column(word: str) -> Column:
 
 
 def _lacking(of: str, names: set[str]) -> str:
+    for together in (GEOGRAPHIC, GEOCENTRIC, DIFFERENCES):
+        if names.intersection(together) and not names.issuperset(together):
+            return f"all of {listed(together)}"
     if of == STATIONS:
+        if "ecef_x" not in names and (observed := sorted(names & OF_POSITIONS)):
+            return f"{listed(GEOCENTRIC)} beside {observed[0]}"
+        if "hemisphere" in names and "latitude" not in names:
+            return "latitude and longitude beside hemisphere"
         return "" if "name" in names else "name"
+    if of == BASELINES:
+        return listed(name for name in ("from", "to") if name not in names)
+    if "kind" not in names and (gnss := sorted(names & {*GEOCENTRIC, *PRECISION})):
+        return f"kind beside {gnss[0]}"
     if of == LEVELS:
         return listed(name for name in ("back_reading", "fore_reading") if name not in names)
     if "value" in names and "kind" not in names:

@@ -14,6 +14,7 @@ from store.formats.tables import commas, filling, headerless, level_book, splitt
 from store.formats.tables.blocks import Blocks
 from store.formats.tables.columns import (
     ANY_FOOT,
+    BASELINES,
     COORDINATES,
     NOT_NUMBERS,
     OBSERVATIONS,
@@ -132,7 +133,7 @@ def _read_table(section: Section, separator: str, survey: Survey, options: ReadO
     names = _with_axes(section, options, where)
     notation = _notation(section, names, _feet_of_bare_lengths(section, options, survey), separator, options)
     _warn_of_notation(section, names, notation, survey, where)
-    if section.of == OBSERVATIONS and _is_plan(section):
+    if section.of in (OBSERVATIONS, BASELINES) and _is_plan(section):
         section.constants["value"] = PLANNED
         survey.warnings.append(f"{source} gives no values, so its observations are planned ones.")
     if section.of == OBSERVATIONS and not {*names, *section.constants, *section.block_names} & {
@@ -178,8 +179,8 @@ def _doubt_comma(number: str, where: str, options: ReadOptions) -> None:
 
 
 def _is_plan(section: Section) -> bool:
-    if "value" in section.names:
-        return bool(section.rows) and not any(section.written(section.names.index("value")))
+    if values := section.find("value", "dx", "ecef_x"):
+        return bool(section.rows) and not any(any(section.written(k)) for k in values)
     return bool(section.rows) and "kind" in section.names
 
 

@@ -53,7 +53,9 @@ _SUBJECTS = {
         "rise",
         "fall",
     },
-    r"heights?|elevations?|reduced levels?|hohen?|altitudes?|cotas?|visine|kote": {"height", "collimation"},
+    r"heights?|elevations?|reduced levels?|hohen?|altitudes?|cotas?|visine|kote": {
+        *("height", "ellipsoid_height", "collimation")
+    },
     r"distances?|lengths?|strecken?|langen?|longueurs?|distancias?|duljine|duzine|udaljenosti": {
         *_DISTANCES,
         *("length_km", "back_length", "fore_length", "chainage"),

@@ -4,11 +4,15 @@ import math
 
 from adjust import Observation, Station
 from adjust.network.kinds import ANGULAR_NAMES
-from adjust.network.records import AXES, WEATHER
+from adjust.network.records import AXES, COVARIANCES, GEOCENTRIC, GNSS_KINDS, WEATHER
 from adjust.units import ARCSECOND, KM, MM
 from store.formats.angles import angle_text
+from store.formats.geographic import degrees_text
 from store.formats.numbers import number_text
-from store.formats.tables.from_cells import FORMULA_STARTS, PLANNED
+from store.formats.tables.columns import DIFFERENCES
+from store.formats.tables.from_cells import FORMULA_STARTS, PLANNED, VALUE_COLUMNS
+
+_NO_GNSS = dict.fromkeys((*DIFFERENCES, *GEOCENTRIC, *COVARIANCES), "")
 
 
 def station_cells(station: Station) -> dict[str, str]:
@@ -16,6 +20,10 @@ def station_cells(station: Station) -> dict[str, str]:
     return {
         "name": station.name,
         **{axis: number_text(getattr(station, axis)) for axis in AXES},
+        "latitude": degrees_text(station.latitude),
+        "longitude": degrees_text(station.longitude),
+        "ellipsoid_height": number_text(station.ellipsoid_height),
+        **{name: _in_full(getattr(station, name)) for name in GEOCENTRIC},
         "fixed": station.fixed,
         "datum": station.datum,
         "ignored": station.ignored,
@@ -30,7 +38,7 @@ def station_cells(station: Station) -> dict[str, str]:
 
 def observation_cells(o: Observation, angles: str = "degrees") -> dict[str, str]:
     """Return an observation in the columns and units of our CSV."""
-    angular, value = o.kind in ANGULAR_NAMES, PLANNED
+    angular, value = o.kind in ANGULAR_NAMES, "" if o.kind in GNSS_KINDS else PLANNED
     if o.value is not None:
         value = angle_text(on_circle(o.value), angles) if angular else number_text(o.value)
     plain = ("instrument_height", "target_height", *WEATHER)
@@ -41,13 +49,25 @@ def observation_cells(o: Observation, angles: str = "degrees") -> dict[str, str]
         "backsight": o.backsight,
         "value": value,
         "sd": number_text(o.sd, ARCSECOND if angular else MM),
+        **(_gnss_cells(o) if o.kind in GNSS_KINDS else _NO_GNSS),
         "set": o.set,
         "component": o.component,
         "length_km": number_text(o.length, KM),
         **{name: number_text(getattr(o, name)) for name in plain},
         "epoch": o.epoch,
+        "instrument": o.instrument,
         "readings": o.readings,
     }
+
+
+def _gnss_cells(o: Observation) -> dict[str, str]:
+    values = (_in_full(getattr(o, name)) or PLANNED for name in GEOCENTRIC)
+    covariances = {name: _in_full(getattr(o, name)) for name in COVARIANCES}
+    return _NO_GNSS | dict(zip(VALUE_COLUMNS[o.kind], values, strict=True)) | covariances
+
+
+def _in_full(value: float | None) -> str:
+    return "" if value is None else f"{value + 0.0:.15g}"
 
 
 def on_circle(angle: float, step: float = ARCSECOND / 1e6) -> float:

@@ -11,6 +11,8 @@ from store.formats.survey import ReadOptions, Survey
 from store.formats.tables import (
     ambiguity,
     bearings,
+    geodetic_doubts,
+    geodetic_meanings,
     headerless,
     level_rows,
     plausibility,
@@ -62,11 +64,12 @@ def _checked(section: Section, options: ReadOptions) -> list[str]:
         raise headerless.question(section)
     units.take_formats(section, options)
     if not section.is_stated:
+        geodetic_meanings.settle(section, options)
         ambiguity.settle(section)
     titles.take(section, options)
     if section.of == LEVELS:
         level_rows.require_places(section)
-    warnings = plausibility.check(section, options)
+    warnings = plausibility.check(section, options) + geodetic_doubts.check(section, options)
     bearings.settle(section)
     return warnings
 

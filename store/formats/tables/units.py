@@ -85,7 +85,7 @@ def of_bare_lengths(section: Section, options: ReadOptions) -> tuple[dict[str, s
     found = {}
     if feet and FEET.issuperset(stated):
         # Heights in feet are common on a grid in metres.
-        has_plan = _stated(section, IN_METRES - {"height", "geoid"})
+        has_plan = _stated(section, IN_METRES - {"height", "ellipsoid_height", "geoid"})
         foot = min(feet, key=ANY_FOOT.__contains__)
         found = {column.name: foot for column in bare if has_plan or column.name not in _PLAN}
     odd = {
