@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from adjust import DataError, TrigpointError
 from adjust.network.geoid import Geoid
-from adjust.wording import labelled, listed
+from adjust.wording import Note, labelled, listed
 from store.formats.geoids import read_header
 from store.formats.geoids.file import GridFile
 
@@ -62,11 +62,11 @@ def model_named(name: str, folder: Path | None = None, earlier: Sequence[Used] =
     return Model(geoid, warnings)
 
 
-def described(name: str, folder: Path | None = None, earlier: Sequence[Used] = ()) -> str:
+def described(name: str, folder: Path | None = None, earlier: Sequence[Used] = ()) -> list[str]:
     """Say what a name leads to, quickly enough for each key typed. Raise DataError if a run would."""
     paths = _files(name, folder, earlier)
     if not paths:
-        return _gone(name, earlier[0])
+        return [_gone(name, earlier[0])]
     header = read_header(paths[0])
     south, west, latitude_step, longitude_step, nodes = header.layers[0]
     north, width = south + (nodes.shape[0] - 1) * latitude_step, (nodes.shape[1] - 1) * longitude_step
@@ -74,7 +74,7 @@ def described(name: str, folder: Path | None = None, earlier: Sequence[Used] = (
     if width + longitude_step < 359.999:
         limits.append(" to ".join(_degrees((edge + 180) % 360 - 180, "EW") for edge in (west, west + width)))
     more = ", with further grids" if len(header.layers) > 1 else ""
-    return " ".join([f"The geoid covers {', '.join(limits)}{more}.", *header.warnings])
+    return [Note(f"The geoid covers {', '.join(limits)}{more}."), *header.warnings]
 
 
 def _files(name: str, folder: Path | None, earlier: Sequence[Used]) -> list[Path]:

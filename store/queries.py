@@ -81,10 +81,10 @@ def geoid_model(project: Project, settings: Settings) -> geoids.Model:
     return geoids.model_named(settings.geoid_model, *_geoid_sources(project, settings.geoid_model))
 
 
-def check_geoid(project: Project, changes: Mapping[str, str | None]) -> str:
+def check_geoid(project: Project, changes: Mapping[str, str | None]) -> list[str]:
     """Describe the geoid file that changed settings name, if any. Raise DataError if it cannot be read."""
     name = (changes.get("geoid.model") or "").strip()
-    return name and geoids.described(name, *_geoid_sources(project, name))
+    return geoids.described(name, *_geoid_sources(project, name)) if name else []
 
 
 def _geoid_sources(project: Project, name: str) -> tuple[Path, list[geoids.Used]]:

@@ -9,7 +9,7 @@ from adjust.wording import Note
 from store.contents import Contents
 from store.formats import read_files
 from store.geoids import model_named
-from store.importing.merge import ImportOptions, merged
+from store.importing.merge import GEODETIC_NOTE, ImportOptions, merged
 
 
 class Loaded(NamedTuple):
@@ -35,8 +35,9 @@ def load_files(
     chosen = Settings().updated({**merge.whole.defaults, "exclude": merge.excluded, **settings})
     if not model.geoid:
         model = model_named(chosen.geoid_model)
+    notes = [Note(text) for text in merge.notes if text != GEODETIC_NOTE or "model" not in settings]
     return Loaded(
         network.with_geoid(model.geoid),
         chosen,
-        [*model.warnings, *merge.warnings, *map(Note, merge.notes)],
+        [*model.warnings, *merge.warnings, *notes],
     )

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from tui.cli import options, output
+from tui.cli.grids import refuse_words
 from tui.cli.options import AsJson, Assignments, Full, Inputs, ProjectPath, RunNumber, VariantName, opened
 
 commands = typer.Typer()
@@ -27,6 +28,7 @@ def tables_of_data(
 
     is_check = context.info_name == "check"
     tables = check if is_check else reduce
+    refuse_words(options.assigned(assignments), inputs, reading)
     settings, project = options.settings(assignments), options.project_among(inputs, variant)
     with output.progress("Checking" if is_check else "Reducing"):
         if project:

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -109,12 +109,13 @@ def say(text: str, warnings: Iterable[str] = ()) -> None:
     show(Report([Line(text), *warning_lines(warnings)]))
 
 
-def announce(revision: "Revision | None", as_json: bool) -> None:
+def announce(revision: "Revision | None", as_json: bool, warnings: Sequence[str] = ()) -> None:
     """Print the revision that a command made, or that it made none."""
     if as_json:
-        print_json({"revision": revision and revision.number, "summary": revision and revision.summary})
+        made = {"revision": revision and revision.number, "summary": revision and revision.summary}
+        print_json({**made, "warnings": list(warnings)} if warnings else made)
     else:
-        say(f"Revision {revision.number}: {revision.summary}" if revision else "Nothing changed.")
+        say(f"Revision {revision.number}: {revision.summary}" if revision else "Nothing changed.", warnings)
 
 
 @contextmanager

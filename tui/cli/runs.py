@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tui.cli import options, output
+from tui.cli.grids import refuse_words
 from tui.cli.options import AsJson, Assignments, Full, Inputs, ProjectPath, RunNumber, VariantName, opened
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ def adjust(
     """Adjust a project and store the run, or adjust data files."""
     from store import load_files
 
+    refuse_words(options.assigned(assignments), inputs, reading)
     settings = options.settings(assignments)
     project = options.project_among(inputs, variant, label)
     info = None
@@ -50,10 +52,7 @@ def _of_files(loaded: "Loaded", stage: Callable[[str], None]) -> "Result":
     from adjust import UnsolvableError
     from adjust import adjust as adjust_network
     from adjust.wording import labelled
-    from store.importing.merge import GEODETIC_NOTE
 
-    if "model" in settings:
-        loaded = loaded._replace(warnings=[text for text in loaded.warnings if text != GEODETIC_NOTE])
     try:
         result = adjust_network(loaded.network, loaded.settings, progress=stage)
     except UnsolvableError as error:  # what the readers noticed may be the cause

@@ -1,12 +1,17 @@
 """Commands for settings and variants."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from tui.cli import options, output
+from tui.cli.grids import refuse_words
 from tui.cli.options import AsJson, Assignments, ProjectPath, opened
+
+if TYPE_CHECKING:
+    from store import Project
 
 commands = typer.Typer()
 
@@ -29,13 +34,11 @@ def settings(
     if changes := {**options.assigned(assignments), **dict.fromkeys(unset or ())}:
         if path is None:
             raise typer.BadParameter("Name the project whose defaults are to change.")
-        from store import queries
-
         project = opened(path)
-        queries.check_geoid(project, changes)
+        remarks = _checked(project, changes)
         with project.edit() as edit:
             edit.set_defaults(changes)
-        output.announce(edit.revision, as_json)
+        output.announce(edit.revision, as_json, remarks)
         return
     chosen = opened(path).settings(None) if path else Settings()
     if as_json:
@@ -68,12 +71,10 @@ def variant(
     as_json: AsJson = False,
 ) -> None:
     """Create, change, copy, rename or delete a variant."""
-    from store import queries
-
     project = opened(path)
     is_new = copy is not None or (name not in project.variants() and rename is None and not delete)
     changes = {**options.assigned(assignments), **dict.fromkeys(unset or ())}
-    queries.check_geoid(project, changes)
+    remarks = _checked(project, changes)
     with project.edit() as edit:
         if is_new:
             edit.add_variant(name, copy)
@@ -82,7 +83,24 @@ def variant(
             edit.delete_variant(name)
         elif rename is not None:
             edit.rename_variant(name, rename)
-    output.announce(edit.revision, as_json)
+    output.announce(edit.revision, as_json, remarks)
+
+
+def _checked(project: "Project", changes: Mapping[str, str | None]) -> list[str]:
+    """Refuse words for a grid and a geoid file that cannot be read. Return what the two stand for."""
+    from adjust import SettingError, Settings
+    from adjust.earth.search import grid_name
+    from adjust.wording import Note
+    from store import queries
+
+    refuse_words(changes, [project.path])
+    remarks = queries.check_geoid(project, changes)
+    if code := Settings(crs=changes.get("crs") or "").crs:
+        try:
+            remarks.append(Note(f"{code} is {grid_name(code)}."))
+        except SettingError as error:
+            remarks.append(str(error))
+    return remarks
 
 
 @commands.command()

@@ -4,7 +4,8 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from adjust import Observation, Settings, Station
+from adjust import Observation, SettingError, Settings, Station
+from adjust.earth.search import grid_name
 from adjust.settings import OPTIONS
 from adjust.units import ARCSECOND, KM
 from adjust.wording import counted, listed, located, natural_key
@@ -111,6 +112,11 @@ def settings(chosen: Settings) -> Grid:
 
     def meaning(key: str) -> str:
         option = OPTIONS[key]
+        if key == "crs" and chosen.crs:
+            try:
+                return f"The grid {grid_name(chosen.crs)}"
+            except SettingError as error:
+                return str(error)
         return f"{option.help} ({listed(option.choices, last='or')})" if option.choices else option.help
 
     return Grid(

@@ -35,7 +35,7 @@ from tui.workbench.panes.plot import PlotPane
 from tui.workbench.panes.runs import RunsPane
 from tui.workbench.panes.stations import StationsPane
 from tui.workbench.panes.variants import VariantsPane
-from tui.workbench.running import Batch, run_all
+from tui.workbench.running import Batch, grid_chooser, run_all
 from tui.workbench.widgets.text import toned
 
 _TITLES = ("Stations", "Observations", "Variants", "Runs", "Compare", "Plot", "History")
@@ -220,7 +220,10 @@ class ProjectScreen(Frame):
                 self._show(batch.last, switch=self.pane is pane)
             if batch.comparisons:
                 self.show_comparison(batch.comparisons)
-            if batch.failures:
+            if batch.without_grid:
+                self.say(batch.failures[0], "bad")
+                self.app.push_screen(grid_chooser(self, names, batch))
+            elif batch.failures:
                 self.complain(TrigpointError("\n\n".join(batch.failures)))
 
         self.start("Adjusting", partial(run_all, self.session.patient_project, names), show)

@@ -2,15 +2,25 @@
 
 from collections.abc import Collection
 
+from textual.widgets import Static
+
 from adjust import SettingError, Settings
+from adjust.earth.search import grid_name
 from adjust.settings import OPTIONS
 from adjust.settings.relevance import applies
 from adjust.wording import listed
+from store import queries
 from store.editing.settings import DISPLAY_CHOICES
 from tui.workbench.dialogs.form import Field, Form, Values
+from tui.workbench.dialogs.grids import GridChooser
 from tui.workbench.host import Host
+from tui.workbench.widgets.text import toned
 
-_FIRST = ("method", "datum", "epoch", "sd.")  # those that most jobs need
+_FIRST = ("method", "datum", "epoch", "model", "crs", "geoid.model", "sd.")  # those that most jobs need
+_HELP = {
+    "crs": "The grid's EPSG code. To search, type words of its name, or ?, and Enter.",
+    "geoid.model": "A GeoTIFF or GTX file beside the project, or its full path.",
+}
 
 
 class _SettingsForm(Form):
@@ -33,7 +43,7 @@ class _SettingsForm(Form):
                 key,
                 key,
                 values[key] if option.choices or values[key] != self._usual[key] else "",
-                f"{option.help}.",
+                _HELP.get(key, f"{option.help}."),
                 option.choices,
                 self._epochs if key == "epoch" else None,
                 self._usual[key],
@@ -41,24 +51,62 @@ class _SettingsForm(Form):
             for key, option in OPTIONS.items()
             if key not in without
         ]
-        fields.sort(key=lambda field: field.key not in _FIRST and not field.key.startswith(_FIRST[-1]))
+        fields.sort(key=lambda field: _place(field.key))
         super().__init__(title, [*first, *fields])
+        self._grid_name = Static(classes="grid-name")
+
+    def on_mount(self) -> None:
+        self._rows["crs"].mount(self._grid_name)
 
     def visible_keys(self, values: Values) -> list[str]:
         return [key for key in values if applies(key, values, self._kinds)]
 
     def check(self, values: Values) -> str:
+        self._grid_name.update("")
+        if _are_words(values.get("crs", "")):
+            return "Enter lists the grids that match."
+        if code := Settings(crs=values.get("crs") or self._usual["crs"]).crs:
+            try:
+                self._grid_name.update(toned(grid_name(code)))
+            except SettingError:
+                self._grid_name.update(toned("cannot be used", "warning"))
+                if "crs" in self.changes:
+                    raise
         Settings().updated({key: text for key, text in values.items() if key in OPTIONS and text})
         if values["epoch"] not in ("", "all", *self._epochs):
             raise SettingError(
                 f"No observation is of that epoch. There is {listed(sorted(self._epochs)) or 'none'}."
             )
-        return ""
+        return " ".join(queries.check_geoid(self._host.session.project, self.changes))
+
+    def action_enter(self) -> None:
+        if not _are_words(words := self.values.get("crs", "")):
+            super().action_enter()
+            return
+
+        def take(code: str) -> None:
+            self.controls["crs"].value = code
+            self.go_to("crs")
+
+        self.app.push_screen(GridChooser(self._host.session, take, words.strip("? ")))
 
     def setting_changes(self) -> dict[str, str | None]:
         """Return the settings that were edited, with None for those that are back at the usual."""
         edited = {key: text for key, text in self.changes.items() if key in OPTIONS}
         return {key: None if text in ("", self._usual[key]) else text for key, text in edited.items()}
+
+
+def _place(key: str) -> int:
+    group = _FIRST[-1] if key.startswith(_FIRST[-1]) else key
+    return _FIRST.index(group) if group in _FIRST else len(_FIRST)
+
+
+def _are_words(crs: str) -> bool:
+    try:
+        Settings(crs=crs)
+    except SettingError:
+        return True
+    return False
 
 
 class EditVariant(_SettingsForm):
@@ -73,6 +121,7 @@ class EditVariant(_SettingsForm):
 
     def save(self, values: Values) -> None:
         name = values["name"]
+        queries.check_geoid(self._host.session.project, self.changes)
         with self._host.editing() as edit:
             if self._is_new:
                 edit.add_variant(name, self._variant)
@@ -92,6 +141,7 @@ class EditDefaults(_SettingsForm):
         )
 
     def save(self, values: Values) -> None:
+        queries.check_geoid(self._host.session.project, self.changes)
         with self._host.editing() as edit:
             edit.set_defaults(self.setting_changes())
         self.close()
