@@ -15,3 +15,11 @@ class SettingError(TrigpointError):
 
 class UnsolvableError(TrigpointError):
     """The data are well formed, but give no solution."""
+
+
+class NoGridError(SettingError):
+    """The job needs `crs`. `offered` is the code of its UTM zone, where that is known and would do."""
+
+    def __init__(self, message: str, offered: str = "") -> None:
+        super().__init__(message)
+        self.offered = offered

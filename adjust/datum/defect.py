@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from adjust.columns import Bools, Floats, Ints, grouped
 from adjust.linalg.rows import ShortRows
-from adjust.model.equations import Model
+from adjust.model.equations import ROW_WIDTH, Model
 from adjust.network import kinds
 from adjust.network.records import EAST, HEIGHT, NORTH
 
@@ -27,6 +27,7 @@ class Part:
 
 def unit_rows(model: Model, design: ShortRows) -> ShortRows:
     """Return the design matrix as pure geometry: each row a unit gradient, whatever its weight."""
+    design = ShortRows(design.columns[:, :ROW_WIDTH], design.values[:, :ROW_WIDTH])
     by_coordinates = np.where(design.columns < model.coordinate_slots, design.values, 0)
     return ShortRows(design.columns, design.values / np.linalg.norm(by_coordinates, axis=1)[:, None])
 
@@ -50,6 +51,11 @@ def free_parts(model: Model, state: Floats) -> list[Part]:
     settled[label[: model.coordinate_slots][model.is_unknown[: model.coordinate_slots]]] = False
     settled[part_of_row[active & is_linear & ((unknowns >= 0).sum(axis=1) == 1)]] = True
     settled[part_of_row[active & ~is_linear & (unknowns >= 0)[:, :-1].any(axis=1)]] = False
+    if (
+        is_gnss := kinds.IS_GNSS[model.observations.kind]
+    ).any():  # and one whole station a part of GNSS alone
+        is_anchored = is_gnss & ((unknowns[:, :3] < 0).all(axis=1) | (unknowns[:, 3:] < 0).all(axis=1))
+        settled[np.setdiff1d(part_of_row[active & is_anchored], part_of_row[active & ~is_gnss])] = True
     open_rows = np.flatnonzero(active & ~settled[part_of_row])
 
     design = model.linearise(state, ideal=True)[1]
@@ -100,7 +106,7 @@ def similarity_motions(model: Model, state: Floats, part: Part) -> Floats:
     present: Bools = np.isin(np.arange(3), axis)
     centre = [np.mean(state[part.slots[axis == a]]) if present[a] else np.nan for a in range(3)]
     offset = np.nan_to_num(position - centre)
-    radius = np.abs(offset).max()
+    radius = np.abs(offset).max() or 1.0
     north, east, height = offset.T / radius
     on_north, on_east, on_height = (axis == a for a in (NORTH, EAST, HEIGHT))
     motions[:, ROTATION] = on_east * north - on_north * east + ~is_coordinate / radius

@@ -67,7 +67,7 @@ def _hanging(model: Model, state: Floats) -> Bools:
     """Return the components of stations whose own normal block, orientations eliminated, is singular."""
     design = unit_rows(model, model.linearise(state, ideal=True)[1]).to_sparse(len(state)).tocsc()
     by_axis = [design[:, axis : model.coordinate_slots : 3] for axis in range(3)]
-    orientations = design[:, model.coordinate_slots :]
+    orientations = design[:, model.orientation_slots]
     unit_orientations = orientations @ sparse.diags_array(1 / np.sqrt(orientations.power(2).sum(axis=0)))
     absorbed = [unit_orientations.T @ columns for columns in by_axis]
 
@@ -106,7 +106,9 @@ def _in_free_pair(model: Model) -> Bools:
 def require_rigid(model: Model, state: Floats, parts: list[Part]) -> None:
     """Raise UnsolvableError if some stations can move against the rest without changing an observation."""
     design = model.linearise(state, ideal=True)[1]
-    solved = model.is_unknown & ~_held_at_the_core(model, state, design, parts)
+    solved = (
+        model.is_unknown & (model.station_of_slot != NONE) & ~_held_at_the_core(model, state, design, parts)
+    )
     identity = sparse.eye_array(len(model.observations), format="csr")
     normals = Normals(model, solved, identity)
     geometry = normals.matrix(unit_rows(model, design))

@@ -114,7 +114,7 @@ def entries_in_datum(
 def datum_cofactors(
     model: Model, datum: MinimumTrace, solved: Bools, inverse: Inverse, times: Callable[[Floats], Floats]
 ) -> tuple[Floats, Floats]:
-    """Return the stations' 3 x 3 cofactor blocks and the orientations' cofactors, in the datum."""
+    """Return the stations' 3 x 3 cofactor blocks and the other slots' cofactors, in the datum."""
     cofactors = entries_in_datum(datum, solved, inverse, times)
     blocks, first_slots = np.empty((len(model.stations), 3, 3)), np.arange(0, model.coordinate_slots, 3)
     for a, b in combinations_with_replacement(range(3), 2):

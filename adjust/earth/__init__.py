@@ -19,8 +19,13 @@ def principal_radii(settings: Settings) -> tuple[float, float]:
     return prime_vertical * (1 - GRS80_ECCENTRICITY_SQUARED) / w_squared, prime_vertical
 
 
+def mean_radius(settings: Settings) -> float:
+    """Return Gauss's mean of the two."""
+    return math.sqrt(math.prod(principal_radii(settings)))
+
+
 def bending(settings: Settings) -> float:
     """Return what curvature less refraction adds to a zenith angle, in radians a metre: (1 - k) / 2R."""
     if settings.curvature == "off":
         return 0.0
-    return (1 - settings.reduce_refraction) / (2 * math.sqrt(math.prod(principal_radii(settings))))
+    return (1 - settings.reduce_refraction) / (2 * mean_radius(settings))

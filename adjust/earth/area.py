@@ -22,9 +22,7 @@ def checked_positions(grid: Grid, names: Texts, position: Floats) -> list[str]:
         return []
     names, position, distance = names[outside], position[outside], distance[outside]
     slip = _slip(grid, position)
-    is_foreign = (
-        ~(distance < _FARTHEST) | (np.abs(position).max(axis=1) < _LOCAL) | _other_zone(grid, position)
-    )
+    is_foreign = _is_foreign(grid, position, distance)
     if slip or is_foreign.any():
         advice = slip or "Check the EPSG code, and that north and east are not swapped."
         raise UnsolvableError(
@@ -36,6 +34,19 @@ def checked_positions(grid: Grid, names: Texts, position: Floats) -> list[str]:
         f"{grid.name}. That is right where one zone serves a whole country; otherwise check the EPSG code, "
         f"and that north and east are not swapped.{_own_axes(grid)}"
     ]
+
+
+def within_reach(grid: Grid, position: Floats) -> Bools:
+    """Say which positions can be on the grid; placeholders and a site's own coordinates cannot."""
+    near = ~np.isnan(position[:, 0])
+    outside, distance, _ = _beyond(grid, position[near])
+    near[near] = ~(outside & _is_foreign(grid, position[near], distance))
+    return near
+
+
+def _is_foreign(grid: Grid, position: Floats, distance: Floats) -> Bools:
+    is_local = np.abs(position).max(axis=1, initial=0) < _LOCAL
+    return np.asarray(~(distance < _FARTHEST) | is_local | _other_zone(grid, position))
 
 
 def _beyond(grid: Grid, position: Floats) -> tuple[Bools, Floats, Bools]:

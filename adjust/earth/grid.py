@@ -1,10 +1,11 @@
-"""From the ellipsoid to a map grid, by projecting each line's own geodesic."""
+"""Between the ellipsoid and a map grid: places, and lines by projecting their own geodesics."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from adjust.columns import Floats
+from adjust.earth.ellipsoid import Ellipsoid
 from adjust.errors import SettingError
 from adjust.units import DEGREE, wrap
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 # By name, since both axes of a polar grid point north, or both south.
 _AXES = {"Northing": (0, 1), "Southing": (0, -1), "Easting": (1, 1), "Westing": (1, -1)}
 _STEP = 50.0  # metres along the meridian, to either side
+_EXACT = 1e-7  # metres
 _ROUND_TRIP = 100.0  # metres; a projection that misses by more has wrapped round the earth
 
 
@@ -33,6 +35,7 @@ class Grid:
                 f"crs {self.name} is not a grid with north and east. Give a projected system's code."
             )
         self.crs, self.geodetic, self.geod = crs, geodetic, geod
+        self.ellipsoid = Ellipsoid(geod.a, geod.es)
         self.metres = crs.axis_info[0].unit_conversion_factor
         self._degrees = geodetic.axis_info[0].unit_conversion_factor / DEGREE
         self._latitude_first = geodetic.axis_info[0].direction == "north"
@@ -77,6 +80,43 @@ class Grid:
         ):
             position[:, axis] = sign * np.array(values) * self.metres
         return position
+
+    def from_ellipsoid(self, latitude: Floats, longitude: Floats) -> Floats:
+        """Return north and east for radians, with longitudes from Greenwich; NaN where there are none."""
+        position = self._projected(longitude / DEGREE - self.meridian, latitude / DEGREE)
+        return np.where(np.isfinite(position), position, np.nan)
+
+    def to_ellipsoid(self, position: Floats) -> tuple[Floats, Floats]:
+        """Return latitude and longitude in those terms.
+
+        Some inverse formulas are series that miss by millimetres, so the miss is taken off once.
+        """
+        longitude, latitude = self.geographic(position)
+        with np.errstate(invalid="ignore"):
+            miss = self._projected(longitude, latitude) - position
+            miss[~(np.abs(miss).max(axis=1, initial=0) < _ROUND_TRIP)] = np.nan
+            if np.any(np.abs(miss) > _EXACT):
+                longitude, latitude = self.geographic(position - miss)
+        is_real = ~np.isnan(miss[:, 0]) & np.isfinite(latitude)
+        latitude, longitude = (np.where(is_real, each, np.nan) * DEGREE for each in (latitude, longitude))
+        return latitude, wrap(longitude + self.meridian * DEGREE)
+
+    def derivatives(self, latitude: Floats, longitude: Floats) -> Floats:
+        """Return, for each place, the grid's north and east (rows) by metres north and east (columns)."""
+        place = longitude / DEGREE - self.meridian, latitude / DEGREE
+        with np.errstate(invalid="ignore"):
+            steps = [
+                self._stepped(place, azimuth) - self._stepped(place, azimuth + 180) for azimuth in (0, 90)
+            ]
+        return np.stack(steps, axis=2) / (2 * _STEP)
+
+    def distortion(self, latitude: Floats, longitude: Floats) -> tuple[Floats, Floats]:
+        """Return the scale factor, as a mean where it varies with azimuth, and the azimuth of grid north."""
+        (north_north, north_east), (east_north, east_east) = self.derivatives(latitude, longitude).transpose(
+            1, 2, 0
+        )
+        scale = np.sqrt(np.abs(north_north * east_east - north_east * east_north))
+        return scale, -np.arctan2(east_north, north_north)
 
     def lines(self, start: Floats, end: Floats) -> tuple[Floats, Floats, Floats]:
         """Return each line's scale factor, its arc-to-chord correction, and its geodetic azimuth."""

@@ -14,15 +14,17 @@ from adjust.linalg.rows import ShortRows
 from adjust.methods.problem import Problem
 from adjust.methods.solution import MOST_ITERATIONS, SETTLED, NoConvergenceError, Progress, Solution
 from adjust.model.normals import Normals
+from adjust.model.sights import OffTheGridError
 from adjust.model.weights import Weights
 from adjust.network import NONE
-from adjust.network.kinds import IS_LINEAR
+from adjust.network.kinds import IS_GNSS, IS_LINEAR
 from adjust.wording import named
 
 _DOUBTFUL_PIVOT = 1e-6
 _LOST_PIVOT = 1e-14
 _MOST_HALVINGS = 4
 _SAFE_STEP = 0.1  # metres
+_GENTLE_BEND = 1e4  # metres; on the ellipsoid a baseline is no straighter than a sight this long
 _SAME_FIGURE = 3e-6  # a step of this share of the shortest sight changes no cofactor that is printed
 
 
@@ -105,7 +107,10 @@ def iterate(problem: Problem, progress: Progress) -> Estimate:
         ceiling = np.sum(np.abs(misclosure) / sd) * 2 + len(sd)
         for halvings in range(_MOST_HALVINGS + 1):
             trial = state + datum_step / 2**halvings
-            misclosure, design = model.linearise(trial)
+            try:
+                misclosure, design = model.linearise(trial)
+            except OffTheGridError:
+                raise NoConvergenceError(_no_convergence(problem, stochastic, datum_step)) from None
             if largest < _SAFE_STEP or np.sum(np.abs(misclosure) / sd) <= ceiling:
                 break
         state = trial
@@ -114,10 +119,11 @@ def iterate(problem: Problem, progress: Progress) -> Estimate:
 
 def _shortest_sight(problem: Problem) -> float:
     o, position = problem.model.observations, problem.model.position(problem.start)
-    sights = ~IS_LINEAR[o.kind]
+    sights = ~IS_LINEAR[o.kind] & ~IS_GNSS[o.kind]
     ends = np.concatenate([o.end[sights], o.back[o.back != NONE]])
     starts = np.concatenate([o.start[sights], o.start[o.back != NONE]])
-    return float(np.hypot(*(position[ends, :2] - position[starts, :2]).T).min(initial=np.inf))
+    longest = _GENTLE_BEND if len(problem.model.placed) else np.inf
+    return float(np.hypot(*(position[ends, :2] - position[starts, :2]).T).min(initial=longest))
 
 
 def _require_sound(problem: Problem, normals: Normals, factor: Cholesky) -> None:

@@ -8,9 +8,12 @@ import numpy as np
 from adjust.columns import Bools, Floats
 from adjust.datum import explanation, loose
 from adjust.datum.defect import Part, free_motions, free_parts
+from adjust.datum.extra import require_determined
 from adjust.datum.minimum_trace import minimal_hold, minimum_trace
 from adjust.errors import UnsolvableError
 from adjust.model.equations import Model
+from adjust.model.flat import flattened, restored
+from adjust.model.footing import require_footing
 from adjust.model.old_rules import OldRule
 from adjust.model.selection import Selection, require_observations
 from adjust.network import kinds
@@ -53,6 +56,11 @@ def prepare(selection: Selection, *, trust_start_values: bool = True) -> Problem
     Given start values are used if they fit the observations; untrusted, they are not even tried.
     """
     require_observations(selection)
+    require_footing(selection)
+    return _prepared(flattened(selection), trust_start_values=trust_start_values)
+
+
+def _prepared(selection: Selection, *, trust_start_values: bool) -> Problem:
     model = Model(selection)
     _refuse_plumb_sights(model)
     given = model.stations.position
@@ -66,7 +74,7 @@ def prepare(selection: Selection, *, trust_start_values: bool = True) -> Problem
         return _problem(*(plain or _started(model, given)))
     try:
         if screening.is_free and screening.aside.any():  # the datum must be that of the remaining values
-            return prepare(screening.applied(selection), trust_start_values=trust_start_values)
+            return _prepared(screening.applied(selection), trust_start_values=trust_start_values)
         return _problem(*_started(Model(screening.applied(selection)), screening.known))
     except UnsolvableError as error:
         raise type(error)("\n".join([str(error), *screening.warnings(selection)])) from None
@@ -92,6 +100,7 @@ def _problem(model: Model, start: StartValues) -> Problem:
         sided = model.by_slot(np.tile(~is_open[:, None], 3), True)
     position = _anywhere(start.position) if start.failure else start.position
     model = loose.without_hanging_stations(model, position)
+    model = Model(restored(model.selection)) if model.selection.exact else model
 
     state = model.state(position)
     parts = free_parts(model, state)
@@ -108,9 +117,18 @@ def _problem(model: Model, start: StartValues) -> Problem:
     if start.failure:
         loose.require_rigid(model, state, parts)
         raise UnsolvableError(start.failure)
+    if len(model.placed) or len(model.parameters):  # the earth's curvature would seem to hold what is loose
+        loose.require_rigid(model, state, parts)
+        require_determined(model, state, held)
 
     reference = np.where(np.isnan(as_given := model.by_slot(given, np.nan)), state, as_given)
-    notes = (*model.selection.warnings, *start.warnings, *warnings, *_remarks(model, carriers))
+    notes = (
+        *model.selection.warnings,
+        *start.warnings,
+        *warnings,
+        *_remarks(model, carriers),
+        *model.parameters.warnings,
+    )
     return Problem(model, state, reference, parts, held, carriers, notes, sided)
 
 

@@ -43,7 +43,7 @@ class Solution:
     weights: sparse.csr_array
     adjusted_cofactors: sparse.csr_array  # of the adjusted observations, on the pattern of the weights
     station_cofactors: Floats  # a 3 x 3 block for each station
-    orientation_cofactors: Floats
+    orientation_cofactors: Floats  # and then those of any extra unknowns
     iterations: int
     warnings: tuple[str, ...] = ()
     sheets: tuple[Sheet, ...] = ()

@@ -1,10 +1,8 @@
 """The observation equations of a selection, linearised at any state.
 
 A state is one vector of *slots*: north, east and height of every station, then the orientation of
-every set. A slot is an unknown if an observation depends on it and it is not fixed.
+every set, then any extra unknowns. A slot is an unknown if an observation depends on it and it is not fixed.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,9 +10,10 @@ from adjust import earth
 from adjust.columns import Bools, Floats, Ints, grouped
 from adjust.errors import UnsolvableError
 from adjust.linalg.rows import ShortRows
+from adjust.model.parameters import Parameters
 from adjust.model.selection import Selection, set_numbers
+from adjust.model.sights import Batch, Geodetic, Plane
 from adjust.network import NONE, kinds
-from adjust.network.kinds import Kind, Sights
 from adjust.network.records import HEIGHT
 from adjust.units import wrap
 from adjust.wording import listed
@@ -25,16 +24,6 @@ SHORTEST_SIGHT = 1e-6  # metres
 
 class SamePlaceError(UnsolvableError):
     """An observation joins two stations that have the same position."""
-
-
-class _Batch(NamedTuple):
-    """Observations that share a kind and axes."""
-
-    kind: Kind
-    rows: Ints
-    axes: tuple[int, ...]
-    ends: list[Ints]  # slots of the targets, then of the backsights
-    start: Ints | None
 
 
 class Model:
@@ -51,9 +40,17 @@ class Model:
         self.set_of_direction = set_numbers(o, self.directions, o.start)
         self.first_of_set = self.directions[np.unique(self.set_of_direction, return_index=True)[1]]
         self.coordinate_slots = 3 * len(self.stations)
+        self.orientation_slots = slice(self.coordinate_slots, self.coordinate_slots + len(self.first_of_set))
+        self.parameters = Parameters(o, selection.settings, self.orientation_slots.stop)
         self.station_of_slot = np.concatenate(
-            [np.arange(len(self.stations)).repeat(3), o.start[self.first_of_set]]
+            [
+                np.arange(len(self.stations)).repeat(3),
+                o.start[self.first_of_set],
+                np.full(len(self.parameters), NONE),
+            ]
         )
+        self._on_earth = selection.on_earth[selection.used]
+        self.placed = np.flatnonzero(o.take(self._on_earth).components(len(self.stations))[:, 0])
         self.is_unknown = self.by_slot(self.observed & ~self.stations.fixed, True)
 
         self._batches = [self._batch(rows) for _, rows in grouped(o.kind * 4 + o.axis)]
@@ -62,17 +59,20 @@ class Model:
             used = np.hstack(batch.ends if batch.start is None else [*batch.ends, batch.start])
             self.slots[batch.rows, : used.shape[1]] = used
         self.slots[self.directions, -1] = self.coordinate_slots + self.set_of_direction
+        self.columns = np.hstack([self.slots, self.parameters.slots]) if len(self.parameters) else self.slots
 
-    def _batch(self, rows: Ints) -> _Batch:
+    def _batch(self, rows: Ints) -> Batch:
         o, first = self.observations, rows[0]
         kind = kinds.KINDS[o.kind[first]]
         axes = kind.axes or (int(o.axis[first]),)
         start, *ends = (3 * at[rows, None] + axes for at in (o.start, o.end, o.back) if at[first] != NONE)
-        return _Batch(kind, rows, axes, ends, start) if ends else _Batch(kind, rows, axes, [start], None)
+        return Batch(kind, rows, axes, ends or [start], start if ends else None, int(o.axis[first]))
 
-    def by_slot(self, components: np.ndarray, for_orientations: object) -> np.ndarray:
+    def by_slot(self, components: np.ndarray, for_others: object) -> np.ndarray:
         """Return a value for each slot, from one for each station component."""
-        return np.concatenate([components.ravel(), np.full(len(self.first_of_set), for_orientations)])
+        return np.concatenate(
+            [components.ravel(), np.full(len(self.station_of_slot) - self.coordinate_slots, for_others)]
+        )
 
     def position(self, state: np.ndarray) -> np.ndarray:
         """Return the stations' part of a state, a row for each station."""
@@ -83,43 +83,67 @@ class Model:
         o = self.observations
         line = position[o.end[self.directions]] - position[o.start[self.directions]]
         estimates = np.arctan2(line[:, 1], line[:, 0]) - o.value[self.directions]
+        if (site := self.selection.site) and self._on_earth[self.directions].any():
+            poles = position[self.observations.start[self.first_of_set], :HEIGHT]
+            convergence = site.grid.distortion(*site.grid.to_ellipsoid(poles))[1]
+            estimates += np.nan_to_num(convergence)[self.set_of_direction]
         # The median is taken about the circular mean, so that 399.999 and 0.001 gon give 0.
         sines, cosines = (np.bincount(self.set_of_direction, part(estimates)) for part in (np.sin, np.cos))
         mean = np.arctan2(sines, cosines)
         offsets = wrap(estimates - mean[self.set_of_direction])
         ranked = offsets[np.lexsort((offsets, self.set_of_direction))]
         sizes = np.bincount(self.set_of_direction)
-        return np.concatenate([position.ravel(), mean + ranked[np.cumsum(sizes) - sizes + sizes // 2]])
+        orientations = mean + ranked[np.cumsum(sizes) - sizes + sizes // 2]
+        return np.concatenate([position.ravel(), orientations, np.zeros(len(self.parameters))])
+
+    def heights_in_use(self, state: Floats) -> Floats:
+        """Return the heights of the stations `placed`. An unobserved one is as given, or their mean."""
+        heights = np.where(self.observed, self.position(state), self.stations.position)[self.placed, HEIGHT]
+        known = heights[~np.isnan(heights)]
+        return np.where(np.isnan(heights), known.mean() if len(known) else 0.0, heights)
 
     def linearise(self, state: Floats, *, ideal: bool = False) -> tuple[Floats, ShortRows]:
         """Return computed minus observed, and the design matrix over all slots.
 
-        The `ideal` model leaves out instrument heights and curvature. They tie down scale and tilt
+        The `ideal` model is plane, with no instrument heights or curvature. Those tie down scale and tilt
         only in theory, so it is the one that shows a datum defect.
         """
-        o = self.observations
-        bending = 0.0 if ideal else earth.bending(self.selection.settings)
-        computed, partials = np.empty(len(o)), np.zeros(self.slots.shape)
+        o, settings = self.observations, self.selection.settings
+        lifts, bending = (
+            (None, 0.0) if ideal else (o.target_height - o.instrument_height, earth.bending(settings))
+        )
+        plane = Plane(state, lifts, bending, earth.mean_radius(settings))
+        geodetic = None if ideal else self._geodetic(state)
+        computed, partials = np.empty(len(o)), np.zeros(self.columns.shape)
         for batch in self._batches:
-            lines = [state[end] - (0 if batch.start is None else state[batch.start]) for end in batch.ends]
-            self._require_length(batch, lines)
-            if batch.axes[-1] == HEIGHT and batch.start is not None and not ideal:
-                lines[0][:, -1] += o.target_height[batch.rows] - o.instrument_height[batch.rows]
-            computed[batch.rows], by_ends = batch.kind.equation(Sights(lines[0], lines[-1], bending))
-            used = np.hstack(by_ends if batch.start is None else [*by_ends, -np.sum(by_ends, axis=0)])
-            partials[batch.rows, : used.shape[1]] = used
+            self._require_length(batch, state)
+            found = (geodetic if geodetic and self._on_earth[batch.rows[0]] else plane).evaluate(batch)
+            if len(self.parameters) and np.any(self.parameters.slots[batch.rows[0]] != NONE):
+                found, partials[batch.rows, ROW_WIDTH:] = self.parameters.applied(
+                    state, batch.rows, o.kind[batch.rows[0]], found
+                )
+            computed[batch.rows], partials[batch.rows, : found.partials.shape[1]] = found[:2]
         computed[self.directions] -= state[self.slots[self.directions, -1]]
-        partials[self.directions, -1] = -1
+        partials[self.directions, ROW_WIDTH - 1] = -1
         misclosure = computed - o.value
         return np.where(kinds.IS_ANGULAR[o.kind], wrap(misclosure), misclosure), ShortRows(
-            self.slots, partials
+            self.columns, partials
         )
 
-    def _require_length(self, batch: _Batch, lines: list[Floats]) -> None:
-        if len(batch.axes) == 1:
-            return
+    def _geodetic(self, state: Floats) -> Geodetic | None:
+        selection = self.selection
+        if not (selection.site and len(self.placed)):
+            return None
+        position = np.column_stack([self.position(state)[self.placed, :HEIGHT], self.heights_in_use(state)])
+        return Geodetic(
+            selection.site, selection.settings, self.stations, self.observations, self.placed, position
+        )
+
+    def _require_length(self, batch: Batch, state: Floats) -> None:
         o = self.observations
-        for line, ends in zip(lines, (o.end, o.back), strict=False):
+        if len(batch.axes) == 1 or kinds.IS_GNSS[o.kind[batch.rows[0]]]:
+            return
+        for line, ends in zip(batch.lines(state), (o.end, o.back), strict=False):
             extent = np.abs(line[:, :HEIGHT] if batch.kind.angular else line).max(axis=1)
             for row in batch.rows[extent < SHORTEST_SIGHT]:
                 one, other = self.stations.name[[o.start[row], ends[row]]]
@@ -150,7 +174,7 @@ class Model:
 
     def names(self, slots: Ints | Bools) -> list[str]:
         """Return the names of the stations that these slots belong to."""
-        return list(self.stations.name[np.unique(self.station_of_slot[slots])])
+        return list(self.stations.name[np.setdiff1d(self.station_of_slot[slots], NONE)])
 
 
 def numbering(chosen: Bools) -> Ints:

@@ -17,7 +17,7 @@ class Normals:
         self.solved = solved
         self.column_of_slot = numbering(solved)
         self.size = int(solved.sum())
-        couplings = self.matrix(ShortRows(model.slots, np.ones(model.slots.shape, bool)))
+        couplings = self.matrix(ShortRows(model.columns, np.ones(model.columns.shape, bool)))
         if coupled.nnz > coupled.shape[0]:
             couplings = _first_rows(coupled) @ couplings
         self.structure = Structure(couplings, model.station_of_slot[solved])

@@ -28,7 +28,7 @@ def without_needless_azimuths(
     in_plan = kinds.touched_axes(o.kind, o.axis)[:, :HEIGHT].any(axis=1)
     held = stations.fixed | stations.datum
     pinned = held[:, NORTH] | held[:, EAST]
-    pinned[o.start[used & in_plan & (o.kind == kinds.COORDINATE)]] = True
+    pinned[o.start[used & in_plan & kinds.IS_ABSOLUTE[o.kind]]] = True
     carriers = ~np.isnan(stations.position[:, NORTH]) & free_axes[NORTH]
     for row in offered:
         used[row] = _turns_freely(o.take(used & in_plan), o.start[row], o.end[row], pinned, carriers)
@@ -43,7 +43,7 @@ def _turns_freely(o: Observations, station: int, target: int, pinned: Bools, car
     turning = part == part[target]
     neighbours = np.concatenate([o.end[o.start == station], o.start[o.end == station]])
     others = np.isin(part, part[neighbours[neighbours != NONE]]) & ~turning
-    oriented = o.take(np.isin(o.kind, (kinds.AZIMUTH, kinds.VECTOR)))
+    oriented = o.take(np.isin(o.kind, (kinds.AZIMUTH, kinds.TRUE_AZIMUTH, kinds.VECTOR, kinds.BASELINE)))
     if turning[oriented.start].any() or turning[oriented.end].any():
         return False
     if turning.sum() > others.sum():  # the body of a free network takes its turn from the minimum trace

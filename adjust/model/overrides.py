@@ -50,10 +50,10 @@ def _marks(stations: Stations, key: str, text: str, unless_said: Bools) -> Bools
 
 
 def members(observations: Observations, group: str) -> Bools:
-    """Return the observations of a kind, a range of ids, or with @ a file or epoch."""
+    """Return the observations of a kind, a range of ids, or with @ a file, epoch or instrument."""
     o = observations
     if group.startswith("@"):
-        found: Bools = (o.source == group[1:]) | (o.epoch == group[1:])
+        found: Bools = (o.source == group[1:]) | (o.epoch == group[1:]) | (o.instrument == group[1:])
     elif group in kinds.CODES:
         found = o.kind == kinds.CODES[group]
     else:

@@ -6,15 +6,20 @@ from math import pi, tau
 import numpy as np
 
 from adjust.columns import Bools, Floats, Ints
+from adjust.earth.site import Site
 from adjust.errors import SettingError, UnsolvableError
-from adjust.model import orienting
+from adjust.model import gnss, orienting
 from adjust.model.old_rules import OldRule
 from adjust.model.overrides import sd_factors, with_own_control
+from adjust.model.placing import observed_positions, on_the_grid, site_of
+from adjust.model.rough import rough_places
 from adjust.network import NONE, Correlations, Network, Observations, Stations, kinds
-from adjust.network.records import AXES, HEIGHT, Observation
+from adjust.network.records import AXES, HEIGHT, NORTH, Observation
 from adjust.result.sheets import Sheet
 from adjust.settings import Settings
 from adjust.wording import counted, listed, named
+
+_SAME_HEIGHT = 1e-6  # metres
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,24 @@ class Selection:
     warnings: tuple[str, ...]
     sheets: tuple[Sheet, ...] = ()
     old_rules: frozenset[OldRule] = frozenset()
+    site: Site | None = None
+    rough: Floats | None = None  # geocentric, where any observation is computed on the ellipsoid
+    exact: "Selection | None" = None  # of which this is the plane likeness
+
+    @property
+    def on_earth(self) -> Bools:
+        """Which observations are computed on the ellipsoid. A grid azimuth is the same in both models."""
+        kind = self.observations.kind
+        is_sight = ~kinds.IS_LINEAR[kind] & (kind != kinds.AZIMUTH)
+        chosen: Bools = is_sight if self.settings.model == "geodetic" else kinds.IS_EARTHBOUND[kind]
+        return chosen & (self.site is not None)
+
+    @property
+    def control(self) -> Bools:
+        """The stations whose given north or east is more than a start value."""
+        stations = self.stations
+        marks = stations.fixed | stations.datum | self.released | ~np.isnan(stations.sd)
+        return np.asarray(marks[:, :HEIGHT].any(axis=1))
 
     def without(self, observations: Bools) -> "Selection":
         """Return the selection with these observations left out."""
@@ -45,19 +68,21 @@ class Selection:
 
 def select(network: Network, settings: Settings) -> Selection:
     """Apply the epoch, the exclusions and the datum setting."""
-    stations, observations = with_own_control(network.stations, settings), network.observations
+    site, observations = site_of(network, settings), network.observations
+    stations = with_own_control(on_the_grid(network.stations, site), settings)
     warnings = _unknown_exclusions(observations, settings)
     if settings.epoch:
         observations = _of_epoch(observations, settings.epoch)
     observations, correlations = _in_face_one(observations, network.correlations)
     excluded = _whole_vectors(observations, np.isin(observations.id, list(settings.exclude)))
-    stations = _with_observed_coordinates(stations, observations.take(~excluded))
+    observed = _observed_coordinates(stations, observations.take(~excluded), site)
+    stations = replace(stations, position=np.where(np.isnan(stations.position), observed, stations.position))
     used = ~excluded
 
     released = (stations.fixed | ~np.isnan(stations.sd)) & (settings.datum == "free")
     if settings.datum == "free":
         stations = replace(stations, fixed=np.zeros_like(stations.fixed))
-        used &= observations.kind != kinds.COORDINATE
+        used &= ~kinds.IS_ABSOLUTE[observations.kind]
     else:
         weighted = ~np.isnan(stations.sd)
         if (both := (weighted & stations.fixed).any(axis=1)).any():
@@ -78,9 +103,37 @@ def select(network: Network, settings: Settings) -> Selection:
     warnings += notes
     factors, idle = sd_factors(observations, settings)
     said = (*warnings, *idle)
-    return Selection(
+    selection = Selection(
         settings, stations, observations, correlations, excluded, used, factors, free_axes, released, said
     )
+    return _placed(replace(selection, site=site), observed)
+
+
+def _placed(selection: Selection, observed: Floats) -> Selection:
+    """Find the rough places, and turn baselines and positions to their horizons."""
+    site, stations, o, rough = selection.site, selection.stations, selection.observations, None
+    is_gnss = kinds.IS_GNSS[o.kind]
+    if site and selection.on_earth.any():
+        is_control = selection.control | ~np.isnan(observed[:, NORTH])
+        is_control |= selection.settings.design == "on" or np.isnan(o.value[is_gnss]).any()
+        known = replace(stations, position=np.where(np.isnan(observed), stations.position, observed))
+        rough = rough_places(site, known, o, ~selection.excluded, is_control)
+        o = gnss.at_horizons(o, site.grid.ellipsoid, rough) if is_gnss.any() else o
+    o, pairs = gnss.turned(o, selection.correlations, selection.settings) if is_gnss.any() else (o, None)
+    return replace(selection, observations=o, correlations=pairs or selection.correlations, rough=rough)
+
+
+def with_geoid_at(selection: Selection, plan: Floats) -> Selection | None:
+    """Read the geoid model under ellipsoidal control heights again, at these positions. None if no change."""
+    site, before, o = selection.site, selection.stations, selection.observations
+    if not (site and site.geoid):
+        return None
+    stations = on_the_grid(before, site, plan)
+    changes = np.nan_to_num(stations.position - before.position)[:, HEIGHT]
+    if np.abs(changes).max() < _SAME_HEIGHT:
+        return None
+    value = o.value + np.where((o.id == NONE) & (o.axis == HEIGHT), changes[o.start], 0)
+    return replace(selection, stations=stations, observations=replace(o, value=value))
 
 
 def excluding(selection: Selection, number: int) -> Selection:
@@ -140,12 +193,15 @@ def _whole_vectors(observations: Observations, excluded: Bools) -> Bools:
     return excluded
 
 
-def _with_observed_coordinates(stations: Stations, observations: Observations) -> Stations:
-    observed = observations.take(observations.kind == kinds.COORDINATE)
+def _observed_coordinates(stations: Stations, observations: Observations, site: Site | None) -> Floats:
     position = np.full_like(stations.position, np.nan)
+    if site:
+        first, points = observed_positions(observations)
+        position[first.start] = site.positions(points, stations.geoid[first.start])
+    observed = observations.take(observations.kind == kinds.COORDINATE)
     position[observed.start, observed.axis] = observed.value
     position[np.isnan(position[:, :HEIGHT]).any(axis=1), :HEIGHT] = np.nan
-    return replace(stations, position=np.where(np.isnan(stations.position), position, stations.position))
+    return position
 
 
 def _control_observations(stations: Stations, weighted: Bools) -> Observations:
@@ -162,7 +218,7 @@ def _control_observations(stations: Stations, weighted: Bools) -> Observations:
 def _free_axes(stations: Stations, observations: Observations) -> Bools:
     """Plan and height are each free by default, where nothing at all is said of their datum."""
     said: Bools = np.any(stations.fixed | stations.datum, axis=0)
-    said[observations.axis[observations.kind == kinds.COORDINATE]] = True
+    said[observations.axis[kinds.IS_ABSOLUTE[observations.kind]]] = True
     said[:HEIGHT] = said[:HEIGHT].any()
     free: Bools = ~said
     return free
@@ -184,7 +240,6 @@ def require_observations(selection: Selection) -> None:
 def without_planned(selection: Selection) -> Selection:
     """Leave out the observations that have no value yet."""
     planned = selection.used & np.isnan(selection.observations.value)
-    note = (
-        f"Left out: {counted(planned.sum(), 'planned observation')} with no value. design=on takes them in."
-    )
+    count = len(np.unique(selection.observations.id[planned]))
+    note = f"Left out: {counted(count, 'planned observation')} with no value. design=on takes them in."
     return selection.without(planned).warned(note) if planned.any() else selection

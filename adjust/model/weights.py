@@ -6,6 +6,7 @@ from scipy import sparse
 from adjust.columns import Floats, Ints
 from adjust.errors import SettingError
 from adjust.linalg import blocks
+from adjust.model import gnss
 from adjust.model.equations import SHORTEST_SIGHT, Model
 from adjust.model.selection import set_numbers
 from adjust.network import Observations, kinds
@@ -67,6 +68,7 @@ def default_sd(observations: Observations, settings: Settings) -> Floats:
     length[vectors] = np.sqrt(np.bincount(vector, o.value[vectors] ** 2))[vector]
     levelled = settings.sd_level_per_km * MM * np.sqrt(np.nan_to_num(o.length, nan=KM) / KM)
     measured = settings.sd_distance * MM + settings.sd_distance_ppm * PPM * length
+    measured[kinds.IS_GNSS[o.kind]] = gnss.default_sd(o.take(kinds.IS_GNSS[o.kind]), settings)
     return np.select(
         [kinds.IS_ANGULAR[o.kind], o.kind == kinds.HEIGHT_DIFFERENCE], [angular[o.kind], levelled], measured
     )
@@ -87,6 +89,7 @@ def _centring_variance(o: Observations, position: Floats, settings: Settings) ->
     by_kind = {
         kinds.DIRECTION: both / ahead,
         kinds.AZIMUTH: both / ahead,
+        kinds.TRUE_AZIMUTH: both / ahead,
         kinds.ANGLE: target * (1 / ahead + 1 / back) + instrument * across / (ahead * back),
         kinds.ZENITH: (both * rise + heights * ahead) / (ahead + rise) ** 2,
         kinds.DISTANCE: np.full(len(o), both),

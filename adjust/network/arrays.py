@@ -86,6 +86,13 @@ class Observations(Columns):
         """What names each row in the correlations."""
         return keys_of(self.id, np.where(kinds.IS_GNSS[self.kind], self.axis, 0))
 
+    @property
+    def component_names(self) -> Texts:
+        """Each row's component in a word. A baseline that has no horizon keeps its geocentric axes."""
+        words = np.array([[*AXES, ""], [*GNSS_AXES, ""], ["x", "y", "z", ""]], object)
+        names: Texts = words[kinds.IS_GNSS[self.kind] * (1 + np.isnan(self.latitude)), self.axis]
+        return names
+
     def touching(self, components: Bools) -> Bools:
         """Return which observations depend on any of the marked station components."""
         marked = np.vstack([components, np.zeros(3, bool)])  # the row that NONE picks
@@ -102,11 +109,11 @@ class Observations(Columns):
         return observed[:-1]
 
     def name(self, row: int, names: Texts) -> str:
-        """Return an observation in words."""
+        """Return an observation in words. A baseline or position is named as a whole."""
         start, end, back = (
             "" if at[row] == NONE else names[at[row]] for at in (self.start, self.end, self.back)
         )
-        component = (*(GNSS_AXES if kinds.IS_GNSS[self.kind[row]] else AXES), "")[self.axis[row]]
+        component = "" if self.axis[row] == NONE or kinds.IS_GNSS[self.kind[row]] else AXES[self.axis[row]]
         name = observation_name(kinds.NAMES[self.kind[row]], start, end, back, component)
         return f"weighted {name}" if self.id[row] == NONE else name
 

@@ -94,6 +94,7 @@ NAMES = np.array([kind.name for kind in KINDS], dtype=object)
 IS_ANGULAR = np.array([kind.angular for kind in KINDS])
 IS_LINEAR = np.array([kind.equation is difference for kind in KINDS])
 IS_GNSS = np.array([kind.equation is component for kind in KINDS])
+IS_EARTHBOUND = IS_GNSS | (np.arange(len(KINDS)) == TRUE_AZIMUTH)  # they have no meaning in a plane
 IS_ABSOLUTE = np.isin(np.arange(len(KINDS)), (COORDINATE, POSITION))  # of one station
 IS_LENGTH = np.array([kind.equation is length for kind in KINDS])
 _TOUCHES = np.array([[axis in kind.axes for axis in SPACE] for kind in KINDS])

@@ -10,10 +10,13 @@ from adjust.earth.area import checked_positions
 from adjust.earth.grid import Grid
 from adjust.errors import UnsolvableError
 from adjust.model.equations import Model
+from adjust.model.flat import flattened
+from adjust.model.footing import require_geoid
 from adjust.model.old_rules import OldRule
 from adjust.model.selection import Selection, select, without_planned
 from adjust.network import NONE, Network, kinds
 from adjust.network.records import HEIGHT
+from adjust.reductions import air
 from adjust.reductions.chain import Lines, reduced_lines
 from adjust.reductions.tables import tables
 from adjust.reductions.weather import weather_warnings
@@ -22,7 +25,8 @@ from adjust.settings import Settings
 from adjust.start.misfits import faults
 from adjust.start.screening import control_of, screened
 from adjust.start.values import start_values
-from adjust.wording import counted, listed, named
+from adjust.units import PPM
+from adjust.wording import Note, counted, listed, named
 
 _ROUTE_NEEDS = {
     "auto": "a zenith angle, or the heights of both ends",
@@ -34,11 +38,12 @@ _ROUTE_NEEDS = {
 
 def reduction_sheets(network: Network, settings: Settings) -> Sheets:
     """Reduce every distance as far as its data allow."""
-    selection = without_planned(select(network, settings))
+    selection = flattened(without_planned(select(network, settings)), lengths=False)
     if not np.isin(selection.observations.kind, (kinds.DISTANCE, kinds.SLOPE_DISTANCE)).any():
         raise UnsolvableError("A reduction is not applicable: there are no distances. Import or enter some.")
     goal = "grid" if settings.crs or settings.reduce_to == "grid" else "ellipsoid"
     plan, aside = _screened_plan(selection, computed=goal == "grid")
+    selection = _with_modelled_geoid(selection, plan)
     lines, _, warnings = _reduced(selection, goal, plan)
     sheets, weak = tables(selection, lines)
     gaps = _gaps(selection, lines, goal)
@@ -55,16 +60,19 @@ def with_reductions(selection: Selection) -> Selection:
 def reduced_at(selection: Selection, plan: Floats | None) -> Selection:
     """Do the same with the stations at these rough positions. There are none for `reduce.to=none`."""
     o, goal = selection.observations, selection.settings.reduce_to
+    if selection.settings.model == "geodetic":
+        return _in_the_air(selection)
     if plan is None:
         unused = selection.used & ~np.isnan(
             np.fmax(o.pressure + o.temperature, o.target_pressure + o.target_temperature)
         )
         note = "Pressure and temperature are not applied to the distances, as reduce.to=none."
         return selection.warned(note) if unused.any() else selection
-    lines, grid, warnings = _reduced(selection, goal, plan)
-    if gaps := _gaps(selection, lines, goal):
+    flat = _with_modelled_geoid(flattened(selection), plan)
+    lines, grid, warnings = _reduced(flat, goal, plan)
+    if gaps := _gaps(flat, lines, goal):
         raise UnsolvableError("\n".join(gaps))
-    sheets, weak = tables(selection, lines)
+    sheets, weak = tables(flat, lines)
     values, kind = o.value.copy(), o.kind.copy()
     done = ~np.isnan(lengths := getattr(lines, goal))
     values[lines.index[done]], kind[lines.index[done]] = lengths[done], kinds.DISTANCE
@@ -73,6 +81,32 @@ def reduced_at(selection: Selection, plan: Floats | None) -> Selection:
         values, sheets = values + corrections, [*sheets, table]
     reduced = replace(selection, observations=replace(o, value=values, kind=kind), sheets=tuple(sheets))
     return reduced.without(o.kind == kinds.ZENITH).warned(*warnings, *weak)
+
+
+def _in_the_air(selection: Selection) -> Selection:
+    """The geodetic model needs no reduction but that for the weather."""
+    o = selection.observations
+    rows = np.flatnonzero(kinds.IS_LENGTH[o.kind] & ~np.isnan(np.fmax(o.pressure, o.target_pressure)))
+    if not len(rows):
+        return selection
+    ppm, values = air.along_lines(o.take(rows), selection.settings), o.value.copy()
+    values[rows] *= 1 + np.nan_to_num(ppm) * PPM
+    ppm = ppm[~np.isnan(ppm) & selection.used[rows]]
+    notes = weather_warnings(o.take(selection.used & kinds.IS_LENGTH[o.kind]), selection.stations.name)
+    if len(ppm):
+        span = f"{ppm.min():+.1f} to {ppm.max():+.1f} ppm"
+        notes.append(Note(f"The weather is applied to {counted(len(ppm), 'distance')}: {span}."))
+    return replace(selection, observations=replace(o, value=values)).warned(*notes)
+
+
+def _with_modelled_geoid(selection: Selection, plan: Floats) -> Selection:
+    site, stations = selection.site, selection.stations
+    if not (site and site.geoid):
+        return selection
+    observed = selection.observations.take(selection.used).components(len(plan))[:, 0]
+    require_geoid(selection, observed & ~np.isnan(plan[:, 0]), plan)
+    undulations = site.known_undulations(stations.geoid, *site.grid.to_ellipsoid(plan))
+    return replace(selection, stations=replace(stations, geoid=undulations))
 
 
 def _reduced(selection: Selection, goal: str, plan: Floats) -> tuple[Lines, Grid | None, list[str]]:
@@ -90,7 +124,7 @@ def _reduced(selection: Selection, goal: str, plan: Floats) -> tuple[Lines, Grid
 
 def rough_plan(selection: Selection) -> Floats:
     """Return the rough positions that azimuths and the grid need."""
-    return _screened_plan(selection, computed=False)[0]
+    return _screened_plan(flattened(selection), computed=False)[0]
 
 
 def _screened_plan(selection: Selection, *, computed: bool) -> tuple[Floats, list[str]]:

@@ -100,6 +100,14 @@ class StationResults(Columns):
         return np.column_stack([self.north, self.east, self.height])
 
 
+def tested_sizes(w: Floats, joint_w: Floats) -> Floats:
+    """Return what is held against the limit: |w|, or a joint test on the worst of its three rows alone."""
+    sizes, rows = np.abs(w), np.flatnonzero(~np.isnan(joint_w)).reshape(-1, 3)
+    worst = rows[:, 0] + np.nan_to_num(sizes[rows], nan=-1).round(6).argmax(axis=1)
+    sizes[rows], sizes[worst] = 0, joint_w[worst]
+    return sizes
+
+
 @dataclass(frozen=True, eq=False)
 class ObservationResults(Columns):
     """Observations in their given order, then weighted control, which has the id -1.
@@ -132,6 +140,11 @@ class ObservationResults(Columns):
     left_out: Bools
     joint_w: Floats
 
+    @property
+    def tested(self) -> Floats:
+        """What is held against the limit of w."""
+        return tested_sizes(self.w, self.joint_w)
+
     def name(self, row: int | np.integer) -> str:
         """Return an observation in words, such as 'distance A-B'."""
         words = (self.kind, self.from_station, self.to_station, self.backsight, self.component)
@@ -161,12 +174,13 @@ class ObservationResults(Columns):
 
     def alike(self, row: int) -> Ints:
         """Return the other rows with the very same |w|: those that are only checked together with it."""
-        same = np.abs(np.abs(self.w) - abs(self.w[row])) < 1e-4 * abs(self.w[row])
+        sizes = self.tested
+        same = np.abs(sizes - sizes[row]) < 1e-4 * sizes[row]
         return np.flatnonzero(same & (np.arange(len(self)) != row))
 
     def worst_first(self) -> Ints:
         """Return the rows: gross errors, then by falling |w|, then those with none."""
-        return np.lexsort((-np.nan_to_num(np.abs(self.w), nan=-1).round(6), np.isnan(self.gross_error)))
+        return np.lexsort((-np.nan_to_num(self.tested, nan=-1).round(6), np.isnan(self.gross_error)))
 
 
 @dataclass(frozen=True, eq=False)

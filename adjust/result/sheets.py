@@ -11,6 +11,7 @@ from adjust.network.kinds import ANGULAR_NAMES
 # What a column holds. Values are metres and radians; the quantity says how they are shown.
 TEXT, COUNT, NUMBER = "text", "count", "number"
 LENGTH, SMALL_LENGTH, ANGLE, SMALL_ANGLE = "length", "small_length", "angle", "small_angle"
+FINE_NUMBER = "fine_number"
 ROUGH_ANGLE = "rough_angle"  # such as an ellipse's azimuth
 OWN = "own"  # each row says, under "quantity"
 MATRIX_KEY = "of:"  # opens the key of each column of a matrix; rows may name theirs, under "matrix"

@@ -24,6 +24,7 @@ class Analysis:
     """The least-squares solution with the exclusions and weights that a result ended on."""
 
     def __init__(self, network: Network, result: Result) -> None:
+        network = network.with_geoid(result.geoid)
         self.network, self.result = network, result
         selection = as_in(result, select(network, result.settings))
         if result.settings.design == "on":

@@ -13,14 +13,16 @@ from adjust.model.old_rules import OldRule
 from adjust.network import kinds
 from adjust.network.records import AXES, HEIGHT, LETTERS
 from adjust.result import (
-    ON_THE_EARTH,
     ObservationResults,
     OrientationResults,
     Result,
     StationResults,
     Summary,
+    tested_sizes,
 )
-from adjust.run.reliability import reliability
+from adjust.run import on_earth
+from adjust.run.parameters import parameter_sheets
+from adjust.run.reliability import joint_w, reliability
 from adjust.statistics.distributions import chi2_bounds, critical_tau, critical_w
 from adjust.statistics.ellipses import ellipses
 from adjust.wording import named, natural_key
@@ -32,28 +34,36 @@ def assemble(problem: Problem, solution: Solution) -> Result:
     """Test the solution, scale its cofactors and put everything under the surveyor's names."""
     model = problem.model
     summary = _summary(problem, solution)
-    of_stations, of_orientations = _covariances(summary, solution)
+    of_stations, of_others = _covariances(summary, solution)
+    of_orientations, of_parameters = np.split(of_others, [len(model.first_of_set)])
+    position = _positions(problem, solution)
     sets = model.observations.take(model.first_of_set)
     orientations = OrientationResults(
         station=model.stations.name[sets.start],
         set=sets.set,
         epoch=sets.epoch,
-        value=(solution.state[model.coordinate_slots :] + 1e-12) % math.tau - 1e-12,  # 0, not a hair under 2π
+        value=(solution.state[model.orientation_slots] + 1e-12) % math.tau - 1e-12,  # 0, not a hair under 2π
         sd=np.sqrt(np.maximum(of_orientations, 0)),
     )
     return Result(
         settings=model.selection.settings,
         summary=summary,
-        stations=_stations(problem, solution, of_stations),
+        stations=_stations(problem, solution, position, of_stations),
         observations=_observations(problem, solution, _limit_of_w(problem, solution, summary)),
         orientations=orientations,
         warnings=(
             *problem.warnings,
             *solution.warnings,
+            *on_earth.remarks(model, solution.state, solution.sd),
             *_weak_stations(problem, solution),
             *chosen_sides(problem, solution.state),
         ),
-        sheets=(*solution.sheets, *model.selection.sheets),
+        sheets=(
+            *parameter_sheets(model, solution.state, of_parameters, summary),
+            *solution.sheets,
+            *model.selection.sheets,
+        ),
+        geoid=on_earth.geoid_in_use(model, position),
     )
 
 
@@ -109,17 +119,23 @@ def _limit_of_w(problem: Problem, solution: Solution, summary: Summary) -> float
     return summary.critical_tau * ratio if summary.critical_tau and ratio else math.inf
 
 
-def _stations(problem: Problem, solution: Solution, covariances: Floats) -> StationResults:
-    model, names = problem.model, problem.model.stations.name
-    has_result = model.observed | model.stations.fixed
+def _positions(problem: Problem, solution: Solution) -> Floats:
+    model, fixed = problem.model, problem.model.stations.fixed
+    has_result = model.observed | fixed
     if problem.sided is not None:
         has_result &= model.position(problem.sided)
+    return np.where(
+        has_result, np.where(fixed, model.stations.position, model.position(solution.state)), np.nan
+    )
+
+
+def _stations(problem: Problem, solution: Solution, position: Floats, covariances: Floats) -> StationResults:
+    model, names, has_result = problem.model, problem.model.stations.name, ~np.isnan(position)
     rows = np.array(
         sorted(np.flatnonzero(has_result.any(axis=1)), key=lambda r: natural_key(str(names[r]))), np.intp
     )
-    has_result, fixed = has_result[rows], model.stations.fixed[rows]
-    position = np.where(fixed, model.stations.position[rows], model.position(solution.state)[rows])
-    position[~has_result] = np.nan
+    forms = {name: column[rows] for name, column in on_earth.forms(model, position).items()}
+    has_result, fixed, position = has_result[rows], model.stations.fixed[rows], position[rows]
     covariance = covariances[rows]
     covariance[~(has_result[:, :, None] & has_result[:, None, :])] = np.nan
     sd = np.sqrt(np.maximum(covariance.diagonal(axis1=1, axis2=2), 0))
@@ -134,7 +150,7 @@ def _stations(problem: Problem, solution: Solution, covariances: Floats) -> Stat
         major=major,
         minor=minor,
         azimuth=azimuth,
-        **dict.fromkeys(ON_THE_EARTH, np.broadcast_to(np.nan, len(rows))),
+        **forms,
         fixed=_letters(fixed),
         datum=_letters(
             model.position(problem.carriers if solution.carriers is None else solution.carriers)[rows]
@@ -158,33 +174,37 @@ def _observations(problem: Problem, solution: Solution, limit: float) -> Observa
         column[selection.used] = values
         return column
 
+    w, joint = spread(tests.w), np.broadcast_to(np.nan, len(o))
+    if len(rows := np.flatnonzero(kinds.IS_GNSS[problem.model.observations.kind])):
+        joint = joint.copy()
+        joint[np.flatnonzero(selection.used)[rows]] = joint_w(solution, rows).repeat(3)
     return ObservationResults(
         id=o.id,
         kind=kinds.NAMES[o.kind],
         from_station=names[o.start],
         to_station=names[o.end],
         backsight=names[o.back],
-        component=np.array([*AXES, ""], object)[o.axis],
+        component=o.component_names,
         value=o.value,
         sd=spread(solution.sd),
         residual=spread(solution.residuals),
         redundancy=spread(tests.redundancy),
-        w=spread(tests.w),
+        w=w,
         minimal_detectable_bias=spread(tests.minimal_detectable_bias),
         external_reliability=spread(tests.external),
         chi2=spread(solution.residuals * (solution.weights @ solution.residuals)),
         gross_error=np.full(len(o), np.nan),
-        flagged=np.abs(spread(tests.w)) > limit,
+        flagged=tested_sizes(w, joint) > limit,
         excluded=selection.excluded,
         left_out=~selection.used & ~selection.excluded,
-        joint_w=np.broadcast_to(np.nan, len(o)),
+        joint_w=joint,
     )
 
 
 def _weak_stations(problem: Problem, solution: Solution) -> list[str]:
     """Near a critical figure, such as a resection's danger circle, a solution means little."""
     model = problem.model
-    o = model.observations.take(~kinds.IS_LINEAR[model.observations.kind])
+    o = model.observations.take(~(kinds.IS_LINEAR | kinds.IS_GNSS)[model.observations.kind])
     plan = model.position(solution.state)[:, :HEIGHT]
     longest = np.zeros(len(plan))
     for ends in (o.start, o.end):

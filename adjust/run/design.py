@@ -8,12 +8,14 @@ import numpy as np
 
 from adjust.errors import UnsolvableError
 from adjust.model.equations import Model
+from adjust.model.footing import require_footing
 from adjust.model.old_rules import OldRule
 from adjust.model.selection import Selection
 from adjust.network import NONE, kinds
 from adjust.network.records import HEIGHT
 from adjust.reductions.applying import with_reductions
 from adjust.result import Result
+from adjust.run.parameters import planned_parameters
 from adjust.wording import listed, named
 
 _WEATHER = ("pressure", "temperature", "humidity", "wet_bulb")
@@ -29,6 +31,7 @@ def is_design(selection: Selection) -> bool:
 
 def as_if_measured(selection: Selection) -> Selection:
     """Return the selection as its reductions leave it, with the values that its coordinates give."""
+    require_footing(selection)
     if selection.settings.reduce_to != "none" and OldRule.DESIGN_ALWAYS_PLAIN not in selection.old_rules:
         # Which observations remain, as what kind and with what weight, does not depend on the last digits.
         selection = replace(with_reductions(_simulated(selection, needs_heights=False)), sheets=())
@@ -71,12 +74,16 @@ def predicted(solve: Callable[[Selection], Result], selection: Selection) -> Res
     summary = replace(
         result.summary, chi2=0.0, sigma0_ratio=None, global_test=None, chi2_lower=None, chi2_upper=None
     )
-    observations = replace(result.observations, residual=nothing, w=nothing, flagged=nothing > 0)
+    observations = replace(
+        result.observations, residual=nothing, w=nothing, joint_w=nothing, flagged=nothing > 0
+    )
     return replace(
         result,
         settings=replace(selection.settings, design="on"),
         summary=summary,
         observations=observations,
         warnings=(*notes, *result.warnings),
-        sheets=(),  # a method's own tables would show misclosures that nobody measured
+        sheets=planned_parameters(
+            result.sheets
+        ),  # a method's own tables would show misclosures that nobody measured
     )

@@ -14,8 +14,9 @@ from adjust.methods.problem import Problem, prepare
 from adjust.methods.single_point.scope import narrowed
 from adjust.methods.solution import GrossErrorsError, NoConvergenceError, Progress, Solution
 from adjust.model.equations import SamePlaceError
+from adjust.model.footing import require_footing
 from adjust.model.old_rules import OldRule
-from adjust.model.selection import Selection
+from adjust.model.selection import Selection, with_geoid_at
 from adjust.network import kinds
 from adjust.network.records import HEIGHT
 from adjust.reductions.applying import reduced_at, rough_plan, with_reductions
@@ -33,7 +34,17 @@ _SAME_REDUCTION = 5e-6  # metres, along a line or across it
 
 def reduced_minimum(selection: Selection, solve: Method[Found], progress: Progress) -> tuple[Problem, Found]:
     """Reduce and solve; and again, if the positions at which the lines were reduced prove rough."""
-    selection = narrowed(selection)
+    require_footing(selection)
+    problem, found = _at_settled_reductions(selection := narrowed(selection), solve, progress)
+    model = problem.model
+    plan = np.where(model.observed, model.position(found.state), np.nan)[:, :HEIGHT]
+    anew = with_geoid_at(selection, plan)
+    return _at_settled_reductions(anew, solve, progress) if anew else (problem, found)
+
+
+def _at_settled_reductions(
+    selection: Selection, solve: Method[Found], progress: Progress
+) -> tuple[Problem, Found]:
     plan = rough_plan(selection) if selection.settings.reduce_to != "none" else None
     problem, found = _minimum(reduced_at(selection, plan), solve, progress)
     if plan is None or OldRule.START_VALUES_REDUCE in selection.old_rules:

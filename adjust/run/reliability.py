@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adjust.columns import Floats
+from adjust.columns import Floats, Ints
 from adjust.methods.solution import Solution
-from adjust.statistics.distributions import detectable_shift
+from adjust.statistics.distributions import detectable_shift, equivalent_w
 
 UNCHECKED = 1e-6  # a share of redundancy below which nothing can be tested
 
@@ -33,3 +33,16 @@ def reliability(solution: Solution, significance: float) -> Reliability:
         minimal_detectable_bias=detectable_shift(significance) / root,
         external=detectable_shift(significance) * np.sqrt(np.maximum(weights.diagonal() - tested, 0)) / root,
     )
+
+
+def joint_w(solution: Solution, rows: Ints) -> Floats:
+    """Test each three of these rows together, and return the w that chance exceeds as seldom."""
+    weights = solution.weights[rows]
+    tested = (solution.weights - solution.weights @ solution.adjusted_cofactors @ solution.weights).tocsr()
+    down, across = np.broadcast_arrays(rows.reshape(-1, 3, 1), rows.reshape(-1, 1, 3))
+    scale = np.sqrt(solution.weights.diagonal()[rows]).reshape(-1, 3)
+    blocks = tested[down.ravel(), across.ravel()].reshape(down.shape) / scale[:, :, None] / scale[:, None, :]
+    shares, axes = np.linalg.eigh(blocks)
+    along = np.einsum("nij,ni->nj", axes, (weights @ solution.residuals).reshape(-1, 3) / scale)
+    checked = shares > UNCHECKED
+    return equivalent_w(np.sum(along**2 / np.where(checked, shares, np.inf), axis=1), checked.sum(axis=1))

@@ -43,7 +43,12 @@ def with_variance_components(solve: Solver, selection: Selection) -> Result:
 def variance_components(solve: Solver, selection: Selection, counting: Bools) -> Components:
     """Scale each group by vᵀPv over its redundancy (Förstner), until every group's ratio is one."""
     o, by = selection.observations, selection.settings.variance_components_by
-    labels = {"kind": kinds.NAMES[o.kind], "file": "@" + o.source, "epoch": "@" + o.epoch}[by]
+    labels = {
+        "kind": kinds.NAMES[o.kind],
+        "file": "@" + o.source,
+        "epoch": "@" + o.epoch,
+        "instrument": "@" + o.instrument,
+    }[by]
     own = selection.used & (o.id != NONE)
     names, numbers = np.unique(labels[own], return_inverse=True)
     factors = np.ones(len(names))

@@ -3,6 +3,10 @@
 import math
 from statistics import NormalDist
 
+import numpy as np
+
+from adjust.columns import Floats, Ints
+
 POWER = 0.80  # with which a minimal detectable bias is found
 
 
@@ -37,3 +41,13 @@ def critical_tau(dof: int, significance: float) -> float | None:
 def detectable_shift(significance: float) -> float:
     """Return Baarda's δ₀: the shift of w that the test finds with the usual power."""
     return critical_w(significance) + NormalDist().inv_cdf(POWER)
+
+
+def equivalent_w(chi2: Floats, rank: Ints) -> Floats:
+    """Return the |w| that is as unlikely as each chi-square of rank 1 to 3; NaN for rank 0."""
+    from scipy import special
+
+    # In logarithms, since a gross error's probability is below the smallest float.
+    tail = special.erfcx(np.sqrt(chi2 / 2)) + (rank == 3) * np.sqrt(2 * chi2 / math.pi)
+    log_chance = -chi2 / 2 + np.log(np.where(rank == 2, 1, tail))
+    return np.where(rank > 0, np.abs(special.ndtri_exp(np.minimum(log_chance, 0) - math.log(2))), np.nan)

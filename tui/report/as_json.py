@@ -73,6 +73,7 @@ def run(result: Result, info: "RunInfo | None") -> Json:
         "observations": _observations(result),
         "orientations": records(sets.columns() | {"value": _degrees(sets.value), "sd": sets.sd / ARCSECOND}),
         "conditions": [],
+        "parameters": [],
         **{sheet.key: sheet_rows(sheet) for sheet in result.sheets},
         "warnings": list(result.warnings),
     }
@@ -81,6 +82,7 @@ def run(result: Result, info: "RunInfo | None") -> Json:
 def stations(result: Result) -> list[Json]:
     """Return a run's stations."""
     columns: dict[str, Any] = result.stations.columns()
+    columns |= {key: columns[key] / DEGREE for key in ("latitude", "longitude", "convergence")}
     shapes = records(
         {key: columns.pop(key) / unit for key, unit in (("major", 1), ("minor", 1), ("azimuth", DEGREE))}
     )
@@ -104,6 +106,7 @@ def _observations(result: Result) -> Iterator[list[Json]]:
             "residual": o.residual / small,
             "redundancy": o.redundancy,
             "w": o.w,
+            "joint_w": o.joint_w,
             "tau": result.tau(),
             "probable_error": result.probable_errors() / small,
             "external_reliability": o.external_reliability,

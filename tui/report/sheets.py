@@ -7,6 +7,7 @@ from typing import Any
 from adjust.result.sheets import (
     ANGLE,
     COUNT,
+    FINE_NUMBER,
     LENGTH,
     MATRIX_KEY,
     NUMBER,
@@ -80,6 +81,7 @@ def _column(heading: Heading, sheet: Sheet, display: Display, of_matrices: dict[
     formats: dict[str, tuple[str, Callable[[float], str]]] = {
         COUNT: ("", "{:,}".format if key != "id" else str),
         NUMBER: ("", lambda value: fixed(value, decimals)),
+        FINE_NUMBER: ("", lambda value: fixed(value, 4)),
         LENGTH: ("m", metres),
         SMALL_LENGTH: ("mm", millimetres),
         ANGLE: (display.angle_unit, display.angle),

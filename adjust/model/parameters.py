@@ -1,0 +1,88 @@
+"""Extra unknowns: scale, additive constant and refraction, and the scale and rotations of the baselines.
+
+Each is an addition to what the settings say, so that zero changes nothing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from adjust.columns import Floats, Ints
+from adjust.model.sights import Evaluated
+from adjust.network import NONE, Observations, kinds
+from adjust.settings import Settings
+
+_LENGTHS = (kinds.DISTANCE, kinds.SLOPE_DISTANCE)
+ROTATIONS = tuple(f"gnss-rotation-{axis}" for axis in ("north", "east", "up"))
+# The kinds that each bears on, and its place among their extra columns.
+_BEARS_ON: dict[str, tuple[tuple[int, ...], int]] = {
+    "scale": (_LENGTHS, 0),
+    "constant": (_LENGTHS, 1),
+    "refraction": ((kinds.ZENITH,), 0),
+    "gnss-scale": ((kinds.BASELINE,), 0),
+    **{name: ((kinds.BASELINE,), place) for place, name in enumerate(ROTATIONS, 1)},
+}
+_NEEDS = {"scale": "distance", "constant": "distance", "refraction": "zenith angle"}
+
+
+class Parameter(NamedTuple):
+    """One extra unknown. `group` is the instrument, file or epoch that it belongs to, or None for all."""
+
+    name: str
+    group: str | None
+
+    def __str__(self) -> str:
+        return self.name if self.group is None else f"{self.name} of {self.group or 'the unnamed rest'}"
+
+
+class Parameters:
+    """Those that `estimate` asks for. `slots` has the ones that bear on each observation."""
+
+    def __init__(self, o: Observations, settings: Settings, first_slot: int) -> None:
+        self.each: list[Parameter] = []
+        self.warnings: list[str] = []
+        asked = [name for name in _BEARS_ON if _as_asked(name) in settings.estimate.split(",")]
+        self.slots = np.full((len(o), max((_BEARS_ON[name][1] + 1 for name in asked), default=0)), NONE)
+        labels = {"instrument": o.instrument, "file": o.source, "epoch": o.epoch}.get(settings.estimate_by)
+        for name in asked:
+            bears_on, place = _BEARS_ON[name]
+            rows, slot = np.flatnonzero(np.isin(o.kind, bears_on)), first_slot + len(self.each)
+            if not len(rows):
+                needs = _NEEDS.get(name, "baseline")
+                self.warnings.append(f"estimate={_as_asked(name)} has no effect: no {needs} takes part.")
+            elif labels is None or name not in _NEEDS:
+                self.each.append(Parameter(name, None))
+                self.slots[rows, place] = slot
+            else:
+                groups, numbers = np.unique(labels[rows], return_inverse=True)
+                self.each += [Parameter(name, group) for group in groups.tolist()]
+                self.slots[rows, place] = slot + numbers
+        if labels is not None and all(each.group in (None, "") for each in self.each):
+            reason = "estimate names no scale, constant or refraction"
+            if any(each.group == "" for each in self.each):
+                reason = f"the observations name no {settings.estimate_by}"
+            self.warnings.append(f"estimate.by={settings.estimate_by} has no effect: {reason}.")
+
+    def __len__(self) -> int:
+        return len(self.each)
+
+    def applied(self, state: Floats, rows: Ints, kind: int, found: Evaluated) -> tuple[Evaluated, Floats]:
+        """Return what these rows of one kind read with the parameters, and the partials by those."""
+        slots = np.pad(self.slots[rows], ((0, 0), (0, 4 - self.slots.shape[1])), constant_values=NONE)
+        own, partials = np.where(slots == NONE, 0, state[slots]), np.zeros(slots.shape)
+        values, factor = found.values, 1 + own[:, :1] * (kind != kinds.ZENITH)
+        if kind in _LENGTHS:
+            partials[:, 0], partials[:, 1] = values, 1
+            values = values * factor[:, 0] + own[:, 1]
+        elif kind == kinds.ZENITH and found.levers is not None:
+            partials[:, :1] = found.levers
+            values = values + own[:, 0] * found.levers[:, 0]
+        elif found.levers is not None:
+            partials[:, 0] = values + np.sum(own[:, 1:] * found.levers, axis=1)
+            partials[:, 1:] = found.levers * factor
+            values = partials[:, 0] * factor[:, 0]
+        return Evaluated(values, found.partials * factor), partials[:, : self.slots.shape[1]]
+
+
+def _as_asked(name: str) -> str:
+    return "gnss-rotation" if name in ROTATIONS else name

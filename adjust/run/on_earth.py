@@ -1,0 +1,149 @@
+"""What a run says of the earth: its stations in all three forms, and what it took for granted."""
+
+import numpy as np
+
+from adjust.columns import Bools, Floats
+from adjust.earth.area import checked_positions, within_reach
+from adjust.earth.ellipsoid import GRS80
+from adjust.earth.grid import Grid
+from adjust.errors import SettingError
+from adjust.model.equations import Model
+from adjust.model.footing import require_geoid
+from adjust.model.placing import in_other_forms
+from adjust.network import kinds
+from adjust.network.geoid import Geoid
+from adjust.network.records import HEIGHT, NORTH
+from adjust.result import ON_THE_EARTH
+from adjust.units import DEGREE, MM, PPM
+from adjust.wording import Note, named
+
+_SAME_ELLIPSOID = 0.5  # metres, of the major axis
+_EACH_PPM = "Each 6.4 m of height is 1 ppm of a distance."
+
+
+def forms(model: Model, position: Floats) -> dict[str, Floats]:
+    """Return the result's columns on the earth, for these positions of all stations."""
+    site, own = model.selection.site, model.stations.geoid
+    if not site or model.selection.settings.model != "geodetic":
+        return dict.fromkeys(ON_THE_EARTH, np.broadcast_to(np.nan, len(position)))
+    latitude, longitude = site.grid.to_ellipsoid(position[:, :HEIGHT])
+    undulations = site.known_undulations(own, latitude, longitude)
+    if not site.geoid:
+        undulations[np.isnan(own) & ~np.isnan(latitude)] = site.usual_undulation
+    height = position[:, HEIGHT] + undulations
+    values = latitude, longitude, height, *site.grid.ellipsoid.geocentric(latitude, longitude, height).T
+    return dict(zip(ON_THE_EARTH, (*values, *site.grid.distortion(latitude, longitude)), strict=True))
+
+
+def geoid_in_use(model: Model, position: Floats) -> Geoid | None:
+    """Return the part of the geoid model around the job. Raises UnsolvableError if it lacks a station."""
+    selection, stations = model.selection, model.stations
+    if not (site := selection.site) or not site.geoid:
+        return None
+    plan = np.where(np.isnan(position), stations.position, position)[:, :HEIGHT]
+    require_geoid(selection, _needing_geoid(model), plan)
+    kept = np.vstack([plan[~np.isnan(position).all(axis=1)], stations.position[selection.control, :HEIGHT]])
+    places = np.array(site.grid.to_ellipsoid(kept)) / DEGREE
+    return site.geoid.around(*places[:, ~np.isnan(places[0])])
+
+
+def _needing_geoid(model: Model) -> Bools:
+    stations = model.stations
+    is_datum = stations.fixed | stations.datum | ~np.isnan(stations.sd) | model.selection.free_axes
+    needs: Bools = (in_other_forms(stations) & is_datum & (model.observed | stations.fixed))[:, HEIGHT]
+    needs[model.placed] = True
+    return needs
+
+
+def remarks(model: Model, state: Floats, sd: Floats) -> list[str]:
+    """Return what a surveyor should know of grid, geoid, heights and frames."""
+    site, settings, plan = model.selection.site, model.selection.settings, model.position(state)[:, :HEIGHT]
+    said = [*_of_geoid(model), *_of_ignored_scale(model, state, sd)]
+    if site and len(model.placed):
+        if settings.model == "geodetic":
+            said += checked_positions(site.grid, model.stations.name[model.placed], plan[model.placed])
+            said += _of_heights(model, state)
+        said += _of_frames(model, site.grid)
+    return said
+
+
+def _of_geoid(model: Model) -> list[str]:
+    stations, settings, needs = model.stations, model.selection.settings, _needing_geoid(model)
+    lacking = needs & np.isnan(stations.geoid)
+    if settings.geoid_model:
+        if lacking.any() or (settings.reduce_to != "none" and np.isnan(stations.geoid).any()):
+            return []
+        reason = "every station has its own geoid" if needs.any() else "nothing in this run needs the geoid"
+        return [f"geoid.model has no effect: {reason}."]
+    if not lacking.any() or settings.reduce_to in ("ellipsoid", "grid"):  # the reductions say it
+        return []
+    if not np.isnan(stations.geoid).all():
+        return [f"The mean geoid undulation is used for {named(stations.name[lacking])}, having none."]
+    o = model.observations
+    has_levels = np.any(o.kind == kinds.HEIGHT_DIFFERENCE) and kinds.IS_GNSS[o.kind].any()
+    text = "No geoid is given, so heights count as ellipsoidal. For heights above sea level, set geoid.model."
+    return [f"{text} Levelling and GNSS differ by the geoid's slope." if has_levels else Note(text)]
+
+
+def _of_heights(model: Model, state: Floats) -> list[str]:
+    o, stations, settings = model.observations, model.stations, model.selection.settings
+    placed, said = np.isin(np.arange(len(stations)), model.placed), []
+    on_lengths = o.take(kinds.IS_LENGTH[o.kind]).components(len(stations))[:, NORTH]
+    is_deflected = ~np.isnan(np.fmax(stations.xi, stations.eta)) & (settings.reduce_deflection == "on")
+    is_idle = placed & ~model.observed[:, HEIGHT] & ~stations.fixed[:, HEIGHT]
+    is_given = ~np.isnan(stations.position[:, HEIGHT])
+    if (lacking := is_idle & ~is_given & (on_lengths | is_deflected.any())).any():
+        height = model.heights_in_use(state)[lacking[model.placed]][0]
+        said.append(
+            f"There is no height for {named(stations.name[lacking], 4)}, so {height:,.0f} m is taken. Give "
+            f"rough ones. {_EACH_PPM}"
+        )
+    if (taken := is_idle & is_given & on_lengths).any():
+        whose = named(stations.name[taken], 4)
+        said.append(Note(f"Nothing observes the height of {whose}: the given one counts. {_EACH_PPM}"))
+    poles = np.unique(o.start[kinds.IS_ANGULAR[o.kind] & (o.kind != kinds.AZIMUTH)])
+    if is_deflected.any() and len(plain := poles[~is_deflected[poles]]):
+        said.append(f"No deflection is given at {named(stations.name[plain], 4)}, so it counts as zero.")
+    if settings.curvature == "off" and np.any(o.kind == kinds.ZENITH):
+        said.append("curvature=off has no effect: model=geodetic always holds the earth's curvature.")
+    return said
+
+
+def _of_frames(model: Model, grid: Grid) -> list[str]:
+    """A datum on another ellipsoid than that of GNSS is shifted, turned and scaled against it."""
+    o, stations = model.observations, model.stations
+    if abs(grid.ellipsoid.major - GRS80.major) < _SAME_ELLIPSOID:
+        return []
+    opening, said = f"{grid.name} is on the datum {grid.geodetic.name}, and no datum is transformed.", []
+    if np.any(o.kind == kinds.POSITION) or np.any(~np.isnan(stations.geocentric[model.placed])):
+        said.append(
+            f"{opening} Geocentric coordinates count as being on it; those from GNSS would be off by up to "
+            "hundreds of metres. Use a grid of their own frame, or control on this one."
+        )
+    if np.any(o.kind == kinds.BASELINE) and "gnss" not in model.selection.settings.estimate:
+        said.append(f"{opening} To fit baselines to its control, set estimate=gnss-scale,gnss-rotation.")
+    return said
+
+
+def _of_ignored_scale(model: Model, state: Floats, sd: Floats) -> list[str]:
+    o, settings = model.observations, model.selection.settings
+    is_plain = settings.model == "plane" and settings.reduce_to != "grid" and "scale" not in settings.estimate
+    if not (is_plain and settings.crs and len(rows := np.flatnonzero(kinds.IS_LENGTH[o.kind]))):
+        return []
+    row = rows[np.argmax(o.value[rows] / sd[rows])]
+    try:
+        grid = model.selection.site.grid if model.selection.site else Grid(settings.crs)
+    except SettingError as error:  # a plane run does without it
+        return [str(error)]
+    place = np.where(model.observed, model.position(state), model.stations.position)[[o.start[row]]]
+    if not within_reach(grid, place[:, :HEIGHT])[0]:
+        return []
+    height = 0.0 if settings.reduce_to == "ellipsoid" else np.nan_to_num(place[0, HEIGHT])
+    excess = grid.distortion(*grid.to_ellipsoid(place[:, :HEIGHT]))[0][0] / (1 + height / GRS80.major) - 1
+    if not abs(excess) * o.value[row] > sd[row]:
+        return []
+    return [
+        f"This plane run ignores the scale of {grid.name}, here {excess / PPM:+.0f} ppm: "
+        f"{abs(excess) * o.value[row] / MM:.0f} mm in the {o.name(row, model.stations.name)}. Unless the "
+        "distances are already on the grid, set model=geodetic or reduce.to=grid."
+    ]

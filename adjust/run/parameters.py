@@ -1,0 +1,57 @@
+"""The extra unknowns of a run, each with its standard deviation and its test."""
+
+import math
+
+import numpy as np
+
+from adjust.columns import Floats
+from adjust.model.equations import Model
+from adjust.model.parameters import ROTATIONS
+from adjust.result import Summary
+from adjust.result.sheets import FINE_NUMBER, NUMBER, OWN, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet, sheet
+from adjust.statistics.distributions import critical_ratio
+from adjust.units import PPM
+
+_QUANTITIES = {"constant": SMALL_LENGTH, "refraction": FINE_NUMBER, **dict.fromkeys(ROTATIONS, SMALL_ANGLE)}
+
+
+def parameter_sheets(model: Model, state: Floats, variances: Floats, summary: Summary) -> list[Sheet]:
+    """Return the table `parameters`, if there are any. Refraction is tested against its setting."""
+    each, settings = model.parameters.each, model.selection.settings
+    if not each:
+        return []
+    changes, sds = state[model.orientation_slots.stop :], np.sqrt(np.maximum(variances, 0))
+    dof = summary.dof if summary.variance == "aposteriori" else math.inf
+    limit = math.sqrt(critical_ratio(1, 1 - settings.confidence, dof))
+    tests = np.abs(changes) / np.where(sds > 0, sds, np.nan)
+    usual = 1.0 if (settings.model, settings.curvature) == ("plane", "off") else settings.reduce_refraction
+    values = changes + [usual * (parameter.name == "refraction") for parameter in each]
+    units = np.array([PPM if parameter.name.endswith("scale") else 1.0 for parameter in each])
+    is_grouped = any(parameter.group for parameter in each)
+    columns = [
+        (Heading("name", "parameter"), [parameter.name for parameter in each]),
+        (
+            Heading("group", settings.estimate_by * is_grouped),
+            [parameter.group or None for parameter in each],
+        ),
+        (Heading("quantity", ""), [_QUANTITIES.get(parameter.name, NUMBER) for parameter in each]),
+        (Heading("value", "value", OWN), values / units),
+        (Heading("sd", "sd", OWN), sds / units),
+        (Heading("test", "t", NUMBER), tests),
+        (Heading("significant", "significant"), tests > limit),
+    ]
+    note = (
+        "Measured is true times (1 + scale) plus the constant; scales are in ppm. Significant means that t "
+        f"exceeds {limit:.2f}: at {settings.confidence:.0%} it differs from 0, or refraction from {usual:g}."
+    )
+    return [sheet("parameters", "Parameters", columns, note)]
+
+
+def planned_parameters(sheets: tuple[Sheet, ...]) -> tuple[Sheet, ...]:
+    """Return that table with only the standard deviations, which a design can predict."""
+    blank = dict.fromkeys(("value", "test", "significant"))
+    return tuple(
+        table._replace(rows=[row | blank for row in table.rows], note="Scales are in ppm.")
+        for table in sheets
+        if table.key == "parameters"
+    )
