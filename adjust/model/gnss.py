@@ -1,8 +1,10 @@
 """Baselines and positions in north, east and up, with the weights that the settings give them."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from adjust.columns import Floats
@@ -26,6 +28,13 @@ def frames(o: Observations) -> Floats:
 def geocentric_values(o: Observations) -> Floats:
     """Return x, y and z of each record among these rows."""
     return out_of(frames(o), o.value.reshape(-1, 3))
+
+
+def by_record(o: Observations, values: NDArray[Any]) -> NDArray[Any]:
+    """Give the three rows of each baseline or position the largest of their values."""
+    rows, whole = np.flatnonzero(kinds.IS_GNSS[o.kind]), values.copy()
+    whole[rows] = values[rows].reshape(-1, 3).max(axis=1).repeat(3)
+    return whole
 
 
 def at_horizons(o: Observations, ellipsoid: Ellipsoid, rough: Floats) -> Observations:

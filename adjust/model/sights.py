@@ -138,10 +138,13 @@ class Geodetic:
     def _level(self, batch: Batch, start: Ints, end: Ints) -> Evaluated:
         """A horizontal distance is the chord between the two normals, at one height."""
         heights, points = self._at.height, self._at.geocentric
-        level = (heights[start] + heights[end]) / 2
-        if self._settings.reduce_horizontal == "instrument":
+        level, lean = (heights[start] + heights[end]) / 2, np.zeros(3)
+        if self._settings.reduce_horizontal == "instrument":  # whose horizontal is square to the plumb line
             level = heights[start] + self._o.instrument_height[batch.rows]
+            rise = heights[end] + self._o.target_height[batch.rows] - level
+            lean = rise[:, None] * (self._plumb[start, 2] - self._normals[start, 2])
         here, there = (points[s] + (level - heights[s])[:, None] * self._normals[s, 2] for s in (start, end))
+        there -= lean
         values, (by_end,) = batch.kind.equation(Sights(there - here, there - here, 0.0))
         radii = self._radii.mean(axis=1)
         stretch = [((radii[s] + level) / (radii[s] + heights[s]))[:, None] for s in (end, start)]

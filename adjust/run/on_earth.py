@@ -135,10 +135,11 @@ def _of_ignored_scale(model: Model, state: Floats, sd: Floats) -> list[str]:
         grid = model.selection.site.grid if model.selection.site else Grid(settings.crs)
     except SettingError as error:  # a plane run does without it
         return [str(error)]
-    place = np.where(model.observed, model.position(state), model.stations.position)[[o.start[row]]]
+    position = np.where(model.observed, model.position(state), model.stations.position)
+    place, heights = position[[o.start[row]]], position[~np.isnan(position[:, HEIGHT]), HEIGHT]
     if not within_reach(grid, place[:, :HEIGHT])[0]:
         return []
-    height = 0.0 if settings.reduce_to == "ellipsoid" else np.nan_to_num(place[0, HEIGHT])
+    height = np.median(heights) if len(heights) and settings.reduce_to != "ellipsoid" else 0.0
     excess = grid.distortion(*grid.to_ellipsoid(place[:, :HEIGHT]))[0][0] / (1 + height / GRS80.major) - 1
     if not abs(excess) * o.value[row] > sd[row]:
         return []

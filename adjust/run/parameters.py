@@ -1,6 +1,7 @@
 """The extra unknowns of a run, each with its standard deviation and its test."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -21,8 +22,7 @@ def parameter_sheets(model: Model, state: Floats, variances: Floats, summary: Su
     if not each:
         return []
     changes, sds = state[model.orientation_slots.stop :], np.sqrt(np.maximum(variances, 0))
-    dof = summary.dof if summary.variance == "aposteriori" else math.inf
-    limit = math.sqrt(critical_ratio(1, 1 - settings.confidence, dof))
+    limit = _limit(summary)
     tests = np.abs(changes) / np.where(sds > 0, sds, np.nan)
     usual = 1.0 if (settings.model, settings.curvature) == ("plane", "off") else settings.reduce_refraction
     values = changes + [usual * (parameter.name == "refraction") for parameter in each]
@@ -41,10 +41,26 @@ def parameter_sheets(model: Model, state: Floats, variances: Floats, summary: Su
         (Heading("significant", "significant"), tests > limit),
     ]
     note = (
-        "Measured is true times (1 + scale) plus the constant; scales are in ppm. Significant means that t "
-        f"exceeds {limit:.2f}: at {settings.confidence:.0%} it differs from 0, or refraction from {usual:g}."
+        "Measured is true times (1 + scale) plus the constant; scales are in ppm. A significant one differs "
+        f"from 0, or refraction from {usual:g}, at {settings.confidence:.0%} by Student's t."
     )
     return [sheet("parameters", "Parameters", columns, note)]
+
+
+def _limit(summary: Summary) -> float:
+    dof = summary.dof if summary.variance == "aposteriori" else math.inf
+    return math.sqrt(critical_ratio(1, 1 - summary.confidence, dof))
+
+
+def rescaled(sheets: tuple[Sheet, ...], summary: Summary) -> tuple[Sheet, ...]:
+    """Return a run's tables, with a priori parameters brought to this summary's variance factor."""
+    ratio = math.sqrt(summary.variance_factor)
+
+    def scaled(row: dict[str, Any]) -> dict[str, Any]:
+        test = row["test"] / ratio if ratio and row["test"] else None
+        return row | {"sd": row["sd"] * ratio, "test": test, "significant": (test or 0) > _limit(summary)}
+
+    return tuple(t._replace(rows=[*map(scaled, t.rows)]) if t.key == "parameters" else t for t in sheets)
 
 
 def planned_parameters(sheets: tuple[Sheet, ...]) -> tuple[Sheet, ...]:

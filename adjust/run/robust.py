@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -9,10 +10,12 @@ import numpy as np
 
 from adjust.columns import Bools, Floats
 from adjust.errors import UnsolvableError
+from adjust.model.gnss import by_record
 from adjust.model.old_rules import OldRule
 from adjust.model.selection import Selection
 from adjust.result import Result, Summary
 from adjust.result.sheets import NUMBER, OWN, Heading, sheet
+from adjust.run.parameters import rescaled
 from adjust.run.reweighting import Solver, variance_components
 from adjust.statistics.distributions import chi2_bounds, critical_ratio
 from adjust.wording import counted, listed
@@ -60,9 +63,11 @@ def _with_components(solve: Solver, selection: Selection) -> Result:
     for _ in range(_MOST_ALTERNATIONS):
         found = variance_components(solve, _setting_aside(selection, outlying), ~outlying)
         result = _robust(solve, replace(selection, factors=selection.factors * found.factors))
-        if np.array_equal(result.observations.flagged, outlying):
+        if np.array_equal(
+            flagged := by_record(selection.observations, result.observations.flagged), outlying
+        ):
             break
-        outlying = result.observations.flagged
+        outlying = flagged
     return found.shown_in(result)
 
 
@@ -70,10 +75,11 @@ def _robust(solve: Solver, selection: Selection) -> Result:
     plain = solve(selection)
     first = plain.observations
     unit = np.where(np.isnan(first.w), np.nan, first.sd * np.sqrt(np.abs(first.redundancy)))
+    whole = partial(by_record, selection.observations)
 
     def reweighted(fit: _Fit, rule: str, scale: float) -> _Fit:
         for _ in range(_MOST_ROUNDS):
-            size = np.nan_to_num(np.abs(fit.result.observations.residual) / unit) / scale
+            size = whole(np.nan_to_num(np.abs(fit.result.observations.residual) / unit)) / scale
             wanted = _huber(size) if rule == "huber" else _danish(size)
             if np.abs(np.log(wanted / fit.shares)).max() < _SETTLED:
                 return fit._replace(settled=True)
@@ -85,7 +91,7 @@ def _robust(solve: Solver, selection: Selection) -> Result:
     if OldRule.ROBUST_WITHOUT_SCALE in selection.old_rules:
         fit = reweighted(fit, "danish", 1.0) if selection.settings.robust == "danish" else fit
         return _shown(fit, np.abs(fit.result.observations.residual) / unit > plain.summary.critical_w, 1.0)
-    outlying, cleaned = _outliers(solve, selection, plain, _suspects(fit.result, unit))
+    outlying, cleaned = _outliers(solve, selection, plain, whole(_suspects(fit.result, unit)))
     summary = _tested_without(cleaned, outlying)
     scale = max(summary.sigma0_ratio or 0, 1.0)
     fit = reweighted(fit, "huber", scale)
@@ -127,7 +133,9 @@ def _outliers(solve: Solver, selection: Selection, plain: Result, aside: Bools) 
         predicted = np.where(o.redundancy > 0.999, o.sd**2 * (1 / np.maximum(o.redundancy, 0.5) - 1), 0)
         variance = np.fmax(first.sd**2 + predicted, first.sd**2 / np.fmax(first.redundancy, 1e-6))
         error = np.abs(o.residual) / np.fmax(o.redundancy, 1e-6)
-        if not (fitting := aside & ~(error > limit * np.sqrt(variance))).any():
+        if not (
+            fitting := aside & ~by_record(selection.observations, error > limit * np.sqrt(variance))
+        ).any():
             return aside, cleaned
         aside = aside & ~fitting
     return aside, plain
@@ -210,11 +218,14 @@ def _scaled(solve: Solver, selection: Selection, fit: _Fit, summary: Summary) ->
         summary=summary,
         stations=replace(s, **columns),
         orientations=replace(result.orientations, sd=result.orientations.sd * math.sqrt(factor)),
+        sheets=rescaled(result.sheets, summary),
     )
 
 
 def _shown(fit: _Fit, outlying: Bools, scale: float) -> Result:
-    result, shares, o = fit.result, fit.shares, fit.result.observations
+    result, o = fit.result, fit.result.observations
+    is_shown = np.isnan(o.joint_w) | (o.tested != 0)  # a baseline or position counts once, by its worst row
+    shares, outlying = np.where(is_shown, fit.shares, 1), outlying & is_shown
     rows = np.flatnonzero(shares < 1)[np.argsort(shares[shares < 1], kind="stable")]
     columns = [
         *o.identity(rows),

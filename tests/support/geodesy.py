@@ -40,7 +40,8 @@ def horizon(latitude, longitude):
 def _systems(code):
     crs = pyproj.CRS(code)
     geod = crs.get_geod()
-    return geod, pyproj.Transformer.from_pipeline(f"+proj=cart +a={geod.a} +b={geod.b}"), pyproj.Proj(crs)
+    cart = pyproj.Transformer.from_pipeline(f"+proj=cart +a={geod.a} +b={geod.b}")
+    return geod, cart, pyproj.Transformer.from_crs(crs.geodetic_crs, crs, always_xy=True).transform
 
 
 def covariance_of(o):
@@ -80,8 +81,10 @@ class Job:
         return np.array(self._cart.transform(math.degrees(longitude), math.degrees(latitude), above))
 
     def plan(self, name, at=None):
-        """North and east. `Proj` gives east first, and the grid's unit; some grids count the other way."""
+        """North and east. Some grids have units or a meridian of their own, or count the other way."""
         latitude, longitude, _ = np.degrees((at or self.truth)[name])
+        if self.code == 27572:
+            latitude, longitude = latitude / 0.9, longitude / 0.9 - 2.5969213
         east, north = self._projection(longitude, latitude)
         if self.code in (2053, 5513):
             north, east = (-north, -east) if self.code == 2053 else (-east, -north)

@@ -82,7 +82,7 @@ def test_another_datum_is_named_and_not_transformed():
 def test_a_plane_run_is_told_of_a_scale_factor_that_matters():
     def warnings(size, **more):
         job = Job((25832, 50.0, 9.0), size=size, deflection=0)
-        network = Network(job.stations(form="grid"), job.survey("direction", "distance"))
+        network = Network(job.stations(others="grid"), job.survey("direction", "distance"))
         return [
             text for text in adjust(network, Settings(crs=25832, **more)).warnings if "ignores the" in text
         ]

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from adjust import Network, Settings, Station, adjust
+from adjust import Network, Settings, Station, UnsolvableError, adjust
 from adjust.methods.problem import prepare
 from adjust.model.selection import select
 from tests.support.geodesy import ARCSECOND, GRIDS, Job, assert_same_places, points
@@ -194,9 +194,24 @@ def test_a_height_that_nothing_observes_counts_as_given_and_a_lacking_one_is_nam
     result = adjust(Network(stations, observations), job.settings())
     assert result.summary.chi2 < 1e-4 and result.station("C")["height"] is None
     assert result.station("C")["latitude"] == approx(job.truth["C"][0], abs=1e-12)
-    assert "height of stations C, D and E: the given one counts" in result.warnings[0]
+    assert "height of stations C, D and E: the given one counts" in result.warnings[-1]
     stations[2] = stations[2]._replace(height=None)
-    assert "no height for station C" in adjust(Network(stations, observations), job.settings()).warnings[0]
+    assert "no height for station C" in adjust(Network(stations, observations), job.settings()).warnings[1]
+
+
+def test_a_horizontal_distance_can_be_the_instruments_own():
+    job = Job(size=400, deflection=20 * ARCSECOND)
+
+    def displayed(o):
+        frame = job.plumb(o.from_station, job.truth)
+        north, east, rise = frame @ (job.point(o.to_station) - job.point(o.from_station))
+        return o._replace(value=math.hypot(north, east) * (1 - rise / 6.38e6))
+
+    observations = [*map(displayed, job.survey("distance")), *job.survey("direction", "zenith", noise=0)]
+    network = Network(job.stations(), observations)
+    assert_same_places(job, adjust(network, job.settings(reduce_horizontal="instrument")), job.truth, 1e-5)
+    with pytest.raises(AssertionError):  # as the chord at the mean height, they are millimetres off
+        assert_same_places(job, adjust(network, job.settings()), job.truth, 1e-3)
 
 
 def test_a_mark_that_is_only_levelled_needs_no_position():
@@ -256,5 +271,5 @@ def test_a_group_that_only_the_earths_curvature_would_hold_is_loose():
     chains = [job.observed("baseline", *pair) for pair in ("AB", "BC", "AC", "DE", "EF", "DF")]
     levels = [job.observed("height_difference", *pair) for pair in ("AD", "BE", "CF")]
     stations = [*job.stations("A", others="grid"), Station("unused")]
-    with pytest.raises(Exception, match="D, E and F cannot be determined"):
+    with pytest.raises(UnsolvableError, match="D, E and F cannot be determined"):
         adjust(Network(stations, chains + levels), job.settings())

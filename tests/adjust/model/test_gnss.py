@@ -111,7 +111,9 @@ def test_a_wrong_antenna_height_is_one_flag_and_one_removal(error):
     snooped = adjust(network, job.settings(snoop="on"))
     assert [row["id"] for row in snooped.sheet("removed")] == [8]
     assert snooped.observations.excluded.sum() == 3
-    assert_same_places(job, adjust(network, job.settings(robust="danish")), job.truth, 0.01)
+    robust = adjust(network, job.settings(robust="danish"))
+    assert list(robust.observations.id[robust.observations.flagged]) == [8]
+    assert robust.stations.position == approx(snooped.stations.position, abs=3e-4)
 
 
 def test_a_spur_is_unchecked_and_positions_are_the_datum_unless_it_is_free():

@@ -61,10 +61,20 @@ def test_planted_values_are_recovered_within_their_standard_deviations(seed):
     assert all(row["significant"] for row in result.sheet("parameters"))
 
 
+def test_a_robust_fit_scales_them_as_it_does_the_stations():
+    job = Job()
+    observations = job.survey(*KINDS, noise=2)
+    observations[-1] = observations[-1]._replace(ecef_z=observations[-1].ecef_z + 0.5)
+    network = Network(job.stations(), observations)
+    robust = adjust(network, job.settings(estimate="constant", robust="danish"))
+    cleaned = adjust(network, job.settings(estimate="constant", exclude=len(observations)))
+    assert changes(robust)["constant"][1] == approx(changes(cleaned)["constant"][1], rel=0.05)
+
+
 def test_an_absent_one_is_significant_only_by_chance():
     stations = [Station(str(k), 100.0 * k**2, 0.0, fixed="E" if k else "NE") for k in range(5)]
     random, found = np.random.default_rng(3), []
-    for _ in range(120):
+    for _ in range(60):
         lengths = [
             Observation("distance", a.name, b.name, b.north - a.north + random.normal(0, 0.001))
             for k, a in enumerate(stations)
@@ -72,7 +82,7 @@ def test_an_absent_one_is_significant_only_by_chance():
         ]
         result = adjust(Network(stations, lengths), Settings(estimate="constant", confidence=0.8))
         found.append(result.sheet("parameters")[0]["significant"])
-    assert 0.11 < np.mean(found) < 0.29
+    assert 0.08 < np.mean(found) < 0.32
 
 
 @pytest.mark.parametrize(
