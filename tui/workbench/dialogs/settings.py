@@ -18,7 +18,7 @@ from tui.workbench.widgets.text import toned
 
 _FIRST = ("method", "datum", "epoch", "model", "crs", "geoid.model", "sd.")  # those that most jobs need
 _HELP = {
-    "crs": "The grid's EPSG code. To search, type words of its name, or ?, and Enter.",
+    "crs": "The grid's EPSG code. To search, type words or ?, and press Enter.",
     "geoid.model": "A GeoTIFF or GTX file beside the project, or its full path.",
 }
 
