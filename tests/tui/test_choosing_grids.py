@@ -80,3 +80,21 @@ async def test_the_form_finds_a_grid_and_tries_a_geoid_file(job):
         assert "The geoid covers 45°N to 47°N" in await user.sees()
         await user.keys("<enter>")
     assert (job.settings().crs, job.settings().geoid_model) == ("EPSG:3767", "model.gtx")
+
+
+@story
+async def test_a_run_without_a_grid_offers_the_utm_zone_and_runs_again(job):
+    with job.edit() as edit:
+        edit.set_defaults({"model": "geodetic"})
+    async with workbench(job) as user:
+        await user.keys("r")
+        await user.sees()
+        await user.settle()
+        assert "›32633  WGS 84 / UTM zone 33N" in await user.sees()
+        await user.keys("<escape>")
+        assert not job.settings().crs
+        await user.keys("r")
+        await user.sees()
+        await user.settle()
+        await user.keys("<enter>")
+    assert job.run(1).result.settings.crs == job.settings(None).crs == "EPSG:32633"

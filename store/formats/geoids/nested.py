@@ -8,7 +8,7 @@ from adjust.columns import Bools, Floats, Ints
 from adjust.network.geoid import Geoid
 from store.formats.geoids.file import GridFile
 
-_CLOSE = 1e-5  # metres
+_CLOSE = 5e-7  # metres; a run must verify against the part that it stores
 _MOST_NODES = 4_000_000
 
 

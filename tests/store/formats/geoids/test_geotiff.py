@@ -105,7 +105,7 @@ def nested(path, *, smooth):
     """A finer grid over 47 to 49 N and 19 to 23 E, and an island."""
     parent = read_geoid(gtx(path.with_suffix(".gtx"), NODES))
     lattice = np.meshgrid(np.linspace(47, 49, 33), np.linspace(19, 23, 33), indexing="ij")
-    child = parent.undulations(*(angles.ravel() for angles in lattice)).reshape(33, 33).astype("f4")
+    child = parent.undulations(*(angles.ravel() for angles in lattice)).reshape(33, 33)
     inner = slice(1, -1) if smooth else slice(None)
     child[inner, inner] += bumpy(33, 33, 5)[inner, inner] / 100
     island = Image(bumpy(5, 5), 44.5, 14, (0.1, 0.2), items="")
