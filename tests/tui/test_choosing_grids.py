@@ -98,3 +98,15 @@ async def test_a_run_without_a_grid_offers_the_utm_zone_and_runs_again(job):
         await user.settle()
         await user.keys("<enter>")
     assert job.run(1).result.settings.crs == job.settings(None).crs == "EPSG:32633"
+
+
+@story
+async def test_no_zone_is_offered_for_coordinates_that_are_on_some_grid_already(job):
+    with job.edit() as edit:
+        edit.add_stations([Station("C", 5_073_000, 461_000)])
+        edit.set_defaults({"model": "geodetic"})
+    async with workbench(job) as user:
+        await user.keys("r")
+        await user.sees()
+        await user.settle()
+        assert "HTRS96 / Croatia TM" in (seen := await user.sees()) and "›32633" not in seen

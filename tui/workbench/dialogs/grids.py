@@ -43,6 +43,8 @@ class GridChooser(ModalScreen[None]):
         super().__init__()
         self._finder = Finder(session.stations.values(), session.observations.values())
         self._chosen, self._why = chosen, why
+        # North and east belong to one grid, and the zone would be a guess at it.
+        self._any_grid_will_do = all(station.north is None for station in session.stations.values())
         self._text = Entry(words, "Words of its name or area, or its code", select_on_focus=False)
         self._list, self._area = GridView(), Static(classes="area")
         self._list.can_focus = False
@@ -65,7 +67,8 @@ class GridChooser(ModalScreen[None]):
         self._search_soon()
 
     def _found(self, words: str) -> list[Match]:
-        return self._finder.find(words, _MOST + 1, self._finder.zone if self._why and not words else "")
+        is_offered = self._why and not words and self._any_grid_will_do
+        return self._finder.find(words, _MOST + 1, self._finder.zone if is_offered else "")
 
     @on(Input.Changed)
     def _search_soon(self) -> None:
