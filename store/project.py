@@ -211,7 +211,7 @@ class Project:
                 and letter not in station.fixed
                 and not getattr(station, f"sd_{axis}")
             }
-            pairs.append((station, station._replace(**values)))
+            pairs.append((station, station.on_grid(values)))
         with self.edit(f"Adopt the coordinates of run {run}") as edit:
             edit.change_stations(pairs)
         return edit.revision

@@ -40,7 +40,7 @@ class Reading(NamedTuple):
 
 
 class Measured:
-    """The observations in use, gathered by what they measure. Epochs are kept apart."""
+    """The terrestrial observations in use, gathered by what they measure. Epochs are kept apart."""
 
     def __init__(self, selection: Selection) -> None:
         self.lengths = dict(
@@ -53,8 +53,9 @@ class Measured:
         defaults = np.where(
             np.isin(o.kind, (kinds.DISTANCE, kinds.SLOPE_DISTANCE)), np.hypot(defaults, centring), defaults
         )
-        sds = (np.where(np.isnan(o.sd), defaults, o.sd) * selection.factors)[selection.used]
-        self.observations, self.centring = o.take(selection.used), centring
+        used = selection.used & ~kinds.IS_GNSS[o.kind]
+        sds = (np.where(np.isnan(o.sd), defaults, o.sd) * selection.factors)[used]
+        self.observations, self.centring = o.take(used), centring
         # By epoch, kind, component, the stations, and whatever else must be equal for a value to repeat.
         self.readings: defaultdict[tuple[str, int, int, tuple[int, ...], object], list[Reading]] = (
             defaultdict(list)
@@ -67,7 +68,7 @@ class Measured:
                 self.sets[row["epoch"], start, row["set"]].setdefault(end, Reading(value, sd, [row["id"]]))
             if kind == kinds.HEIGHT_DIFFERENCE or (kind == kinds.VECTOR and row["axis"] == HEIGHT):
                 value -= lift
-            if kind in (kinds.DIRECTION, kinds.ANGLE, kinds.ZENITH):
+            if kind in (kinds.DIRECTION, kinds.ANGLE, kinds.ZENITH, kinds.TRUE_AZIMUTH):
                 stations: tuple[int, ...] = (start, end, row["back"])
             else:
                 stations = (start, end) if start < end else (end, start)

@@ -15,7 +15,7 @@ from adjust.methods.solution import NoConvergenceError
 from adjust.model.selection import Selection
 from adjust.model.weights import Weights
 from adjust.network import kinds
-from adjust.network.records import HEIGHT
+from adjust.network.records import HEIGHT, NORTH
 from adjust.run.minimum import problem_of
 
 _MOST_IN_PLAN = 4000  # observations; a check is meant to be quick
@@ -24,8 +24,13 @@ _MOST_IN_PLAN = 4000  # observations; a check is meant to be quick
 def conditions(selection: Selection) -> tuple[list[Closure], list[str]]:
     """Return each epoch's conditions in plan and its levelled lines, and a word on what was not formed."""
     o, settings = selection.observations, replace(selection.settings, method="conditions", design="off")
+    settings = replace(settings, estimate="", estimate_by="all")
+    if settings.model == "geodetic":  # conditions are plane, so the lines are reduced
+        is_tied = settings.crs and selection.stations.fixed[:, NORTH].any()
+        settings = replace(settings, model="plane", reduce_to="grid" if is_tied else "horizontal")
     levelled = (o.kind == kinds.HEIGHT_DIFFERENCE) & (selection.stations.fixed[:, HEIGHT].sum() > 1)
     in_plan = ~np.isin(o.kind, (kinds.HEIGHT_DIFFERENCE, kinds.VECTOR)) & (o.axis != HEIGHT)
+    in_plan &= ~kinds.IS_EARTHBOUND[o.kind]
     if settings.reduce_to == "none":
         in_plan &= ~np.isin(o.kind, (kinds.SLOPE_DISTANCE, kinds.ZENITH))
     found, notes = list[Closure](), list[str]()

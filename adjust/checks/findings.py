@@ -3,9 +3,10 @@
 import numpy as np
 
 from adjust.checks import closures, figures, names
+from adjust.checks.baselines import Baselines
 from adjust.checks.closures import Closure
 from adjust.model.selection import require_observations, select, without_planned
-from adjust.network import Network
+from adjust.network import Network, kinds
 from adjust.result.sheets import NUMBER, OWN, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet, Sheets, sheet
 from adjust.settings import Settings
 from adjust.statistics.distributions import critical_w
@@ -22,6 +23,14 @@ def checks(network: Network, settings: Settings) -> Sheets:
     conditions, notes = figures.conditions(selection)
     covered = {closure.text for closure in conditions}
     triangles = [closure for closure in closures.triangles(data) if closure.text not in covered]
+    repeats, loops = list(closures.repeats(data)), list(closures.loops(data))
+    if kinds.IS_GNSS[selection.observations.kind[selection.used]].any():
+        vectors = Baselines(selection)
+        repeats, loops = repeats + vectors.repeats(), loops + vectors.loops()
+        if count := int(vectors.unplaced.sum()):
+            notes.append(
+                f"Not checked: {counted(count, 'baseline')} with antenna heights. Give a station a position."
+            )
     tables = [
         Sheet(
             "names",
@@ -29,8 +38,8 @@ def checks(network: Network, settings: Settings) -> Sheets:
             [Heading("id", "id", "count"), Heading("stations", ""), Heading("text", "doubt")],
             doubts,
         ),
-        _table("repeats", "Repeats", list(closures.repeats(data)), limit),
-        _table("closures", "Closures", [*closures.loops(data), *triangles, *conditions], limit),
+        _table("repeats", "Repeats", repeats, limit),
+        _table("closures", "Closures", [*loops, *triangles, *conditions], limit),
     ]
     warnings = [f"{counted(len(doubts), 'doubtful name')}. First: {doubts[0]['text']}"] if doubts else []
     if not any(table.rows for table in tables[1:]):

@@ -3,22 +3,21 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from adjust import earth
-from adjust.columns import Floats
+from adjust.columns import Floats, Ints
 from adjust.errors import TrigpointError
-from adjust.model.equations import Model
+from adjust.model.equations import SHORTEST_SIGHT, Model
+from adjust.model.gnss import by_record
 from adjust.model.selection import Selection
 from adjust.model.weights import Weights
-from adjust.network import kinds
-from adjust.network.kinds import Sights
+from adjust.network import NONE, kinds
 from adjust.network.records import HEIGHT
 from adjust.run.gross import robust_fit
 from adjust.run.minimum import problem_of
-from adjust.units import wrap
 from adjust.wording import counted, listed
 
 Doubt = dict[str, Any]
@@ -47,9 +46,7 @@ def misspelt(selection: Selection) -> Iterator[Doubt]:
     # Numbered names differ by one digit all the time; so only a station that hangs is tried for other slips.
     index = {name: row for row, name in enumerate(names)}
     letters = {letter for name in names for letter in name if not letter.isdigit()}
-    for row in np.flatnonzero((partners == 1) & np.isnan(selection.stations.position).all(axis=1))[
-        : _MOST_DOUBTS * 10
-    ]:
+    for row in np.flatnonzero((partners == 1) & ~selection.stations.given.any(axis=1))[: _MOST_DOUBTS * 10]:
         pairs |= {
             (index[slip], int(row))
             for slip in _slips(names[row], letters)
@@ -96,10 +93,15 @@ def swapped(selection: Selection) -> Iterator[Doubt]:
         return
     model, (state, errors) = problem.model, robust_fit(problem)
     o, sd = model.observations, Weights(model).sd(model.position(state))
-    for row in np.flatnonzero(np.isfinite(errors))[:_MOST_DOUBTS]:
-        misfits = _misfits_by_target(model, state, int(row))
-        fitting = model.stations.name[np.argsort(misfits)[: min(3, int(np.sum(misfits < _FITS * sd[row])))]]
-        if kinds.IS_LINEAR[o.kind[row]] and abs(errors[row] - 2 * o.value[row]) < _FITS * sd[row]:
+    misclosures = model.linearise(state)[0]
+    is_first = ~kinds.IS_GNSS[o.kind] | (o.axis == 0)
+    for row in np.flatnonzero(by_record(o, np.isfinite(errors)) & is_first)[:_MOST_DOUBTS]:
+        own = row + np.arange(3 if kinds.IS_GNSS[o.kind[row]] else 1)
+        misfits = _misfits_by_target(model, state, own) / sd[own].max()
+        fitting = model.stations.name[np.argsort(misfits)[: min(3, int(np.sum(misfits < _FITS)))]]
+        is_signed = (kinds.IS_LINEAR | kinds.IS_GNSS)[o.kind[row]]
+        lifts = kinds.IS_GNSS[o.kind[row]] * 2 * abs(o.target_height[row] - o.instrument_height[row])
+        if is_signed and np.all(np.abs(misclosures[own] + 2 * o.value[own]) < _FITS * sd[own] + lifts):
             remedy = "It would fit with from and to swapped, or the other sign."
         else:
             remedy = (
@@ -107,22 +109,25 @@ def swapped(selection: Selection) -> Iterator[Doubt]:
                 if len(fitting)
                 else "Check its names and digits."
             )
-        stations = list(model.stations.name[[o.start[row], o.end[row]]])
+        stations = [model.stations.name[at[row]] for at in (o.start, o.end) if at[row] != NONE]
         yield _doubt(f"The {model.describe(row)} is far off. {remedy}", stations, int(o.id[row]))
 
 
-def _misfits_by_target(model: Model, state: Floats, row: int) -> Floats:
-    o, position = model.observations.take(np.array([row])), model.position(state)
-    kind = kinds.KINDS[o.kind[0]]
-    axes = list(kind.axes or o.axis)
-    lines = position - position[o.start]
-    lines[:, HEIGHT] += o.target_height - o.instrument_height
-    with np.errstate(all="ignore"):  # the station itself is among the targets
-        sights = Sights(lines[:, axes], lines[o.back][:, axes], earth.bending(model.selection.settings))
-        misfits = (
-            kind.equation(sights)[0]
-            - o.value
-            - (state[model.slots[row, -1]] if o.kind[0] == kinds.DIRECTION else 0)
-        )
-    misfits[o.start] = np.nan
-    return np.asarray(np.nan_to_num(np.abs(wrap(misfits) if kind.angular else misfits), nan=np.inf))
+def _misfits_by_target(model: Model, state: Floats, rows: Ints) -> Floats:
+    """Return by how much one record would miss each station, had that been its target."""
+    o, position = model.observations.take(rows), model.position(state)
+    needs = kinds.touched_axes(o.kind, o.axis).any(axis=0)
+    is_candidate = ~np.isnan(position[:, needs]).any(axis=1) & (np.arange(len(position)) != o.start[0])
+    if not kinds.IS_LINEAR[o.kind[0]]:
+        is_candidate &= np.abs(position - position[o.start[0]])[:, :HEIGHT].max(axis=1) > SHORTEST_SIGHT
+    if model.selection.on_earth[model.selection.used][rows[0]]:
+        is_candidate &= np.isin(np.arange(len(position)), model.placed)
+    misfits, targets = np.full(len(position), np.inf), np.flatnonzero(is_candidate)
+    if len(targets):
+        tried, ends = o.take(np.tile(np.arange(len(o)), len(targets))), targets.repeat(len(o))
+        tried = replace(tried, start=ends) if o.end[0] == NONE else replace(tried, end=ends)
+        settings = replace(model.selection.settings, estimate="")
+        trial = Model(replace(model.selection, settings=settings, observations=tried, used=ends >= 0))
+        misclosures = trial.linearise(trial.by_slot(position, state[model.slots[rows[0], -1]]))[0]
+        misfits[targets] = np.abs(misclosures).reshape(-1, len(o)).max(axis=1)
+    return misfits

@@ -6,14 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from adjust.earth import MEAN_RADIUS
 from adjust.network import Network
-from adjust.network.records import AXES, AnyCorrelation, Observation, Station
+from adjust.network.geoid import Geoid
+from adjust.network.records import COORDINATES, COVARIANCES, GEOCENTRIC, AnyCorrelation, Observation, Station
 from adjust.result import Result
 from adjust.settings import Settings
 from adjust.settings.lists import STATION_LISTS, renamed_stations
 from adjust.wording import counted
 
 _MOST_SINGLY = 6  # observations, and stations; the lesser ones beyond that are grouped
+_ANGLES = ("latitude", "longitude")
 
 # Information is added before any is taken away, so that the steps between can be solved.
 _ADD, _CONTROL, _CHANGE, _WEIGH, _REMOVE, _RELEASE, _SETTING = range(7)
@@ -27,6 +30,7 @@ class Input:
     observations: dict[int | None, Observation]
     correlations: list[AnyCorrelation]
     settings: Settings
+    geoid: Geoid | None = None
 
     def network(self) -> Network:
         """Return the network, with the correlations of the observations that it has."""
@@ -34,7 +38,8 @@ class Input:
             c for c in self.correlations if c.first in self.observations and c.second in self.observations
         ]
         ordered = sorted(self.observations.values(), key=lambda o: o.id or 0)
-        return Network([self.stations[name] for name in sorted(self.stations)], ordered, present)
+        stations = [self.stations[name] for name in sorted(self.stations)]
+        return Network(stations, ordered, present).with_geoid(self.geoid)
 
     def named_as(self, other: "Input") -> "Input":
         """Return it with the names that renamed stations have in the other, since a name moves nothing."""
@@ -53,6 +58,7 @@ class Input:
             {number: o.renamed(names) for number, o in self.observations.items()},
             self.correlations,
             self.settings.updated(lists),
+            self.geoid,
         )
 
 
@@ -86,7 +92,8 @@ class Cause:
         settings = replace(
             state.settings.updated({key: wanted[key] for key in self.settings}), exclude=exclude
         )
-        return Input(stations, observations, state.correlations, settings)
+        geoid = (goal if "geoid.model" in self.settings else state).geoid
+        return Input(stations, observations, state.correlations, settings, geoid)
 
 
 class _Change(NamedTuple):
@@ -109,11 +116,13 @@ def causes(first: Input, second: Input, results: tuple[Result, Result]) -> list[
         if key != "exclude" and text != before[key]:
             words = f"the {text} datum" if key == "datum" else f"{key}={text}" if text else f"no {key}"
             found.append((_place_of_setting(key, text), Cause(words, settings=frozenset([key]))))
+    if (old := first.geoid) and (new := second.geoid) and old.name == new.name and old.digest != new.digest:
+        found.append((_SETTING, Cause("the changed geoid file", settings=frozenset(["geoid.model"]))))
     return [cause for _, cause in sorted(found, key=lambda entry: entry[0])]
 
 
 def _place_of_setting(key: str, text: str) -> int:
-    if key.startswith(("sd.", "reweight")):
+    if key.startswith(("sd.", "gnss.", "reweight")):
         return _WEIGH
     return _CONTROL if key == "fix" and text else _SETTING
 
@@ -151,9 +160,10 @@ def _observation_changes(first: Input, second: Input, results: tuple[Result, Res
             old = old._replace(readings=new.readings, source=new.source, line=new.line)
             if old == new:
                 continue
-            place, verb = (_WEIGH, "reweighting") if old._replace(sd=new.sd) == new else (_CHANGE, "changing")
+            is_weight = old._replace(**{key: getattr(new, key) for key in ("sd", *COVARIANCES)}) == new
+            place, verb = (_WEIGH, "reweighting") if is_weight else (_CHANGE, "changing")
             if place == _CHANGE:
-                size = 4 * abs((new.value or 0) - (old.value or 0)) / sds.get(number, np.inf)
+                size = 4 * _largest_change(old, new, ("value", *GEOCENTRIC)) / sds.get(number, np.inf)
         elif is_in:
             place, verb = _ADD, "including" if old else "adding"
         elif was_in:
@@ -166,6 +176,10 @@ def _observation_changes(first: Input, second: Input, results: tuple[Result, Res
         )
 
 
+def _largest_change(old: object, new: object, keys: tuple[str, ...]) -> float:
+    return float(max(abs((getattr(new, key) or 0) - (getattr(old, key) or 0)) for key in keys))
+
+
 def _station_changes(first: Input, second: Input) -> Iterator[_Change]:
     """A station's size is how far it moved, or infinite if its role changed, or zero if it is no control."""
     for name in sorted(first.stations.keys() | second.stations.keys()):
@@ -173,11 +187,11 @@ def _station_changes(first: Input, second: Input) -> Iterator[_Change]:
         old = old._replace(description=new.description, source=new.source, line=new.line)
         if old == new:
             continue
-        moved = max(abs((getattr(new, axis) or 0) - (getattr(old, axis) or 0)) for axis in AXES)
+        moved = max(_largest_change(old, new, COORDINATES), MEAN_RADIUS * _largest_change(old, new, _ANGLES))
         if set(new.fixed) != set(old.fixed):
             place, verb = (_CONTROL, "fixing") if set(new.fixed) > set(old.fixed) else (_RELEASE, "freeing")
             size = np.inf
-        elif old._replace(north=new.north, east=new.east, height=new.height) != new:
+        elif old._replace(**{key: getattr(new, key) for key in COORDINATES}) != new:
             place, verb, size = _CONTROL, "changing", np.inf
         else:
             is_control = new.fixed or new.sd_north or new.sd_east or new.sd_height

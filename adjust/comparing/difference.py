@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adjust.columns import Columns, Floats, Ints, Texts
+from adjust.comparing.grids import on_grid_of
 from adjust.result import Result
 
 
@@ -48,11 +49,11 @@ class Difference:
 
 def difference(first: Result, second: Result) -> Difference:
     """Match stations by name, and observations by id and kind."""
-    before, after = _paired(first.observations.id, second.observations.id)
+    before, after = _paired(first.observations.keys, second.observations.keys)
     alike = (first.observations.id[before] > 0) & (
         first.observations.kind[before] == second.observations.kind[after]
     )
-    found = of_positions(first, second.stations.name, second.stations.position)
+    found = of_positions(first, second.stations.name, on_grid_of(first, second).stations.position)
     return replace(found, observation_rows=(before[alike], after[alike]))
 
 

@@ -8,12 +8,14 @@ import numpy as np
 
 from adjust.columns import Bools, Floats, Ints, Texts
 from adjust.comparing.causes import Input
+from adjust.comparing.grids import on_grid_of
 from adjust.datum.minimum_trace import minimum_trace
 from adjust.errors import UnsolvableError
 from adjust.methods.parametric import Estimate, iterate
 from adjust.methods.problem import Problem
 from adjust.methods.solution import Progress
 from adjust.model.equations import Model
+from adjust.model.gnss import geocentric_values
 from adjust.model.selection import Selection, select
 from adjust.network import NONE, Observations, kinds
 from adjust.network.records import AXES, HEIGHT
@@ -107,6 +109,11 @@ def free_epochs(
         raise UnsolvableError(
             "A design has no measurements, so nothing can have moved. Compare it without the test."
         )
+    if on_grid_of(*results) is not results[1]:
+        raise UnsolvableError(
+            "The congruence test needs both runs on one grid. Adjust the second with "
+            f"crs={results[0].settings.crs}."
+        )
     tied = [select(given.network(), replace(given.settings, method="parametric")) for given in inputs]
     measured = [_measured_coordinates(selection) for selection in tied]
     lists = [_values(s.observations.take(rows)) for s, rows in zip(tied, measured, strict=True)]
@@ -114,7 +121,7 @@ def free_epochs(
     notes: list[str] = []
     if are_control:
         notes.append(Note("The observed coordinates are the same in both epochs, so they count as control."))
-    elif any(s.settings.datum == "free" and kinds.COORDINATE in s.observations.kind for s in tied):
+    elif any(s.settings.datum == "free" and kinds.IS_ABSOLUTE[s.observations.kind].any() for s in tied):
         notes.append(
             "datum=free leaves out the observed coordinates, so a movement of the whole cannot show."
         )
@@ -150,12 +157,14 @@ def _can_be_tested(epochs: Epochs) -> bool:
 
 def _measured_coordinates(selection: Selection) -> Bools:
     o = selection.observations
-    rows: Bools = selection.used & (o.kind == kinds.COORDINATE) & (o.id != NONE)
+    rows: Bools = selection.used & kinds.IS_ABSOLUTE[o.kind] & (o.id != NONE)
     return rows
 
 
 def _values(o: Observations) -> list[tuple[int, float]]:
-    return sorted(zip(o.axis.tolist(), o.value.tolist(), strict=True))
+    values, rows = o.value.copy(), kinds.IS_GNSS[o.kind]
+    values[rows] = geocentric_values(o.take(rows)).ravel().round(6)  # each epoch has its own horizons
+    return sorted(zip(o.axis.tolist(), values.tolist(), strict=True))
 
 
 def _control(selection: Selection, observed: Bools) -> set[tuple[str, int]]:
@@ -172,7 +181,7 @@ def _freed(given: Input, start: Result, kept: Ints) -> Selection:
     for row in start.stations.rows():
         if row["name"] in stations:
             known = {axis: row[axis] for axis in AXES if row[axis] is not None}
-            stations[row["name"]] = stations[row["name"]]._replace(**known)
+            stations[row["name"]] = stations[row["name"]].on_grid(known)
     settings = replace(given.settings, method="parametric", datum="free")
     selection = select(replace(given, stations=stations).network(), settings)
     return replace(selection, used=selection.used | np.isin(selection.observations.id, kept))
@@ -184,7 +193,8 @@ def _adjusted(selection: Selection, progress: Progress) -> Epoch:
 
 
 def _left_out(result: Result) -> int:
-    return int(np.sum(result.observations.left_out & (result.observations.kind != "coordinate")))
+    o = result.observations
+    return int(np.sum(o.left_out & (o.kind != "coordinate") & (o.kind != "position")))
 
 
 def _paired(first: Epoch, second: Epoch, control: set[tuple[str, int]], held: list[str]) -> Epochs:

@@ -10,6 +10,7 @@ import numpy as np
 from adjust.columns import Floats
 from adjust.comparing.causes import Cause, Input, causes
 from adjust.comparing.difference import Shifts, difference
+from adjust.comparing.grids import on_grid_of
 from adjust.errors import TrigpointError
 from adjust.methods.solution import Progress
 from adjust.result import Result
@@ -35,7 +36,10 @@ def explained(first: Input, second: Input, results: tuple[Result, Result], progr
     """Adjust after each change. One that leaves no solution waits, and joins the next if it must."""
     shared = difference(*results)
     names = shared.shifts.name
-    ends = [result.stations.position[rows] for result, rows in zip(results, shared.station_rows, strict=True)]
+    ends = [
+        on_grid_of(results[0], r).stations.position[rows]
+        for r, rows in zip(results, shared.station_rows, strict=True)
+    ]
     comparable = ~np.isnan(ends[1] - ends[0])
     first = replace(
         first.named_as(second),
@@ -44,7 +48,9 @@ def explained(first: Input, second: Input, results: tuple[Result, Result], progr
 
     def position(state: Input) -> Floats | None:
         try:
-            stations = run(state.network(), state.settings, lambda stage: None).stations
+            stations = on_grid_of(
+                results[0], run(state.network(), state.settings, lambda stage: None)
+            ).stations
         except TrigpointError:
             return None
         row_of = {name: row for row, name in enumerate(stations.name.tolist())}

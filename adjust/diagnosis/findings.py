@@ -20,6 +20,7 @@ def diagnosis(analysis: Analysis) -> Sheets:
     (suspects, doubts), (fixed, misfits) = _suspects(analysis), control.fixed_stations(analysis)
     o = result.observations
     unchecked = np.flatnonzero(o.unchecked())
+    whole = list(dict.fromkeys((o.id[row], o.whole_name(row)) for row in unchecked))
     tables = [
         suspects,
         fixed,
@@ -34,7 +35,7 @@ def diagnosis(analysis: Analysis) -> Sheets:
     ]
     warnings = [*doubts, *misfits]
     warnings += (
-        [f"Nothing checks {counted(len(unchecked), 'observation')}: {listed(map(o.name, unchecked), 4)}."]
+        [f"Nothing checks {counted(len(whole), 'observation')}: {listed((name for _, name in whole), 4)}."]
         if len(unchecked)
         else []
     )
@@ -45,20 +46,29 @@ def diagnosis(analysis: Analysis) -> Sheets:
 def _suspects(analysis: Analysis) -> tuple[Sheet, list[str]]:
     result = analysis.result
     o, summary, tau = result.observations, result.summary, result.tau()
-    by_baarda, by_pope = np.abs(o.w) > summary.critical_w, np.abs(tau) > (summary.critical_tau or np.inf)
+    # A baseline or position stands for its joint test, on its worst row.
+    w = np.copysign(o.tested, o.w)
+    tau = tau * w / np.where(o.w == 0, 1, o.w)
+    by_baarda, by_pope = np.abs(w) > summary.critical_w, np.abs(tau) > (summary.critical_tau or np.inf)
     ranked = o.worst_first()
     rows = ranked[(o.flagged | by_baarda | by_pope)[ranked] & np.isin(ranked, analysis.rows)]
     examined = rows[: max(1, _MOST_ENTRIES // len(o))]
     root = detectable_shift(result.settings.significance) / o.minimal_detectable_bias  # of diag(P Qvv P)
     covariances = analysis.unexplained(analysis.unit_effects(np.searchsorted(analysis.rows, examined)))
     correlations = np.abs(covariances / root[analysis.rows, None] / root[examined])
+
+    def same(row: int, other: int) -> bool:
+        return bool(row == other or o.id[row] == o.id[other] > 0)
+
     alike = [
-        listed((o.name(other) for other in analysis.rows[column > INSEPARABLE] if other != row), 3, "or")
+        listed(
+            (o.name(other) for other in analysis.rows[column > INSEPARABLE] if not same(row, other)), 3, "or"
+        )
         for row, column in zip(examined, correlations.T, strict=True)
     ]
     columns = [
         *o.identity(rows),
-        (Heading("w", "w", NUMBER), o.w[rows]),
+        (Heading("w", "w", NUMBER), w[rows]),
         (Heading("baarda", "Baarda", spare=2), by_baarda[rows]),
         (Heading("tau", "τ", NUMBER), tau[rows]),
         (Heading("pope", "Pope", spare=2), by_pope[rows]),

@@ -57,7 +57,7 @@ def _adjusted_again(analysis: Analysis, number: int) -> Preview:
     rows = np.flatnonzero((o.id == number) & ~o.excluded & (~o.left_out | is_spent))
     if number < 1 or not len(rows):
         raise DataError(f"Observation {number} takes no part in this run.")
-    name = o.name(rows[0])
+    name = o.whole_name(rows[0])
     try:
         after = run(
             analysis.network, replace(settings, exclude=settings.exclude | {number}), lambda stage: None
@@ -85,7 +85,7 @@ def _downdated(analysis: Analysis, number: int) -> Preview:
     gone = np.flatnonzero(~excluding(model.selection, number).used[analysis.rows])
     if not len(gone):
         raise DataError(f"Observation {number} takes no part in this run.")
-    name = analysis.result.observations.name(int(analysis.rows[gone[0]]))
+    name = analysis.result.observations.whole_name(int(analysis.rows[gone[0]]))
     weights, own = estimate.weights, estimate.weights @ analysis.unit_effects(gone)
     loads = analysis.design.T @ own
     reach = estimate.factor.solve(loads)

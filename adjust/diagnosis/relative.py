@@ -72,10 +72,12 @@ def _table(analysis: Analysis, starts: Ints, ends: Ints, cofactors: Floats, key:
         )
 
     major, minor, azimuth = (np.where(np.isnan(flat), np.nan, values) for values in ellipses(covariance))
+    on_earth = _on_earth(analysis, starts, ends) if analysis.result.settings.model == "geodetic" else []
     columns = [
         (Heading("from", "from"), model.stations.name[starts]),
         (Heading("to", "to"), model.stations.name[ends]),
-        (Heading("distance", "distance", LENGTH), flat),
+        *on_earth[:1],
+        (Heading("distance", "grid" if on_earth else "distance", LENGTH), flat),
         (Heading("sd_distance", "sd", SMALL_LENGTH), sd(north / divisor, east / divisor)),
         (Heading("azimuth", "azimuth", ANGLE), np.arctan2(east / divisor, north / divisor) % math.tau),
         (Heading("sd_azimuth", "sd", SMALL_ANGLE), sd(-east / divisor**2, north / divisor**2)),
@@ -87,5 +89,34 @@ def _table(analysis: Analysis, starts: Ints, ends: Ints, cofactors: Floats, key:
         (Heading("major", "a", SMALL_LENGTH, 1), major),
         (Heading("minor", "b", SMALL_LENGTH, 2), minor),
         (Heading("ellipse_azimuth", "az", ROUGH_ANGLE, 3), azimuth),
+        *on_earth[1:],
     ]
-    return sheet(key, title, columns, f"One sigma, {summary.scaling}; a, b and az are the relative ellipse.")
+    note = f"One sigma, {summary.scaling}; a, b and az are the relative ellipse."
+    note += " The ground distance is level, at the marks' mean height. azimuth is the grid's." * bool(
+        on_earth
+    )
+    return sheet(key, title, columns, note)
+
+
+def _on_earth(analysis: Analysis, starts: Ints, ends: Ints) -> list[tuple[Heading, Floats]]:
+    """Ground and slope distances need heights. Where the run has none, they are those that it was given."""
+    model, position = analysis.model, analysis.position
+    site = model.selection.site
+    assert site
+    heights = np.where(np.isnan(position), model.stations.position, position)[:, 2]
+    at = site.places(np.column_stack([position[:, :2], heights]), model.stations.geoid)
+    level = (at.height[starts] + at.height[ends]) / 2
+    here, there = (
+        site.grid.ellipsoid.geocentric(at.latitude[s], at.longitude[s], level) for s in (starts, ends)
+    )
+    degrees = [
+        np.degrees(angles[s]).tolist() for s in (starts, ends) for angles in (at.longitude, at.latitude)
+    ]
+    azimuth, _, geodesic = np.array(site.grid.geod.inv(*degrees))
+    slope = np.linalg.norm(at.geocentric[ends] - at.geocentric[starts], axis=1)
+    return [
+        (Heading("ground_distance", "ground", LENGTH), np.linalg.norm(there - here, axis=1)),
+        (Heading("slope_distance", "slope", LENGTH, 4), slope),
+        (Heading("ellipsoid_distance", "ellipsoid", LENGTH, 5), geodesic),
+        (Heading("geodetic_azimuth", "geodetic az", ANGLE, 6), np.radians(azimuth) % math.tau),
+    ]

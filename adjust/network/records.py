@@ -13,6 +13,7 @@ AT_INSTRUMENT = ("pressure", "temperature", "humidity", "wet_bulb")
 AT_TARGET = tuple(f"target_{name}" for name in AT_INSTRUMENT)
 WEATHER = (*AT_INSTRUMENT, *AT_TARGET)
 GEOCENTRIC = ("ecef_x", "ecef_y", "ecef_z")
+COORDINATES = (*AXES, "latitude", "longitude", "ellipsoid_height", *GEOCENTRIC)  # of a station, in all forms
 COVARIANCES = ("cov_xx", "cov_xy", "cov_xz", "cov_yy", "cov_yz", "cov_zz")
 GNSS_AXES = ("north", "east", "up")  # of a baseline's or position's own horizon
 GNSS_KINDS = ("baseline", "position")

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from adjust.columns import Bools, Columns, Floats, Ints, Texts
+from adjust.network.arrays import keys_of
 from adjust.network.geoid import Geoid
+from adjust.network.records import GNSS_KINDS
 from adjust.result.sheets import COUNT, Heading, Sheet, quantities
 from adjust.settings import Settings
 from adjust.statistics.distributions import chi2_bounds, detectable_shift
@@ -141,6 +143,13 @@ class ObservationResults(Columns):
     joint_w: Floats
 
     @property
+    def keys(self) -> Ints:
+        """A number for each row: its id, or another for the second and third of a baseline or position."""
+        rows, components = (self.kind == "baseline") | (self.kind == "position"), np.zeros(len(self), np.intp)
+        components[rows] = np.arange(rows.sum()) % 3
+        return keys_of(self.id, components)
+
+    @property
     def tested(self) -> Floats:
         """What is held against the limit of w."""
         return tested_sizes(self.w, self.joint_w)
@@ -149,6 +158,12 @@ class ObservationResults(Columns):
         """Return an observation in words, such as 'distance A-B'."""
         words = (self.kind, self.from_station, self.to_station, self.backsight, self.component)
         return observation_name(*(column[row] for column in words))
+
+    def whole_name(self, row: int | np.integer) -> str:
+        """Return the same, but a baseline or position without its component."""
+        if self.kind[row] not in GNSS_KINDS:
+            return self.name(row)
+        return observation_name(self.kind[row], self.from_station[row], self.to_station[row])
 
     def stations(self, row: int) -> list[str]:
         """Return the names of the stations that an observation joins."""

@@ -111,7 +111,7 @@ def with_misfits(network: Network, result: Result) -> Result:
     ):
         return result
     with suppress(TrigpointError):
-        sheet, misfits = fixed_stations(Analysis(network, result), np.nanmax(o.w**2) + _CLEARLY)
+        sheet, misfits = fixed_stations(Analysis(network, result), np.nanmax(o.tested**2) + _CLEARLY)
         if any(row["misfit"] for row in sheet.rows):
             advice = f"{misfits[0]} Look there before excluding any observation."
             return replace(result, warnings=(advice, *result.warnings))

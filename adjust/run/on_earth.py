@@ -104,6 +104,9 @@ def _of_heights(model: Model, state: Floats) -> list[str]:
     poles = np.unique(o.start[kinds.IS_ANGULAR[o.kind] & (o.kind != kinds.AZIMUTH)])
     if is_deflected.any() and len(plain := poles[~is_deflected[poles]]):
         said.append(f"No deflection is given at {named(stations.name[plain], 4)}, so it counts as zero.")
+    for key, value in settings.as_text().items():
+        if key in ("reduce.heights", "reduce.latitude") and value not in ("auto", ""):
+            said.append(f"{key}={value} has no effect: model=geodetic reduces nothing.")
     if settings.curvature == "off" and np.any(o.kind == kinds.ZENITH):
         said.append("curvature=off has no effect: model=geodetic always holds the earth's curvature.")
     return said

@@ -108,7 +108,10 @@ class Settings:
         "sd.centring_vertical", "Of an instrument or target height, mm", 0.0, 0, 1e4
     )
     gnss_weights: str = _choice(
-        "gnss.weights", "The covariances where they are given, or mm plus ppm for all", "given", "ppm"
+        "gnss.weights",
+        "The covariances where they are given, or mm plus ppm for all baselines",
+        "given",
+        "ppm",
     )
     gnss_factor_plan: float = _number(
         "gnss.factor_plan", "Multiplies given standard deviations in plan", 1.0, 1e-3, 1e4

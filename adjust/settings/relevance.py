@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Set
 
 from adjust.network.kinds import ANGULAR_NAMES, CODES
+from adjust.network.records import GNSS_KINDS
 
 _LENGTHS = {"distance", "slope_distance"}
 # By the start of a key; the first that fits counts.
@@ -11,14 +12,21 @@ _KINDS: dict[str, Set[str]] = {
     "sd.distance": {*_LENGTHS, "vector"},
     "sd.level_per_km": {"height_difference"},
     "sd.centring_vertical": {"slope_distance", "zenith", "vector"},
-    "sd.centring": CODES.keys() - {"height_difference", "coordinate"},
+    "sd.centring": CODES.keys() - {"height_difference", "coordinate", *GNSS_KINDS},
+    **dict.fromkeys(("sd.gnss", "gnss."), frozenset(GNSS_KINDS)),
+    "estimate": {*_LENGTHS, "zenith", "baseline"},
+    "reduce.deflection_sd": {"slope_distance"},
     "curvature": {"zenith"},
     "reduce.horizontal": {"distance"},
-    **dict.fromkeys(("reduce.refraction_sd", "reduce.deflection_sd"), frozenset({"slope_distance"})),
+    "reduce.refraction_sd": {"slope_distance"},
     **dict.fromkeys(
         ("reduce.refraction", "reduce.latitude", "reduce.radius"), frozenset({*_LENGTHS, "zenith"})
     ),
     "reduce.": _LENGTHS,
+}
+_ONLY_IN_THE_PLANE = {
+    "curvature",
+    *(f"reduce.{key}" for key in ("heights", "height_sd", "deflection_sd", "refraction_sd", "latitude")),
 }
 _ONLY_WITH = {
     "conditions.": ("method", "conditions"),
@@ -33,6 +41,15 @@ def applies(key: str, settings: Mapping[str, str], kinds: Collection[str]) -> bo
     if any(
         key.startswith(start) and settings[other] != value for start, (other, value) in _ONLY_WITH.items()
     ):
+        return False
+    if key == "estimate.by" and not settings["estimate"]:
+        return False
+    if settings["model"] == "geodetic":
+        if key in _ONLY_IN_THE_PLANE:
+            return False
+        if key == "reduce.deflection":
+            return not kinds or not ANGULAR_NAMES.isdisjoint(kinds)
+    elif key == "geoid.model" and settings["reduce.to"] in ("none", "horizontal") and not settings[key]:
         return False
     is_fictitious = settings["method"] == "orders" and settings["orders.model"].startswith("fictitious")
     if is_fictitious and key.startswith("sd.distance") and set(kinds) - {"height_difference", "coordinate"}:

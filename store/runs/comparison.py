@@ -10,6 +10,7 @@ from adjust import DataError, Station
 from adjust.comparing.alignment import Alignment, aligned
 from adjust.comparing.causes import Input
 from adjust.comparing.difference import Difference, Shifts, difference, of_positions
+from adjust.comparing.grids import listed_positions, said_of_grids
 from store import runs
 from store.database.file import Database
 from store.history import reading
@@ -97,15 +98,14 @@ def compare(
             ]
             if base.info.program != run.info.program:
                 changes.append(f"Program version: {base.info.program} → {run.info.program}")
-            comparisons.append(
-                Comparison(base, run, f"run {run.number}", changes, difference(base.result, run.result))
-            )
+            found, said = difference(base.result, run.result), said_of_grids(base.result, run.result)
+            comparisons.append(Comparison(base, run, f"run {run.number}", changes, found, warnings=said))
     return [_aligned(_analysed(database, pair, questions, progress), questions) for pair in comparisons]
 
 
 def with_list(run: Run, stations: Collection[Station], name: str, questions: Questions) -> Comparison:
     """Compare a list of coordinates from elsewhere with a run."""
-    positions = np.array([(s.north, s.east, s.height) for s in stations], float).reshape(-1, 3)
+    positions = listed_positions(run.result, stations, name)
     given = ~np.isnan(positions).all(axis=1)
     found = of_positions(run.result, np.array([s.name for s in stations], object)[given], positions[given])
     if not len(found.shifts):
@@ -141,6 +141,7 @@ def _input(database: Database, run: Run) -> Input:
         {o.id: o for o in contents.observations},
         contents.correlations,
         run.result.settings,
+        run.result.geoid,
     )
 
 
