@@ -94,8 +94,7 @@ def swapped(selection: Selection) -> Iterator[Doubt]:
     model, (state, errors) = problem.model, robust_fit(problem)
     o, sd = model.observations, Weights(model).sd(model.position(state))
     misclosures = model.linearise(state)[0]
-    is_first = ~kinds.IS_GNSS[o.kind] | (o.axis == 0)
-    for row in np.flatnonzero(by_record(o, np.isfinite(errors)) & is_first)[:_MOST_DOUBTS]:
+    for row in np.flatnonzero(by_record(o, np.isfinite(errors)) & o.leads)[:_MOST_DOUBTS]:
         own = row + np.arange(3 if kinds.IS_GNSS[o.kind[row]] else 1)
         misfits = _misfits_by_target(model, state, own) / sd[own].max()
         fitting = model.stations.name[np.argsort(misfits)[: min(3, int(np.sum(misfits < _FITS)))]]

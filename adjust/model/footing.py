@@ -32,7 +32,7 @@ def require_footing(selection: Selection) -> None:
         )
     if not is_geodetic and "gnss" in settings.estimate:
         raise SettingError("Estimating gnss-scale or gnss-rotation needs model=geodetic.")
-    if earthbound and not is_geodetic and settings.reduce_to != "grid":
+    if earthbound and not is_geodetic and selection.reduction != "grid":
         raise SettingError(
             f"The plane model cannot take {earthbound}. Set model=geodetic, or reduce.to=grid, or exclude "
             "them."
@@ -75,6 +75,12 @@ def _require_place(selection: Selection, rough: Floats) -> None:
         raise UnsolvableError(
             f"Nothing says where on earth to put {named(stations.name[lost], 4)}. Give one of them a "
             "position and a height, join them to a station that has, or check the names."
+        )
+    in_space = selection.observations.take(selection.used).components(len(stations))[:, HEIGHT] & needs
+    if in_space.any() and np.isnan(stations.position[:, HEIGHT]).all():
+        raise UnsolvableError(
+            "No station has a height, so nothing says how far above the ellipsoid the job lies. Give one a "
+            "height; each 6.4 m of error in it is 1 ppm of the distances."
         )
     require_geoid(selection, needs & selection.control, plan)
 

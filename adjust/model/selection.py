@@ -41,6 +41,12 @@ class Selection:
     site: Site | None = None
     rough: Floats | None = None  # geocentric, where any observation is computed on the ellipsoid
     exact: "Selection | None" = None  # of which this is the plane likeness
+    reduced_to: str = ""  # once a design has taken that step out of the settings
+
+    @property
+    def reduction(self) -> str:
+        """What the distances become, or have become."""
+        return self.reduced_to or self.settings.reduce_to
 
     @property
     def on_earth(self) -> Bools:
@@ -94,6 +100,7 @@ def select(network: Network, settings: Settings) -> Selection:
 
     if (ignored := used & observations.touching(stations.ignored)).any():
         used &= ~ignored
+        ignored &= observations.leads
         warnings.append(
             f"Left out: {counted(ignored.sum(), 'observation')} of "
             f"{named(stations.name[stations.ignored.any(axis=1)])}, marked as ignored."
@@ -198,6 +205,7 @@ def _observed_coordinates(stations: Stations, observations: Observations, site: 
     if site:
         first, points = observed_positions(observations)
         position[first.start] = site.positions(points, stations.geoid[first.start])
+        position[first.start, HEIGHT] -= first.instrument_height
     observed = observations.take(observations.kind == kinds.COORDINATE)
     position[observed.start, observed.axis] = observed.value
     position[np.isnan(position[:, :HEIGHT]).any(axis=1), :HEIGHT] = np.nan
@@ -240,6 +248,6 @@ def require_observations(selection: Selection) -> None:
 def without_planned(selection: Selection) -> Selection:
     """Leave out the observations that have no value yet."""
     planned = selection.used & np.isnan(selection.observations.value)
-    count = len(np.unique(selection.observations.id[planned]))
+    count = np.count_nonzero(planned & selection.observations.leads)
     note = f"Left out: {counted(count, 'planned observation')} with no value. design=on takes them in."
     return selection.without(planned).warned(note) if planned.any() else selection

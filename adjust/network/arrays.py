@@ -87,6 +87,12 @@ class Observations(Columns):
         return keys_of(self.id, np.where(kinds.IS_GNSS[self.kind], self.axis, 0))
 
     @property
+    def leads(self) -> Bools:
+        """Which rows are the first of their record."""
+        leads: Bools = ~kinds.IS_GNSS[self.kind] | (self.axis == 0)
+        return leads
+
+    @property
     def component_names(self) -> Texts:
         """Each row's component in a word. A baseline that has no horizon keeps its geocentric axes."""
         words = np.array([[*AXES, ""], [*GNSS_AXES, ""], ["x", "y", "z", ""]], object)

@@ -54,7 +54,7 @@ def assemble(problem: Problem, solution: Solution) -> Result:
         warnings=(
             *problem.warnings,
             *solution.warnings,
-            *on_earth.remarks(model, solution.state, solution.sd),
+            *on_earth.remarks(model, solution.state, solution.sd, problem.carriers),
             *_weak_stations(problem, solution),
             *chosen_sides(problem, solution.state),
         ),

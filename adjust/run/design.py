@@ -35,7 +35,8 @@ def as_if_measured(selection: Selection) -> Selection:
     if selection.settings.reduce_to != "none" and OldRule.DESIGN_ALWAYS_PLAIN not in selection.old_rules:
         # Which observations remain, as what kind and with what weight, does not depend on the last digits.
         selection = replace(with_reductions(_simulated(selection, needs_heights=False)), sheets=())
-    return replace(_simulated(selection), settings=replace(selection.settings, reduce_to="none"))
+    settings = replace(selection.settings, reduce_to="none")
+    return replace(_simulated(selection), settings=settings, reduced_to=selection.reduction)
 
 
 def _simulated(selection: Selection, *, needs_heights: bool = True) -> Selection:

@@ -7,8 +7,10 @@ from adjust.columns import Floats
 from adjust.errors import UnsolvableError
 from adjust.methods.problem import Problem
 from adjust.methods.solution import Progress
+from adjust.model.gnss import by_record
 from adjust.model.normals import Normals
 from adjust.model.weights import Weights
+from adjust.network import kinds
 from adjust.wording import listed
 
 GROSS = 200.0  # standard deviations
@@ -34,10 +36,12 @@ def gross_errors(problem: Problem, suspect: int | None, progress: Progress) -> F
 
 def suspects(problem: Problem, errors: Floats) -> str:
     """Name the observations that have gross errors."""
-    rows = np.flatnonzero(np.isfinite(errors))
+    o = problem.model.observations
+    rows = np.flatnonzero(by_record(o, np.isfinite(errors)) & o.leads)
+    grid = " If baselines miss the control, check crs." if np.sum(o.kind[rows] == kinds.BASELINE) > 2 else ""
     return (
         f"Grossly wrong, by a robust fit: {listed(map(problem.model.describe, rows), 4)}. Check names and "
-        "digits."
+        f"digits.{grid}"
     )
 
 

@@ -55,14 +55,17 @@ def _needing_geoid(model: Model) -> Bools:
     return needs
 
 
-def remarks(model: Model, state: Floats, sd: Floats) -> list[str]:
+def remarks(model: Model, state: Floats, sd: Floats, carriers: Bools) -> list[str]:
     """Return what a surveyor should know of grid, geoid, heights and frames."""
     site, settings, plan = model.selection.site, model.selection.settings, model.position(state)[:, :HEIGHT]
     said = [*_of_geoid(model), *_of_ignored_scale(model, state, sd)]
     if site and len(model.placed):
         if settings.model == "geodetic":
             said += checked_positions(site.grid, model.stations.name[model.placed], plan[model.placed])
-            said += _of_heights(model, state)
+            is_adrift = (
+                bool(model.position(carriers)[model.placed, HEIGHT].any()) and settings.datum != "free"
+            )
+            said += _of_heights(model, state, is_adrift=is_adrift)
         said += _of_frames(model, site.grid)
     return said
 
@@ -71,11 +74,11 @@ def _of_geoid(model: Model) -> list[str]:
     stations, settings, needs = model.stations, model.selection.settings, _needing_geoid(model)
     lacking = needs & np.isnan(stations.geoid)
     if settings.geoid_model:
-        if lacking.any() or (settings.reduce_to != "none" and np.isnan(stations.geoid).any()):
+        if lacking.any() or (model.selection.reduction != "none" and np.isnan(stations.geoid).any()):
             return []
         reason = "every station has its own geoid" if needs.any() else "nothing in this run needs the geoid"
         return [f"geoid.model has no effect: {reason}."]
-    if not lacking.any() or settings.reduce_to in ("ellipsoid", "grid"):  # the reductions say it
+    if not lacking.any() or model.selection.reduction in ("ellipsoid", "grid"):  # the reductions say it
         return []
     if not np.isnan(stations.geoid).all():
         return [f"The mean geoid undulation is used for {named(stations.name[lacking])}, having none."]
@@ -85,7 +88,7 @@ def _of_geoid(model: Model) -> list[str]:
     return [f"{text} Levelling and GNSS differ by the geoid's slope." if has_levels else Note(text)]
 
 
-def _of_heights(model: Model, state: Floats) -> list[str]:
+def _of_heights(model: Model, state: Floats, *, is_adrift: bool) -> list[str]:
     o, stations, settings = model.observations, model.stations, model.selection.settings
     placed, said = np.isin(np.arange(len(stations)), model.placed), []
     on_lengths = o.take(kinds.IS_LENGTH[o.kind]).components(len(stations))[:, NORTH]
@@ -101,6 +104,8 @@ def _of_heights(model: Model, state: Floats) -> list[str]:
     if (taken := is_idle & is_given & on_lengths).any():
         whose = named(stations.name[taken], 4)
         said.append(Note(f"Nothing observes the height of {whose}: the given one counts. {_EACH_PPM}"))
+    if is_adrift and (stations.fixed | ~np.isnan(stations.sd))[model.placed, NORTH].sum() > 1:
+        said.append(f"The heights' datum is free, so start heights set the scale of the plan. {_EACH_PPM}")
     poles = np.unique(o.start[kinds.IS_ANGULAR[o.kind] & (o.kind != kinds.AZIMUTH)])
     if is_deflected.any() and len(plain := poles[~is_deflected[poles]]):
         said.append(f"No deflection is given at {named(stations.name[plain], 4)}, so it counts as zero.")
@@ -130,7 +135,9 @@ def _of_frames(model: Model, grid: Grid) -> list[str]:
 
 def _of_ignored_scale(model: Model, state: Floats, sd: Floats) -> list[str]:
     o, settings = model.observations, model.selection.settings
-    is_plain = settings.model == "plane" and settings.reduce_to != "grid" and "scale" not in settings.estimate
+    is_plain = (
+        settings.model == "plane" and model.selection.reduction != "grid" and "scale" not in settings.estimate
+    )
     if not (is_plain and settings.crs and len(rows := np.flatnonzero(kinds.IS_LENGTH[o.kind]))):
         return []
     row = rows[np.argmax(o.value[rows] / sd[rows])]
@@ -142,7 +149,7 @@ def _of_ignored_scale(model: Model, state: Floats, sd: Floats) -> list[str]:
     place, heights = position[[o.start[row]]], position[~np.isnan(position[:, HEIGHT]), HEIGHT]
     if not within_reach(grid, place[:, :HEIGHT])[0]:
         return []
-    height = np.median(heights) if len(heights) and settings.reduce_to != "ellipsoid" else 0.0
+    height = np.median(heights) if len(heights) and model.selection.reduction != "ellipsoid" else 0.0
     excess = grid.distortion(*grid.to_ellipsoid(place[:, :HEIGHT]))[0][0] / (1 + height / GRS80.major) - 1
     if not abs(excess) * o.value[row] > sd[row]:
         return []

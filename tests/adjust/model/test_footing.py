@@ -71,6 +71,36 @@ def test_a_job_must_lie_somewhere_and_on_its_grid():
             adjust(Network([Station("A", 1000, 2000, 100, fixed)], observations), job.settings())
 
 
+def test_heights_say_how_large_the_job_is():
+    job = Job()
+    observations, rest = job.survey("baseline", noise=0), job.stations("")[2:]
+    with pytest.raises(UnsolvableError, match="No station has a height"):
+        adjust(
+            Network([*(job.station(n, fixed="NE", height=None) for n in "AB"), *rest], observations),
+            job.settings(),
+        )
+    result = adjust(
+        Network([*(job.station(n, fixed="NE") for n in "AB"), *rest], observations), job.settings()
+    )
+    assert_same_places(job, result, job.truth)
+    assert "start heights set the scale" in result.warnings[-1]
+
+
+def test_baselines_that_miss_the_control_point_to_the_grid():
+    job = Job()
+    result = adjust(Network(job.stations(form="grid"), job.survey("baseline")), job.settings(crs=25833))
+    assert any("check crs" in text and text.count("(id 1)") == 1 for text in result.warnings)
+
+
+def test_a_design_of_the_classical_variant():
+    job = Job()
+    network = Network(job.stations(others="grid"), job.survey("baseline", *TOTAL_STATION))
+    chosen = job.settings(model="plane", reduce_to="grid", variance="apriori")
+    design, real = adjust(network, replace(chosen, design="on")), adjust(network, chosen)
+    assert design.stations.major == approx(real.stations.major, rel=1e-3)
+    assert not [text for text in design.warnings if "ignores the scale" in text]
+
+
 def test_another_datum_is_named_and_not_transformed():
     job = Job((27700, 54.0, -2.5))
     network = Network(job.stations(form="geocentric"), job.survey("baseline"))
