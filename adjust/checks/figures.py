@@ -1,13 +1,12 @@
 """The misclosures of an adjustment by conditions, with nothing adjusted."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from adjust.checks.closures import Closure
-from adjust.errors import TrigpointError
+from adjust.errors import SettingError, TrigpointError
 from adjust.methods.conditions import Setting, set_up
 from adjust.methods.conditions.correlates import at_measured_values, linearised
 from adjust.methods.problem import Problem
@@ -33,16 +32,31 @@ def conditions(selection: Selection) -> tuple[list[Closure], list[str]]:
     in_plan &= ~kinds.IS_EARTHBOUND[o.kind]
     if settings.reduce_to == "none":
         in_plan &= ~np.isin(o.kind, (kinds.SLOPE_DISTANCE, kinds.ZENITH))
+    # No misclosure depends on the datum, so whatever the control leaves open is taken as free.
+    free = replace(selection, settings=settings, free_axes=np.ones(3, bool))
+    is_spatial = (selection.used & ~in_plan & np.isin(o.kind, (kinds.SLOPE_DISTANCE, kinds.VECTOR))).any()
     found, notes = list[Closure](), list[str]()
     for epoch in dict.fromkeys(o.epoch[selection.used]):
         own = selection.used & (o.epoch == epoch)
-        for wanted in (own & in_plan, own & levelled):
+        for what, wanted in (("in plan", own & in_plan), ("between benchmarks", own & levelled)):
             if (wanted & in_plan).sum() > _MOST_IN_PLAN:
-                notes = [f"With over {_MOST_IN_PLAN:,} observations in plan, only triangles are closed."]
+                notes.append(f"With over {_MOST_IN_PLAN:,} observations in plan, only triangles are closed.")
             elif wanted.any():
-                with suppress(TrigpointError):
-                    found += _closures(problem_of(replace(selection, settings=settings, used=wanted)))
-    return found, notes
+                try:
+                    found += _closures(problem_of(replace(free, used=wanted)))
+                except TrigpointError as error:
+                    notes.append(_not_formed(what, epoch, error, is_spatial=is_spatial))
+    return found, list(dict.fromkeys(notes))
+
+
+def _not_formed(what: str, epoch: str, error: TrigpointError, *, is_spatial: bool) -> str:
+    """What the rest lacks without the slope distances and vectors is no fault of the network."""
+    reason = (
+        "They take no vectors, and slope distances only with reduce.to."
+        if is_spatial and what == "in plan" and not isinstance(error, SettingError)
+        else str(error)
+    )
+    return f"The conditions {what}{f' of {epoch}' if epoch else ''} could not be checked. {reason}"
 
 
 def _closures(problem: Problem) -> Iterator[Closure]:

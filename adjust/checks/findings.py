@@ -42,7 +42,7 @@ def checks(network: Network, settings: Settings) -> Sheets:
         _table("closures", "Closures", [*loops, *triangles, *conditions], limit),
     ]
     warnings = [f"{counted(len(doubts), 'doubtful name')}. First: {doubts[0]['text']}"] if doubts else []
-    if not any(table.rows for table in tables[1:]):
+    if not notes and not any(table.rows for table in tables[1:]):
         warnings.append("Nothing is measured twice and no figure closes, so no value could be checked.")
     for table in tables[1:]:
         if over := [row for row in table.rows if row["exceeded"]]:
