@@ -47,7 +47,8 @@ def conditions(
         partial(figures.figures, triangles, poles),
         partial(figures.angle_sums, triangles, poles, with_given=False),
     )
-    warnings = _take_routes(chosen, triangles, list_entries(settings.conditions_routes))
+    is_whole = not model.selection.excluded.any()
+    warnings = _take_routes(chosen, triangles, list_entries(settings.conditions_routes), is_whole=is_whole)
     forms: dict[str, Family] = {
         "angle-sums": partial(figures.angle_sums, triangles, poles, with_given=True),
         "azimuths": partial(chains.azimuths, triangles),
@@ -104,10 +105,17 @@ def _take_first(chosen: Independent, candidates: list[Condition]) -> None:
             chosen.take([candidate])
 
 
-def _take_routes(chosen: Independent, triangles: Triangles, texts: list[str]) -> list[str]:
+def _take_routes(chosen: Independent, triangles: Triangles, texts: list[str], *, is_whole: bool) -> list[str]:
+    """Excluding or snooping a side may break a route. No result depends on one, so the run goes on."""
     warnings = []
     for text in texts:
-        offered, before = routes.along(triangles, text), chosen.lacking
+        try:
+            offered, before = routes.along(triangles, text), chosen.lacking
+        except routes.BrokenRouteError:
+            if is_whole:
+                raise
+            warnings.append(f"The route {text} is not used: the sides that are left do not carry it.")
+            continue
         chosen.take(offered)
         if (count := before - chosen.lacking) < len(offered):
             warnings.append(

@@ -11,6 +11,10 @@ from adjust.methods.conditions.cycles import shortest_path
 from adjust.methods.conditions.triangles import Triangles
 
 
+class BrokenRouteError(SettingError):
+    """A route's stations are sound, but the measured sides do not carry it."""
+
+
 def along(triangles: Triangles, route: str) -> list[Condition]:
     """Return the azimuth from a route's first side to its last if both are given, and else north and east."""
     stations = _stations(route, {name: row for row, name in enumerate(triangles.names.tolist())})
@@ -26,9 +30,8 @@ def along(triangles: Triangles, route: str) -> list[Condition]:
     path = inner[:1]
     for start, end in pairwise(inner):
         if not (stretch := shortest_path(links, start, end)):
-            raise _refusal(
-                route, f"no triangles of measured sides join {' and '.join(triangles.named((start, end)))}"
-            )
+            ends = " and ".join(triangles.named((start, end)))
+            raise _refusal(route, f"no triangles of measured sides join {ends}", BrokenRouteError)
         path += stretch[1:]
     if is_azimuth:
         turns = _turns(triangles, [stations[0], *path, stations[-1]])
@@ -42,11 +45,11 @@ def along(triangles: Triangles, route: str) -> list[Condition]:
         )
         if turns := min(filter(None, ways), key=partial(_cost, triangles), default=None):
             return chains.north_and_east(triangles, turns)
-    raise _refusal(route, "no triangles carry an azimuth from a given side along it")
+    raise _refusal(route, "no triangles carry an azimuth from a given side along it", BrokenRouteError)
 
 
-def _refusal(route: str, reason: str) -> SettingError:
-    return SettingError(f"conditions.routes cannot hold '{route}': {reason}.")
+def _refusal(route: str, reason: str, error: type[SettingError] = SettingError) -> SettingError:
+    return error(f"conditions.routes cannot hold '{route}': {reason}.")
 
 
 def _stations(route: str, rows: dict[str, int]) -> list[int]:

@@ -5,7 +5,7 @@ import math
 import pytest
 from pytest import approx
 
-from adjust import SettingError, adjust
+from adjust import Network, Observation, SettingError, Station, adjust
 from tests.support.agreement import assert_equals_parametric
 from tests.support.files import example
 from tests.support.simulation import SECOND
@@ -94,3 +94,22 @@ def test_a_route_or_pole_that_adds_nothing_is_reported():
 def test_a_route_or_pole_that_cannot_be_is_refused(setting, message):
     with pytest.raises(SettingError, match=message):
         adjust(*example("rigidity-1", method="conditions", **setting))
+
+
+def test_a_route_gives_way_to_a_side_that_is_excluded_or_snooped():
+    network, settings = example("rigidity-1", method="conditions", conditions__routes="1-2-6-7")
+    excluded = assert_equals_parametric(network, settings.updated({"exclude": "1"}))
+    assert "The route 1-2-6-7 is not used" in " ".join(excluded.warnings)
+    names, o = network.stations.name, network.observations
+    stations = [
+        Station(name, *place[:2], fixed="NE") if fixed[0] else Station(name)
+        for name, place, fixed in zip(names, network.stations.position, network.stations.fixed, strict=True)
+    ]
+    sides = [
+        Observation("distance", *side) for side in zip(names[o.start], names[o.end], o.value, strict=True)
+    ]
+    spoilt = Network(stations, [sides[0]._replace(value=sides[0].value + 0.1), *sides[1:]])
+    snooped = assert_equals_parametric(spoilt, settings.updated({"snoop": "on"}))
+    assert snooped.stations.north == approx(excluded.stations.north, abs=1e-6)
+    with pytest.raises(SettingError, match="no triangles carry an azimuth"):
+        adjust(Network(stations, sides[1:]), settings)
