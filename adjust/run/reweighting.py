@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adjust.columns import Bools, Floats
+from adjust.model.old_rules import OldRule
 from adjust.model.selection import Selection
 from adjust.network import NONE, kinds
 from adjust.result import Result
@@ -18,6 +19,7 @@ Solver = Callable[[Selection], Result]
 _MOST_ROUNDS = 50
 _SETTLED = 1e-3
 _LEAST_REDUNDANCY = 1.0  # of a group whose variance is estimated
+_ROUND_OFF = 1e-6  # in a sum of redundancy numbers, which is often exactly 1
 _FACTOR_LIMITS = 1e-3, 1e4
 
 
@@ -61,7 +63,8 @@ def variance_components(solve: Solver, selection: Selection, counting: Bools) ->
             np.bincount(numbers, np.nan_to_num(values) * counting[own])
             for values in (tested.chi2, tested.redundancy)
         )
-        estimable = redundancy >= _LEAST_REDUNDANCY
+        slack = 0 if OldRule.ROUND_OFF_DECIDES_COMPONENTS in selection.old_rules else _ROUND_OFF
+        estimable = redundancy >= _LEAST_REDUNDANCY - slack
         ratios = np.sqrt(np.where(estimable, np.maximum(squares, 0) / np.maximum(redundancy, 1e-9), 1))
         wanted = np.clip(factors * ratios, *_FACTOR_LIMITS)
         if settled := np.abs(wanted / factors - 1).max() < _SETTLED:

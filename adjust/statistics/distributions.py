@@ -10,7 +10,7 @@ from adjust.columns import Floats, Ints
 POWER = 0.80  # with which a minimal detectable bias is found
 
 
-def critical_ratio(dof: int, significance: float, dof_of_unit: float = math.inf) -> float:
+def critical_ratio(dof: float, significance: float, dof_of_unit: float = math.inf) -> float:
     """Return the limit of chi-square over its rank, or of Fisher's F if the unit is estimated."""
     from scipy import special
 
@@ -19,7 +19,7 @@ def critical_ratio(dof: int, significance: float, dof_of_unit: float = math.inf)
     return float(special.fdtri(dof, dof_of_unit, 1 - significance))
 
 
-def chi2_bounds(dof: int, confidence: float) -> tuple[float, float]:
+def chi2_bounds(dof: float, confidence: float) -> tuple[float, float]:
     """Return the limits within which chi-square lies with this probability, equal tails outside."""
     tail = (1 - confidence) / 2
     return dof * critical_ratio(dof, 1 - tail), dof * critical_ratio(dof, tail)

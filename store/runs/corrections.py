@@ -48,6 +48,11 @@ CORRECTIONS = (
         "each held order's errors are now scaled by its own fit",
     ),
     Correction(
+        OldRule.WEAK_ORDERS_STAND,
+        (0, 1, 0),
+        "a station that its own order barely determines now waits for a lower one",
+    ),
+    Correction(
         OldRule.CUSTOMARY_RATIO_FLAGS,
         (0, 1, 0),
         "Pope's test of one point's directions now takes the rigorous ratio",
@@ -71,6 +76,11 @@ CORRECTIONS = (
         OldRule.ROBUST_WITHOUT_SCALE,
         (0, 1, 0),
         "a robust fit now estimates the scale, and lowered weights no longer improve its test and precision",
+    ),
+    Correction(
+        OldRule.ROUND_OFF_DECIDES_COMPONENTS,
+        (0, 1, 0),
+        "a group with a redundancy of exactly 1 now always gets its variance component",
     ),
     Correction(
         OldRule.DESIGN_ALWAYS_PLAIN,

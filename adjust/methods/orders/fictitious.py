@@ -8,7 +8,14 @@ from adjust.errors import UnsolvableError
 from adjust.methods import parametric
 from adjust.methods.orders import given, matrices
 from adjust.methods.orders.equations import Observed, observed_at, sums_of
-from adjust.methods.orders.stages import StageFit, Staging, order_sheet, stage_sheet, unit_error_in_plan
+from adjust.methods.orders.stages import (
+    StageFit,
+    Staging,
+    doubtful_test,
+    order_sheet,
+    stage_sheet,
+    unit_error_in_plan,
+)
 from adjust.methods.orders.worked import UPDATE, Worked, through_the_stages
 from adjust.methods.problem import Problem
 from adjust.methods.solution import MOST_ITERATIONS, SETTLED, Fit, NoConvergenceError, Progress, Solution
@@ -57,6 +64,7 @@ def solve(problem: Problem, staging: Staging, progress: Progress) -> Solution:
         for s in staging.stages
     ]
     chi2, dof, divisor = float(squares.sum()), sum(fit.dof for fit in fits), float(expected.sum())
+    fit = Fit(len(residuals), len(changes), dof, chi2, divisor, chi2 / divisor if dof else None)
     is_drawn = len(equations.slots) > 0
     return Solution(
         state=state,
@@ -68,6 +76,7 @@ def solve(problem: Problem, staging: Staging, progress: Progress) -> Solution:
         orientation_cofactors=variances[model.coordinate_slots :],
         iterations=iteration,
         warnings=(
+            *doubtful_test(model, fit, lambda: _half_variance(observed, worked.estimate)),
             *staging.warnings,
             *missing,
             *given.departure(model, changes, variances[unknown], joint, is_drawn=is_drawn),
@@ -78,7 +87,7 @@ def solve(problem: Problem, staging: Staging, progress: Progress) -> Solution:
             *([given.comparison_sheet(model, changes, variances[unknown], joint)] if is_drawn else []),
             *matrices.of_steps(problem, staging, state, observed, sums, equations, worked.steps),
         ),
-        fit=Fit(len(residuals), len(changes), dof, chi2, divisor, chi2 / divisor if dof else None),
+        fit=fit,
         carriers=observed.datum.carriers,
     )
 
@@ -90,6 +99,13 @@ def _residual_cofactors(observed: Observed, estimate: Floats) -> sparse.csr_arra
     left, across = observed.weights.tocoo().coords
     entries = np.einsum("ij,ij->i", spread[left], to_residuals[across])
     return sparse.csr_array((entries, (left, across)), shape=observed.weights.shape)
+
+
+def _half_variance(observed: Observed, estimate: Floats) -> float:
+    """Return tr((P Qvv)²), which is half the variance of vᵀPv."""
+    to_residuals = observed.a @ estimate - np.eye(len(observed.sd))
+    shares = observed.weights @ to_residuals @ (observed.covariance @ to_residuals.T)
+    return float(np.sum(shares * shares.T))
 
 
 def _cofactors(model: Model, observed: Observed, estimate: Floats) -> tuple[Floats, Floats]:

@@ -7,9 +7,11 @@ import numpy as np
 from adjust.columns import Bools, Floats
 from adjust.methods.orders.equations import Fictitious, Observed, Sums, fictitious_equations
 from adjust.methods.orders.stages import Staging
+from adjust.methods.orders.strength import slots_of
 from adjust.methods.orders.worked import joint_estimate
 from adjust.model.equations import Model
 from adjust.model.old_rules import OldRule
+from adjust.network import kinds
 from adjust.network.records import AXES
 from adjust.result.sheets import SMALL_LENGTH, Heading, Sheet, sheet
 from adjust.statistics.distributions import critical_ratio, critical_w
@@ -43,24 +45,31 @@ def sound_equations(
     """Return the fictitious equations that the given coordinates allow, and a word on any that are missing.
 
     A computed start value holds the observations' own errors, and a rough one would strain them.
+    Weighted control is an observation already, and is known not to be free of error.
     """
     if OldRule.START_VALUES_DRAW in model.selection.old_rules:
         return fictitious_equations(model, staging, model.by_slot(model.observed, False)), []
     given, what = model.by_slot(~np.isnan(model.stations.position), False), _noun(model)
     without = "The orders are fitted in without fictitious equations"
-    equations = fictitious_equations(model, staging, given)
+    weighted = slots_of(model, model.observations.kind == kinds.COORDINATE) & model.is_unknown & given
+    equations = fictitious_equations(model, staging, given & ~weighted)
     none = equations.take(np.zeros(len(equations.slots), bool))
     if len(staging.stages) == 1:
         return none, ["There are no fictitious equations, since all orders had to be adjusted at once."]
     if not len(equations.slots):
-        return none, [f"{without}, since the lower ones have no given {what}."]
+        but = " but weighted ones" if (weighted & ~staging.stages[0].slots).any() else ""
+        return none, [f"{without}, since the lower ones have no given {what}{but}."]
     if (adrift := observed.datum.carriers & ~given).any():
         return none, [f"{without}: the datum rests on {named(model.names(adrift))}, with no given {what}."]
     if doubt := _doubt(model, equations, joint):
         return none, [f"{without}: the given {what} {doubt}"]
     lacking = model.by_slot(model.observed, False) & model.is_unknown & ~given
-    note = f"Left out of the fictitious equations, having no given {what}: {named(model.names(lacking))}."
-    return equations, [note] if lacking.any() else []
+    reasons = {f"having no given {what}": lacking, "being weighted control": weighted}
+    return equations, [
+        f"Left out of the fictitious equations, {reason}: {named(model.names(slots))}."
+        for reason, slots in reasons.items()
+        if slots.any()
+    ]
 
 
 def _doubt(model: Model, equations: Fictitious, joint: Joint) -> str:
@@ -83,7 +92,8 @@ def _doubt(model: Model, equations: Fictitious, joint: Joint) -> str:
 
 def departure(model: Model, changes: Floats, variances: Floats, joint: Joint, *, is_drawn: bool) -> list[str]:
     """Say that the given coordinates count as data, and how far the result is from the joint one."""
-    coordinates = _coordinates(model)
+    if not (coordinates := _coordinates(model)).any():
+        return []
     gaps = np.abs(changes - joint.changes)[coordinates]
     names = model.stations.name[model.station_of_slot[model.is_unknown][coordinates]]
     gap = f"from the joint adjustment by up to {gaps.max() / MM:.2f} mm, at {names[gaps.argmax()]}"

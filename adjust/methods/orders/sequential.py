@@ -16,7 +16,7 @@ from adjust.datum.minimum_trace import datum_cofactors, minimum_trace
 from adjust.linalg.rows import ShortRows
 from adjust.methods.orders import matrices
 from adjust.methods.orders.cofactors import StagedCofactors
-from adjust.methods.orders.stages import StageFit, Staging, order_sheet, stage_sheet
+from adjust.methods.orders.stages import StageFit, Staging, doubtful_test, order_sheet, stage_sheet
 from adjust.methods.problem import Problem
 from adjust.methods.solution import (
     MOST_ITERATIONS,
@@ -103,7 +103,9 @@ def solve(problem: Problem, staging: Staging, progress: Progress, *, update: boo
     )
     if update:
         return solution
-    solution = replace(solution, fit=_held_fit(model, found.fits))
+    fit = _held_fit(model, found.fits)
+    doubts = doubtful_test(model, fit, lambda: sum(own.half_variance for own in found.fits))
+    solution = replace(solution, fit=fit, warnings=(*doubts, *solution.warnings))
     if model.selection.settings.variance == "apriori" or (
         OldRule.LOWER_ORDERS_SCALE_ALL in model.selection.old_rules
     ):
@@ -154,7 +156,9 @@ def _through_the_orders(
             found.cofactors.products.append((-gain @ stiffness, after))
             found.fits.append(StageFit(max(chi2 - pull @ gain[junctions] @ pull, 0), dof, dof))
         else:
-            found.fits.append(StageFit(chi2, dof, dof + float(np.sum(stiffness * before[junctions]))))
+            strain = stiffness @ before[junctions]
+            carried, squared = float(strain.trace()), float(np.sum(strain * strain.T))
+            found.fits.append(StageFit(chi2, dof, dof + carried, dof + 2 * carried + squared))
         found.steps.append(np.zeros(len(solved)))
         found.steps[-1][solved] = step
     return found
@@ -174,7 +178,7 @@ def _own_factors(fits: list[StageFit]) -> list[float]:
 
 def _held_fit(model: Model, fits: list[StageFit]) -> Fit:
     """The unit error is that of the lower orders, by the corrective formula; the test takes in all orders."""
-    chi2, dof, expected = (sum(column) for column in zip(*fits, strict=True))
+    chi2, dof, expected, _ = (sum(column) for column in zip(*fits, strict=True))
     judged = fits[1:] if any(fit.dof for fit in fits[1:]) else fits
     factor = sum(fit.chi2 for fit in judged) / sum(fit.divisor for fit in judged) if dof else None
     return Fit(len(model.observations), int(model.is_unknown.sum()), dof, chi2, expected, factor)

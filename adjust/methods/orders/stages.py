@@ -1,30 +1,28 @@
 """Which observations and unknowns belong to each order, and the table that shows the stages."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from adjust.columns import Bools, Floats, Ints
 from adjust.datum.defect import unit_rows
 from adjust.datum.loose import require_rigid
 from adjust.datum.minimum_trace import minimal_hold, minimum_trace
-from adjust.linalg.rows import ShortRows
+from adjust.methods.orders.strength import barely_determined, loose_slots, slots_of
 from adjust.methods.problem import Problem
-from adjust.methods.solution import misfit
+from adjust.methods.solution import Fit, misfit
 from adjust.model.equations import Model
-from adjust.model.normals import Normals
 from adjust.model.weights import Weights
 from adjust.network.records import AXES
 from adjust.result.sheets import COUNT, LENGTH, NUMBER, SMALL_LENGTH, Heading, Sheet, sheet
+from adjust.statistics.distributions import chi2_bounds
 from adjust.units import MM
 from adjust.wording import named, natural_key
 
 MOST_SHOWN = 24  # columns of a matrix
-_LOOSE_PIVOT = 1e-10
 
 
 class Stage(NamedTuple):
@@ -51,6 +49,7 @@ class StageFit(NamedTuple):
     chi2: float
     dof: int
     divisor: float
+    half_variance: float = 0.0  # of the sum; F in least squares, and given only for held orders
 
 
 def staged(problem: Problem) -> Staging:
@@ -74,16 +73,23 @@ def staged(problem: Problem) -> Staging:
     waiting, open_slots, stages = np.ones(len(o), bool), model.is_unknown.copy(), []
     for level in np.unique(of_group[group]):
         due = taken = waiting & (of_group[group] <= level)
-        while (due ^ waiting).any() and (loose := _loose(model, geometry, taken, open_slots & ~held)).any():
+        while (due ^ waiting).any():
+            loose = loose_slots(model, geometry, taken, open_slots & ~held)
+            if not loose.any():
+                loose = barely_determined(model, problem.start, taken, waiting, open_slots & ~held)
+            if not loose.any():
+                break
             taken = taken & ~np.isin(group, group[np.append(loose, False)[model.slots].any(axis=1)])
         if (due & ~taken).any():
-            late = _slots_of(model, due) & ~_slots_of(model, taken) & open_slots & ~held
+            late = slots_of(model, due) & ~slots_of(model, taken) & open_slots & ~held
+            if late[: model.coordinate_slots].any():  # a set's orientation may wait at a fixed station
+                late[model.coordinate_slots :] = False
             warnings.append(
                 f"Order {level:.0f} cannot determine {named(model.names(late))} by itself, so that waits "
                 "for a lower order."
             )
         if taken.any():
-            stages.append(Stage(int(level), np.flatnonzero(taken), _slots_of(model, taken) & open_slots))
+            stages.append(Stage(int(level), np.flatnonzero(taken), slots_of(model, taken) & open_slots))
             waiting, open_slots = waiting & ~taken, open_slots & ~stages[-1].slots
     return Staging(stages, held, order, tuple(warnings))
 
@@ -101,24 +107,6 @@ def _station_orders(model: Model) -> tuple[Floats, list[str]]:
         raise misfit("orders", f"every station is of order {highest:.0f}, so there is nothing to fit in")
     note = f"Taken as order {last:.0f}, having none: {named(model.stations.name[unstated])}."
     return order, [note] if unstated.any() else []
-
-
-def _slots_of(model: Model, rows: Bools) -> Bools:
-    slots = np.zeros(len(model.is_unknown) + 1, bool)
-    slots[model.slots[rows]] = True
-    return slots[:-1]
-
-
-def _loose(model: Model, geometry: ShortRows, rows: Bools, unknown: Bools) -> Bools:
-    """Return the slots that can move without changing these rows."""
-    identity = sparse.eye_array(len(rows), format="csr")
-    normals = Normals(model, _slots_of(model, rows) & unknown, identity)
-    factor = normals.factorise(normals.matrix(geometry), sparse.diags_array(rows * 1.0).tocsr(), _LOOSE_PIVOT)
-    push = np.zeros(normals.size)
-    push[factor.propped] = np.random.default_rng(0).uniform(1, 2, len(factor.propped))
-    motion = np.abs(normals.spread(factor.solve(push)))
-    loose: Bools = motion > 1e-8 * motion.max()
-    return loose
 
 
 def is_readable(model: Model) -> bool:
@@ -159,7 +147,7 @@ def order_sheet(
     `factors` are those of the orders' own variances, where each has its own.
     """
     model, settings = problem.model, problem.model.selection.settings
-    chi2, dof, divisor = np.array(fits, float).T
+    chi2, dof, divisor, _ = np.array(fits, float).T
     plain, corrected = (np.sqrt(chi2 / np.where(count > 1e-9, count, np.nan)) for count in (dof, divisor))
     unit, quantity = (unit_error(model), SMALL_LENGTH) if model.is_levelling else (1.0, NUMBER)
     what = "m₀" if model.is_levelling else "ratio"
@@ -183,6 +171,27 @@ def order_sheet(
         columns,
         f"The divisor allows for the errors of the other orders.{section}{scaling}",
     )
+
+
+def doubtful_test(model: Model, fit: Fit, half_variance: Callable[[], float]) -> list[str]:
+    """Say if the global test fails only because it takes vᵀPv for a multiple of chi-square.
+
+    The wider limits are those of the multiple that has its mean and its variance (Satterthwaite).
+    """
+    settings = model.selection.settings
+
+    def limits(dof: float) -> list[float]:
+        return [bound * fit.expected / dof for bound in chi2_bounds(dof, settings.confidence)]
+
+    if not fit.dof or settings.robust != "off" or limits(fit.dof)[0] <= fit.chi2 <= limits(fit.dof)[1]:
+        return []
+    low, high = limits(dof := fit.expected**2 / half_variance())
+    note = (
+        "The global test is too strict here. The higher orders' errors move many residuals together, as if "
+        f"the redundancy were {dof:.1f}. Allowing for that, chi-square passes: its limits are {low:,.2f} "
+        f"and {high:,.2f}."
+    )
+    return [note] if low <= fit.chi2 <= high else []
 
 
 def unit_error(model: Model) -> float:
