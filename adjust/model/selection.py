@@ -248,6 +248,6 @@ def require_observations(selection: Selection) -> None:
 def without_planned(selection: Selection) -> Selection:
     """Leave out the observations that have no value yet."""
     planned = selection.used & np.isnan(selection.observations.value)
-    count = np.count_nonzero(planned & selection.observations.leads)
+    count = int(np.sum(planned & selection.observations.leads))
     note = f"Left out: {counted(count, 'planned observation')} with no value. design=on takes them in."
     return selection.without(planned).warned(note) if planned.any() else selection
