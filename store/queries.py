@@ -1,5 +1,6 @@
 """What the workbench and the commands ask of a project, beyond its public interface."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -7,14 +8,16 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import func, select
 
-from adjust import Network, Settings
+from adjust import DataError, Network, Settings
 from adjust.result.sheets import Sheets
+from adjust.wording import named
 from store import geoids, runs
 from store.contents import Contents, Source
 from store.database import tables, versioned
 from store.formats import read_files
 from store.history import changes, reading, revisions
 from store.importing.merge import ImportOptions, merged
+from store.merging.forms import on_grid
 from store.project import Project
 from store.runs import Run, RunInfo, comparison, run_events
 from store.runs.comparison import Comparison, Questions
@@ -70,10 +73,24 @@ def compare_with_file(
     """Compare the coordinates in a file with a run's."""
     options = options or ImportOptions()
     merge = merged(Contents(), read_files([path], options), options)[0]
-    found = comparison.with_list(
-        project.run(run), merge.whole.stations.values(), Path(path).name, questions or Questions()
-    )
-    return replace(found, warnings=merge.warnings)
+    base, name = project.run(run), Path(path).name
+    own, crs = base.result.stations, base.result.settings.crs
+    # With the run's own undulations, it is the ellipsoidal heights that are compared.
+    undulations = dict(zip(own.name.tolist(), (own.ellipsoid_height - own.height).tolist(), strict=True))
+    stations = [on_grid(s, crs, undulations.get(s.name, math.nan)) for s in merge.whole.stations.values()]
+    off_grid = [
+        s.name
+        for s in stations
+        if s.name in undulations and (s.latitude, s.ellipsoid_height, s.ecef_x) != (None, None, None)
+    ]
+    if off_grid and not crs:
+        raise DataError(
+            f"{name} has geographic or geocentric coordinates of {named(off_grid, 3)}, and run {base.number} "
+            "has no grid. Give north, east and height."
+        )
+    found = comparison.with_list(base, stations, name, questions or Questions())
+    left = [f"What {name} gives off the grid for {named(off_grid)} cannot be compared with this run."]
+    return replace(found, warnings=merge.warnings + left * bool(off_grid))
 
 
 def geoid_model(project: Project, settings: Settings) -> geoids.Model:

@@ -1,19 +1,24 @@
 """Changes to a project. All that is done with one Edit becomes one revision."""
 
 from collections.abc import Iterable, Sequence
+from operator import attrgetter
 
 from sqlalchemy import func, select
 
 from adjust import Correlation, CrossCovariance, DataError, Network, Observation, Station
+from adjust.network.records import COVARIANCES, GNSS_KINDS
 from adjust.wording import counted, listed, named
 from store.contents import Contents, Source
 from store.database import tables
+from store.database.versioned import at, fetch
 from store.editing.settings import SettingEdits
 from store.editing.writer import observations_in_words
 from store.errors import StaleError
 from store.history.changes import field_changes
 from store.merging.sets import fresh_set_labels, set_key
 from store.merging.stations import combined
+
+_covariances = attrgetter("kind", *COVARIANCES)
 
 
 class Edit(SettingEdits):
@@ -68,7 +73,11 @@ class Edit(SettingEdits):
             labels = fresh_set_labels(staying, own, epoch)
             moved = [o._replace(set=labels.get(set_key(o), o.set)) if o.epoch == epoch else o for o in moved]
         self._close(tables.stations, [(other.name,)])
-        self._put(tables.stations, [combined(into, other, stored=True, conflicts="keep")[0]], Station._fields)
+        defaults: dict[str, str] = dict(fetch(self._connection, at(tables.defaults)))
+        Network(
+            [both := combined(into, other, stored=True, conflicts="keep", crs=defaults.get("crs", ""))[0]]
+        )
+        self._put(tables.stations, [both], Station._fields)
         self._put_observations(moved)
         self._rename_in_settings({other.name: into.name})
         self._steps.append(f"merge station {other.name} into {into.name}")
@@ -95,6 +104,7 @@ class Edit(SettingEdits):
         pairs = [(old, new._replace(id=old.id)) for old, new in pairs if old != new._replace(id=old.id)]
         self._require_as_read([old for old, _ in pairs])
         self._put_observations([new for _, new in pairs])
+        self._require_sound_groups([new for old, new in pairs if _covariances(old) != _covariances(new)])
         self._note(
             pairs, f"change {observations_in_words([old for old, _ in pairs])}: {_what_changed(pairs)}"
         )
@@ -143,6 +153,23 @@ class Edit(SettingEdits):
         known = self._stations(names)
         self._insert(tables.stations, [Station(name) for name in names if name not in known], Station._fields)
         self._put(tables.observations, observations, Observation._fields)
+
+    def _require_sound_groups(self, changed: Sequence[Observation]) -> None:
+        """An observation that is sound alone may no longer fit those that it is correlated with."""
+        ids, pair = [o.id for o in changed], ["first", "second"]
+        plain, gnss = (
+            self._matching(t, pair, pair, ids) for t in (tables.correlations, tables.cross_covariances)
+        )
+        is_gnss = {o.id: o.kind in GNSS_KINDS for o in changed}
+        for pairs, must_be in ((plain, False), (gnss, True)):
+            for number in (number for ends in pairs for number in ends):
+                if is_gnss.get(number, must_be) != must_be:
+                    raise DataError(
+                        f"Observation {number} is correlated with others, so it cannot become that kind. "
+                        "Delete it, and add a new one."
+                    )
+        if gnss:
+            self.contents().network()
 
     def _remove_observations(self, observations: Sequence[Observation]) -> None:
         ids, pair = [o.id for o in observations], ["first", "second"]

@@ -20,11 +20,11 @@ from adjust.model.equations import Model
 from adjust.model.selection import require_observations, select, set_numbers, without_planned
 from adjust.model.weights import Weights
 from adjust.network import kinds
-from adjust.network.records import EAST, HEIGHT, NORTH
+from adjust.network.records import EAST, GNSS_KINDS, HEIGHT, NORTH
 from adjust.reductions.applying import with_reductions
 from adjust.run.analysis import as_in
 from adjust.units import GON, MM
-from adjust.wording import named
+from adjust.wording import listed, named
 from store.formats.gama.grammar import SIGHTS
 from store.formats.gama.values import CC
 from store.formats.tables.to_cells import on_circle
@@ -35,6 +35,7 @@ _GROUPS = {
     kinds.VECTOR: "vectors",
     kinds.COORDINATE: "coordinates",
 }
+_NOT_IN_GAMA = (*GNSS_KINDS, "true_azimuth")
 _ANY_MISFIT = 1e12  # mm; Gama drops an observation that misses its start values by more than tol-abs
 
 
@@ -45,6 +46,7 @@ def document(
 
     With a `result`, it has the exclusions and weights that this ended on.
     """
+    _require_plane(network, settings)
     selection = select(network, settings)
     selection = with_reductions(without_planned(as_in(result, selection) if result else selection))
     require_observations(selection)
@@ -86,6 +88,21 @@ def document(
         "</points-observations>\n</network>\n</gama-local>\n",
     ]
     return "\n".join(lines), notes
+
+
+def _require_plane(network: Network, settings: Settings) -> None:
+    o = network.observations
+    used = o.kind[~np.isin(o.id, list(settings.exclude))]
+    reasons = [f"{name.replace('_', ' ')}s" for name in _NOT_IN_GAMA if kinds.CODES[name] in used]
+    reasons += ["model=geodetic"] * (settings.model == "geodetic")
+    s = network.stations
+    if (off_grid := (s.given & np.isnan(s.position)).any(axis=1)).any():
+        reasons.append(f"the geographic or geocentric coordinates of {named(s.name[off_grid], 3)}")
+    if reasons:
+        raise DataError(
+            f"Nothing was written: gama-local adjusts in a plane, and cannot take "
+            f"{listed(reasons, last='or')}. Export the network as .csv or .xlsx."
+        )
 
 
 def _changes_weights(settings: Settings) -> bool:

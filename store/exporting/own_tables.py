@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from adjust import Observation, Settings, Station
+from adjust import CrossCovariance, Observation, Settings, Station
 from adjust.model.overrides import sd_factors
 from adjust.model.weights import default_sd
-from adjust.network.records import GNSS_KINDS, AnyCorrelation
+from adjust.network.records import COVARIANCES, GNSS_KINDS, AnyCorrelation
 from adjust.settings.lists import factor_entries, factor_list, id_range
 from adjust.wording import natural_key
 from store.contents import Contents
+from store.errors import ProjectError
 from store.formats.tables.to_cells import observation_cells, station_cells
 
 Cells = dict[str, str]
@@ -23,9 +25,9 @@ TEXTS = ("name", "description", "from", "to", "backsight", "set", "epoch", "inst
 
 def rows_of(contents: Contents, settings: Settings, angles: str) -> Rows:
     """Return the settings, stations and observations as they are to be written."""
-    observations, settings = _without_ids(contents, settings)
+    contents, settings = _without_ids(contents, settings)
     stations = [contents.stations[name] for name in sorted(contents.stations, key=natural_key)]
-    return cells_of(stations, observations, contents.correlations, settings, angles)
+    return cells_of(stations, contents.observations, contents.correlations, settings, angles)
 
 
 def cells_of(
@@ -72,19 +74,45 @@ def _table(rows: list[Cells]) -> Table:
     return [keys, *([row[key] for key in keys] for row in rows)]
 
 
-def _without_ids(contents: Contents, settings: Settings) -> tuple[list[Observation], Settings]:
-    """Ids and file names mean nothing in another project, so their factors go into each sd."""
+def _without_ids(contents: Contents, settings: Settings) -> tuple[Contents, Settings]:
+    """Ids and file names mean nothing in another project, so their factors go into each precision."""
     factors = factor_entries(settings.reweight)
     local = {group: factor for group, factor in factors.items() if id_range(group) or group.startswith("@")}
     if not local:
-        return contents.observations, settings
+        return contents, settings
     o = contents.network().observations
     scale = sd_factors(o, replace(settings, reweight=factor_list(local)))[0]
     sds = np.where(np.isnan(o.sd), default_sd(o, settings), o.sd) * scale
+    factor_of, sd_of = (dict(zip(o.id.tolist(), own.tolist(), strict=True)) for own in (scale, sds))
     weighted = [
-        old if factor == 1 else old._replace(sd=sd)
-        for old, factor, sd in zip(contents.observations, scale.tolist(), sds.tolist(), strict=True)
+        old if (factor := factor_of[old.id]) == 1 else _weighted(old, factor, sd_of[old.id], settings)
+        for old in contents.observations
     ]
-    return weighted, replace(
-        settings, reweight=factor_list({g: f for g, f in factors.items() if g not in local})
+    pairs: list[AnyCorrelation] = [
+        CrossCovariance(
+            *pair[:2], *(own * factor_of[pair.first] * factor_of[pair.second] for own in pair[2:])
+        )
+        if isinstance(pair, CrossCovariance)
+        else pair
+        for pair in contents.correlations
+    ]
+    others = factor_list({group: factor for group, factor in factors.items() if group not in local})
+    return replace(contents, observations=weighted, correlations=pairs), replace(settings, reweight=others)
+
+
+def _weighted(o: Observation, factor: float, sd: float, settings: Settings) -> Observation:
+    if o.kind not in GNSS_KINDS:
+        return o._replace(sd=sd)
+    is_by_settings = (o.sd, o.cov_xx) == (None, None) or (settings.gnss_weights, o.kind) == (
+        "ppm",
+        "baseline",
     )
+    if is_by_settings or settings.sd_gnss_centring or settings.sd_gnss_centring_vertical:
+        raise ProjectError(
+            f"Nothing was written: the settings weight the {o.name} (id {o.id}), so its row cannot hold its "
+            "factor of reweight. Export a variant without that factor."
+        )
+    if o.sd is not None:
+        return o._replace(sd=o.sd * factor)
+    scaled: dict[str, Any] = {name: getattr(o, name) * factor**2 for name in COVARIANCES}
+    return o._replace(**scaled)

@@ -8,11 +8,12 @@ from operator import attrgetter
 from adjust import Network, Observation, SettingError, Station
 from adjust.network.records import GNSS_KINDS, AnyCorrelation
 from adjust.network.validation import RecordsError
-from adjust.wording import listed, named
+from adjust.wording import counted, listed, named
 from store.answers import CHOICES
 from store.contents import Contents, Source
 from store.formats.survey import TURNING_POINT, ReadOptions, Survey
 from store.importing.defaults import adopt_settings
+from store.importing.places import swapped
 from store.importing.repeats import without_repeats
 from store.merging.sets import SetKey, fresh_set_labels, set_key
 from store.merging.stations import combined
@@ -94,6 +95,7 @@ def _merge(base: Contents, surveys: list[Survey], options: ImportOptions, next_i
         whole.defaults["model"] = "geodetic"
         merge.notes.append(GEODETIC_NOTE)
     merge.added.stations = {name: s for name, s in whole.stations.items() if base.stations.get(name) != s}
+    merge.warnings += swapped(merge.added, whole)
     merge.added.defaults = {
         key: text for key, text in whole.defaults.items() if base.defaults.get(key) != text
     }
@@ -164,6 +166,11 @@ def _numbered(
         for pair in survey.correlations
         if pair.first in ids and pair.second in ids
     ]
+    if lost := sum((pair.first in ids) != (pair.second in ids) for pair in survey.correlations):
+        merge.warnings.append(
+            f"{survey.source}: {counted(lost, 'correlation')} with observations that are not added "
+            f"{'is' if lost == 1 else 'are'} left out."
+        )
     return observations, correlations
 
 
@@ -214,7 +221,7 @@ def _with_own_turning_points(
 
 
 def _add_stations(merge: Merge, base: Contents, survey: Survey, conflicts: str) -> None:
-    stations, differing = merge.whole.stations, []
+    stations, differing, crs = merge.whole.stations, [], merge.whole.defaults.get("crs", "")
     states_fixing = any(station.fixed for station in survey.stations)
     held = [
         s.name
@@ -229,7 +236,7 @@ def _add_stations(merge: Merge, base: Contents, survey: Survey, conflicts: str) 
     for station in survey.stations:
         if old := stations.get(station.name):
             station, dropped = combined(
-                old, station, stored=station.name in base.stations, conflicts=conflicts
+                old, station, stored=station.name in base.stations, conflicts=conflicts, crs=crs
             )
             differing += [station.name] if dropped else []
         stations[station.name] = station

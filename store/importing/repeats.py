@@ -5,13 +5,14 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from adjust import Observation
+from adjust.network.records import GEOCENTRIC, GNSS_KINDS
 from adjust.wording import counted, located
 from store.formats.survey import QuestionError
 from store.merging.sets import SetKey, set_key
 
 CHOICES = {"skip": "add only the others", "add": "they were measured again"}
 
-_reading = attrgetter("kind", "from_station", "to_station", "backsight", "component", "value")
+_reading = attrgetter("kind", "from_station", "to_station", "backsight", "component", "value", *GEOCENTRIC)
 
 
 class Remainder(NamedTuple):
@@ -33,7 +34,7 @@ def without_repeats(
     repeated, new = list[Observation](), list[Observation]()
     for o in observations:
         # Every new set starts from the same zero, and needs it.
-        may_repeat = o.value is not None and (o.kind != "direction" or set_key(o) in continued)
+        may_repeat = not o.is_planned and (o.kind != "direction" or set_key(o) in continued)
         if may_repeat and unmatched[_reading(o)]:
             unmatched[_reading(o)] -= 1
             repeated.append(o)
@@ -49,8 +50,9 @@ def without_repeats(
     )
     if answer == "skip" or not new:
         return Remainder(new, continued, [f"{cause} Skipped; --repeats add forces it."])
-    # A few equal values are chance: short lines do come out the same.
-    if overlap > 2 and overlap > 0.8 * min(len(observations), sum(o.source == other for o in earlier)):
+    # A few equal values are chance: short lines do come out the same. Three components do not.
+    is_most = overlap > 0.8 * min(len(observations), sum(o.source == other for o in earlier))
+    if (overlap > 2 and is_most) or any(o.kind in GNSS_KINDS for o in repeated):
         raise QuestionError(cause, "repeats", CHOICES)
     return Remainder(observations, {}, [])
 

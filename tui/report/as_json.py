@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 from adjust import Observation, Result, Station
 from adjust.columns import plain
 from adjust.network.kinds import ANGULAR_NAMES
+from adjust.network.records import GEOCENTRIC
 from adjust.result import Summary
 from adjust.result.sheets import ANGLE, OWN, ROUGH_ANGLE, SMALL_ANGLE, Heading, Sheet, Sheets
 from adjust.units import ARCSECOND, DEGREE
+from store.formats.tables.columns import DIFFERENCES
 
 if TYPE_CHECKING:
     from adjust.diagnosis.preview import Preview
@@ -166,12 +168,20 @@ def preview(found: "Preview") -> Json:
 def entered(record: Station | Observation) -> Json:
     """Return a station or an observation as it was entered."""
     units = {"xi": ARCSECOND, "eta": ARCSECOND}
+    units |= {"latitude": DEGREE, "longitude": DEGREE}
     if isinstance(record, Observation) and record.kind in ANGULAR_NAMES:
         units = {"value": DEGREE, "sd": ARCSECOND}
-    return {
+    fields = {
         key.removesuffix("_station"): _in_unit(value, units.get(key))
         for key, value in record._asdict().items()
     }
+    if isinstance(record, Observation):  # under the names of the tables' columns
+        fields |= dict.fromkeys(DIFFERENCES)
+        for difference, name in (
+            zip(DIFFERENCES, GEOCENTRIC, strict=True) if record.kind == "baseline" else ()
+        ):
+            fields[difference], fields[name] = fields[name], None
+    return fields
 
 
 def _in_unit(value: Any, unit: float | None) -> Any:

@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 
 from adjust import Observation, SettingError, Settings, Station
 from adjust.earth.search import grid_name
+from adjust.network.records import GNSS_KINDS
 from adjust.settings import OPTIONS
 from adjust.units import ARCSECOND, KM
 from adjust.wording import counted, listed, located, natural_key
 from store import Project, queries
 from store.runs import RunInfo
 from store.runs.run_events import DELETION
-from tui.report import verdict
-from tui.report.display import Display, fixed, local_time, metres, millimetres
+from tui.report import entered, verdict
+from tui.report.display import Display, fixed, local_time, millimetres
 from tui.report.grid import Column, Grid
 from tui.report.run import kind_label
 
@@ -36,7 +37,7 @@ def stations(rows: Sequence[Station], display: Display, remarks: Mapping[str, st
     """Return the stations as they were entered, with any `remarks` on what a variant makes of them."""
     columns = [
         _text("station", "name"),
-        *(_number(f"{axis} m", axis, metres) for axis in display.axis_order),
+        *entered.coordinates(rows, display),
         _text("fixed", "fixed"),
         Column("in this variant", lambda station: (remarks or {}).get(station.name, "")),
         _text("datum", "datum", 1),
@@ -58,15 +59,27 @@ def observations(
     tests: Callable[[str], Sequence[Column]] = lambda unit: (),
 ) -> Grid:
     """Return the observations as they were entered, with any columns of `tests` after their values."""
-    large, small = display.units({o.kind for o in rows})
+    kinds = {o.kind for o in rows}
+    large, small = display.units(kinds)
+    # A baseline shows its length, and its three values only where there is room.
+    is_gnss = bool(kinds) and kinds.issubset(GNSS_KINDS)
+    gnss = [] if kinds.isdisjoint(GNSS_KINDS) else [entered.geocentric_values(rows, 3 if is_gnss else 8)]
     columns = [
         _number("id", "id", str),
         Column("kind", lambda o: kind_label(o.kind, o.component)),
         _text("from", "from_station"),
         _text("back", "backsight"),
         _text("to", "to_station"),
-        Column(f"value {large}", lambda o: display.value(o.kind, o.value), True, 0, lambda o: o.value or 0),
+        Column(
+            "length m" if is_gnss else f"value {large}",
+            lambda o: entered.value_text(o, display),
+            True,
+            0,
+            lambda o: entered.size(o) or 0,
+        ),
+        *gnss,
         Column(f"sd {small}", lambda o: display.small(o.kind, o.sd), True, 2, lambda o: o.sd or 0),
+        *(entered.geocentric_sds(4 if is_gnss else 6) for _ in gnss),
         *tests(small),
         Column("", lambda o: "excluded" if o.id in excluded else ""),
         _text("set", "set", 4),
@@ -82,6 +95,7 @@ def observations(
         _number("target %", "target_humidity", lambda humidity: fixed(humidity, 0), 8),
         _number("target wet °C", "target_wet_bulb", lambda temperature: fixed(temperature, 1), 8),
         _text("epoch", "epoch", 6),
+        _text("instrument", "instrument", 6),
         _text("readings", "readings", 10),
         _SOURCE,
     ]

@@ -51,7 +51,11 @@ def name_station_columns(columns: list[Column]) -> None:
             for column in columns:
                 if column.name in (*together, *("minutes", "seconds") * (together == GEOGRAPHIC)):
                     column.name = ""
-    if any(column.name in GEOCENTRIC for column in columns):
+    names = {column.name for column in columns}
+    if "latitude" in names and not names.issuperset(("north", "east")):
+        for column in columns:  # N/S is a hemisphere, and N an undulation
+            column.name = "" if column.name in ("north", "east") else column.name
+    if names.issuperset(GEOCENTRIC):
         name_position_columns(columns)
 
 

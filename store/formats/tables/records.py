@@ -131,6 +131,9 @@ class Records:
 
     def _baseline(self, cells: dict[str, str], line: int) -> None:
         cells = plain(cells) | {"kind": "baseline"}
+        if not cells.get("to") and folded(name := cells.get("from", "")).rstrip(":") in SUMS:
+            self._survey.leave(line, "a row that is taken for a sum", name, self._section.source)
+            return
         self._keep([self._notation.observation(cells, self._section.source, line)], cells)
         self._doubt_name(cells.get("from", ""), line)
         self._doubt_name(cells.get("to", ""), line)

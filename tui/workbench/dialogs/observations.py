@@ -5,14 +5,17 @@ from operator import attrgetter
 
 from adjust import DataError, Network, Observation
 from adjust.network.kinds import ANGULAR_NAMES, CODES
-from adjust.network.records import AT_TARGET, AXES
-from adjust.units import DEGREE, GON, wrap
+from adjust.network.records import AT_TARGET, AXES, COVARIANCES, GEOCENTRIC, GNSS_KINDS
+from adjust.units import DEGREE, GON, MM, wrap
 from adjust.wording import counted, listed
 from store.errors import StaleError
 from store.formats.numbers import number_text
+from store.formats.tables import covariances
 from store.formats.tables.amending import amended_observation
-from store.formats.tables.from_cells import Notation
+from store.formats.tables.columns import AXIS_CORRELATIONS, AXIS_SDS, DIFFERENCES, PRECISION
+from store.formats.tables.from_cells import PLANNED, VALUE_COLUMNS, Notation
 from store.formats.tables.to_cells import observation_cells
+from tui.report import entered
 from tui.report.display import Display
 from tui.workbench.dialogs.form import Field, Form, Values
 from tui.workbench.dialogs.stations import shared_cells
@@ -22,20 +25,44 @@ _NAME = "→ takes the name offered. A new name makes a new station."
 _AT_TARGET = "The weather at the target, if it was read there too."
 _IN_SPACE = ("slope_distance", "zenith", "vector")
 _THROUGH_AIR = ("slope_distance", "distance")
+_TERRESTRIAL = [kind for kind in CODES if kind not in GNSS_KINDS]
+_ABOVE = "Its height above the mark. Of an antenna, only if the values still end there."
+_ONE_SD, _BY_AXIS, _IN_FULL = "one sd", "sd and correlations", "covariances"
+_PRECISIONS = {_ONE_SD: ("sd",), _BY_AXIS: (*AXIS_SDS, *AXIS_CORRELATIONS), _IN_FULL: COVARIANCES}
+_VALUES = ("value", *DIFFERENCES, *GEOCENTRIC)
 
 # Label, help, and the kinds that have the field, if not all.
 _FIELDS: dict[str, tuple[str, str, Sequence[str]]] = {
     "kind": ("Kind", "Type its first letters, or use ← and →.", ()),
     "from": ("From", _NAME, ()),
     "backsight": ("Backsight", "The angle turns clockwise from here to the target.", ("angle",)),
-    "to": ("To", _NAME, [kind for kind in CODES if kind != "coordinate"]),
+    "to": ("To", _NAME, [kind for kind in CODES if kind not in ("coordinate", "position")]),
     "component": ("Component", "Each component is an observation of its own.", ("vector", "coordinate")),
-    "value": ("Value", "Metres; or an angle such as 81 02 11.4, 81-02-11.4, 90.0405g or 81.0365d.", ()),
+    "value": (
+        "Value",
+        "Metres; or an angle such as 81 02 11.4, 81-02-11.4, 90.0405g or 81.0365d.",
+        _TERRESTRIAL,
+    ),
+    **{
+        name: (f"d{name[-1].upper()} m", "Geocentric, to minus from; ? if it is only planned.", ("baseline",))
+        for name in DIFFERENCES
+    },
+    **{name: (f"{name[-1].upper()} m", "Geocentric.", ("position",)) for name in GEOCENTRIC},
+    "precision": ("Precision", "← and → choose how it is given.", GNSS_KINDS),
     "length_km": ("Length km", "Of the levelled section; it gives the weight.", ("height_difference",)),
     "sd": ("sd", "Leave it empty for the variant's sd.* settings.", ()),
+    **{name: (f"sd {name[-1].upper()} mm", "Along the geocentric axis.", GNSS_KINDS) for name in AXIS_SDS},
+    **{
+        name: (f"Correlation {name[-2:].upper()}", "From -1 to 1. Give all three, or none.", GNSS_KINDS)
+        for name in AXIS_CORRELATIONS
+    },
+    **{
+        name: (f"Cov. {name[-2:].upper()} m²", "Geocentric, such as 2.5e-5.", GNSS_KINDS)
+        for name in COVARIANCES
+    },
     "set": ("Set", "Directions with the same station and set share an orientation.", ("direction", "vector")),
-    "instrument_height": ("Instrument m", "Its height above the mark.", _IN_SPACE),
-    "target_height": ("Target m", "Its height above the mark.", _IN_SPACE),
+    "instrument_height": ("Instrument m", _ABOVE, (*_IN_SPACE, *GNSS_KINDS)),
+    "target_height": ("Target m", _ABOVE, (*_IN_SPACE, "baseline")),
     "pressure": ("Pressure hPa", "For the atmospheric correction.", _THROUGH_AIR),
     "temperature": ("Temperature °C", "For the atmospheric correction.", _THROUGH_AIR),
     "humidity": ("Humidity %", "For the atmospheric correction.", _THROUGH_AIR),
@@ -45,6 +72,7 @@ _FIELDS: dict[str, tuple[str, str, Sequence[str]]] = {
     "target_humidity": ("Target hum. %", _AT_TARGET, _THROUGH_AIR),
     "target_wet_bulb": ("Target wet °C", _AT_TARGET, _THROUGH_AIR),
     "epoch": ("Epoch", "The campaign that it belongs to, if there are several.", ()),
+    "instrument": ("Instrument id", "Those of one name can share an estimated scale or constant.", ()),
 }
 _BLANK = Observation("distance", "", "", 0.0)
 
@@ -58,14 +86,20 @@ def _cells(observation: Observation, display: Display) -> Values:
     cells = observation_cells(observation, display.angles)
     if display.angles == "gon" and observation.kind in ANGULAR_NAMES:
         cells["sd"] = number_text(observation.sd, GON / 1000)
-    return cells
+    parts = covariances.as_parts(observation)
+    cells |= dict.fromkeys(_PRECISIONS[_BY_AXIS], "") | {"precision": _IN_FULL if parts else _ONE_SD}
+    return cells | {name: f"{part / MM if name in AXIS_SDS else part:z.6g}" for name, part in parts.items()}
+
+
+def _in_words(o: Observation, display: Display) -> str:
+    return entered.value_text(o, display).strip() + " m long" * (o.kind == "baseline" and not o.is_planned)
 
 
 class _ObservationForm(Form):
     def __init__(
         self, host: Host, title: str, cells: Values, start: str, differing: Sequence[str] = ()
     ) -> None:
-        choices = {"kind": list(CODES), "component": AXES}
+        choices = {"kind": list(CODES), "component": AXES, "precision": list(_PRECISIONS)}
         fields = [
             Field(
                 key,
@@ -79,12 +113,17 @@ class _ObservationForm(Form):
             for key, (label, text, _) in _FIELDS.items()
             if key in cells
         ]
+        shown = self.visible_keys({field.key: field.value for field in fields})
+        instead = _VALUES if start == "value" else ("precision",)
+        start = next(key for key in (start, *instead) if key in shown)
         super().__init__(title, fields, start=start)
         self._host, self._display = host, host.session.display
 
     def visible_keys(self, values: Values) -> list[str]:
         kind = values.get("kind")
-        return [key for key in values if not kind or not _FIELDS[key][2] or kind in _FIELDS[key][2]]
+        keys = [key for key in values if not kind or not _FIELDS[key][2] or kind in _FIELDS[key][2]]
+        chosen = _PRECISIONS[values["precision"] if "precision" in keys else _ONE_SD]
+        return [key for key in keys if key in chosen or key not in ("sd", *PRECISION)]
 
     def _label_units(self, kinds: set[str]) -> None:
         for key, unit in zip(("value", "sd"), self._display.units(kinds), strict=True):
@@ -94,12 +133,9 @@ class _ObservationForm(Form):
     def _remark(self, observation: Observation) -> str:
         """Echo the value as it was understood, and point out a name that may be misspelt."""
         fresh = [name for name in observation.stations if name not in self._host.session.stations]
-        value = (
-            self._display.value(observation.kind, observation.value).strip()
-            if self.values.get("value")
-            else ""
-        )
-        unit = " m" if value and observation.kind not in ANGULAR_NAMES else ""
+        is_typed = all(map(self.values.get, VALUE_COLUMNS.get(observation.kind, ["value"])))
+        value = _in_words(observation, self._display) if is_typed else ""
+        unit = " m" if observation.value is not None and observation.kind not in ANGULAR_NAMES else ""
         return (f"= {value}{unit}  " if value else "") + (f"New station: {listed(fresh)}" if fresh else "")
 
 
@@ -109,20 +145,31 @@ class FieldBook(_ObservationForm):
     KEYS = "Enter goes on, and adds after the value · ↑↓ move · Esc closes"
 
     def __init__(self, host: Host, like: Observation | None) -> None:
-        kept = ("kind", "from", "set", "epoch")
-        cells = {key: text if key in kept else "" for key, text in observation_cells(like or _BLANK).items()}
+        kept = ("kind", "from", "precision", "set", "epoch", "instrument")
+        cells = _cells(like or _BLANK, host.session.display)
+        cells = {key: text if key in kept else "" for key, text in cells.items()}
         super().__init__(host, "Add observations", cells, "kind")
 
     def check(self, values: Values) -> str:
         self._label_units({values["kind"]})
-        return self._remark(self._parsed(values | {"value": values["value"] or "0"}))
+        return self._remark(self._parsed(values | self._stand_ins(values)))
+
+    def _stand_ins(self, values: Values) -> Values:
+        """Return values for those that are not typed yet."""
+        own = VALUE_COLUMNS.get(values["kind"], ["value"])
+        stand_in = PLANNED if PLANNED in map(values.get, own) else "0"
+        is_partial = not all(text for key, text in values.items() if key in PRECISION)
+        return {key: values[key] or stand_in for key in own} | dict.fromkeys(PRECISION * is_partial, "")
 
     def _parsed(self, values: Values) -> Observation:
-        return amended_observation(_BLANK, values, notation(self._display))
+        cells = {key: text for key, text in values.items() if key != "precision"}
+        return amended_observation(_BLANK, {"value": ""} | cells, notation(self._display))
 
     def save(self, values: Values) -> None:
         keys = list(values)
-        if keys.index(self.key) < keys.index("length_km" if "length_km" in values else "value"):
+        last = "length_km" if "length_km" in values else "value"
+        last = _PRECISIONS[values["precision"]][-1] if "precision" in values else last
+        if keys.index(self.key) < keys.index(last):
             self.action_move(1)
             return
         typed, known = self._parsed(values), self._host.session.stations
@@ -134,11 +181,11 @@ class FieldBook(_ObservationForm):
         self._host.reveal(added)
         if added.kind == "height_difference":  # levelling moves on from the point just reached
             self.controls["from"].value = added.to_station
-        for key in ("to", "value", "length_km", *AT_TARGET):
+        for key in ("to", *_VALUES, *PRECISION, "length_km", *AT_TARGET):
             self.controls[key].value = ""
-        self.go_to("to" if "to" in values else "component")
-        value = self._display.value(added.kind, added.value).strip()
-        text = f"Added {added.name}, {value} (id {added.id})."
+        self.go_to(next(key for key in ("to", "component", "from") if key in values))
+        value = _in_words(added, self._display)
+        text = f"Added {added.name}{value and ', '}{value} (id {added.id})."
         if alike:
             self.say(f"{text} {listed(fresh)} is a new station, and not {listed(alike)}.", "warning")
         else:
@@ -174,8 +221,10 @@ class EditObservations(_ObservationForm):
             cells = {
                 key: cells[key]
                 for key, (_, _, kinds) in _FIELDS.items()
-                if key not in ("kind", "value", "component") and (not kinds or self._kinds <= set(kinds))
+                if key not in ("kind", "component", *_VALUES) and (not kinds or self._kinds <= set(kinds))
             }
+            if "precision" in cells:
+                cells["precision"] = cells["precision"] or _IN_FULL
         super().__init__(host, title, cells, start, list(differing))
         self._observations, self._raw = observations, first.readings * (len(observations) == 1)
 
@@ -185,7 +234,13 @@ class EditObservations(_ObservationForm):
     def _edits(self) -> Values:
         changes = self.changes
         if "kind" in changes:  # what is in sight is then read anew, and the rest no longer applies
-            return dict.fromkeys(self.fields, "") | self.values
+            changes = dict.fromkeys(self.fields, "") | self.values
+            del changes["precision"]
+            return changes
+        if changes.pop("precision", "") == _ONE_SD:
+            changes |= dict.fromkeys(COVARIANCES, "")
+        elif not changes.keys().isdisjoint(PRECISION):
+            changes["sd"] = ""
         if (
             "sd" in changes
             and self._kinds & ANGULAR_NAMES
@@ -199,7 +254,8 @@ class EditObservations(_ObservationForm):
         self._label_units({values["kind"]} if "kind" in values else self._kinds)
         amended = self._amended(self._observations[0], self._edits())
         Network((), [amended._replace(source="")])
-        return self._remark(amended) + (f"Read as {self._raw}" if self._raw else "")
+        lost = "Saving removes the covariances. " * (self.changes.get("precision") == _ONE_SD)
+        return self._remark(amended) + lost + (f"Read as {self._raw}" if self._raw else "")
 
     def save(self, values: Values) -> None:
         changes = self._edits()

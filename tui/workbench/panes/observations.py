@@ -6,10 +6,12 @@ from dataclasses import replace
 from operator import attrgetter
 from typing import ClassVar
 
+import numpy as np
 from textual.binding import Binding, BindingType
 
 from adjust import Observation, Result
 from adjust.columns import Floats
+from adjust.network.records import GNSS_KINDS
 from adjust.settings.lists import factor_entries, factor_list
 from tui.report import project
 from tui.report.display import fixed
@@ -25,7 +27,8 @@ class ObservationsPane(ListPane):
     IS_ON_PLOT = True
     HELP = (
         "The observations as measured, with the residual v, redundancy number r and standardised residual w "
-        "from the run that is shown; ✖ marks a flagged one. Excluding changes only the present variant. "
+        "from the run that is shown; ✖ marks a flagged one. A baseline shows its length, and the tests of "
+        "its worst component: N, E or U. Excluding changes only the present variant. "
         "Filter words: flagged, excluded, and @ with part of a file's name."
     )
     WHEN_EMPTY = (
@@ -65,8 +68,10 @@ class ObservationsPane(ListPane):
         result = self.session.run.result if self.session.run else None
         if result is not self._tested:
             self._tested = result
-            ids = result.observations.id.tolist() if result else []
-            self._row_of = dict(zip(ids, range(len(ids)), strict=True))
+            # Of a baseline's three rows the worst is shown, and so it comes last.
+            order = np.argsort(np.nan_to_num(abs(result.observations.w)), kind="stable") if result else None
+            ids = result.observations.id[order].tolist() if result else []
+            self._row_of = dict(zip(ids, () if order is None else order.tolist(), strict=True))
             self._flagged = (
                 set(result.observations.id[result.observations.flagged].tolist()) if result else set()
             )
@@ -92,8 +97,13 @@ class ObservationsPane(ListPane):
                 lambda o: -1 if math.isnan(v := value(o)) else abs(v),
             )
 
+        def residual(o: Observation, v: float) -> str:
+            text = display.small(o.kind, v, signed=True)
+            has_three = text and o.kind in GNSS_KINDS
+            return f"{tested.component[self._row_of[o.id]][:1].upper()} {text}" if has_three else text
+
         return [
-            column(f"v {unit}", tested.residual, lambda o, v: display.small(o.kind, v, signed=True), 1),
+            column(f"v {unit}", tested.residual, residual, 1),
             column("r", tested.redundancy, lambda _, r: fixed(r, 2), 2),
             column(
                 "w",
@@ -104,7 +114,10 @@ class ObservationsPane(ListPane):
         ]
 
     def words(self, rows: Sequence[Observation]) -> list[str]:
-        return [f"{o.kind} {o.from_station} {o.to_station} {o.backsight} {o.epoch} #{o.id}" for o in rows]
+        return [
+            f"{o.kind} {o.from_station} {o.to_station} {o.backsight} {o.epoch} {o.instrument} #{o.id}"
+            for o in rows
+        ]
 
     def matching(self, word: str) -> Callable[[Observation], bool] | None:
         if word.startswith("@"):

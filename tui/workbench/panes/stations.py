@@ -26,7 +26,8 @@ class StationsPane(ListPane):
     IS_ON_PLOT = True
     HELP = (
         "The stations as they were entered. Coordinates that are neither fixed nor weighted are only start "
-        "values, and may be left empty. A run never changes them. Filter words: fixed, free, datum."
+        "values, and may be left empty. A run never changes them. X, Y and Z mark geocentric coordinates, "
+        "and h a height above the ellipsoid. Filter words: fixed, free, datum."
     )
     WHEN_EMPTY = (
         "No stations yet. Press a to type some or i to import a file. Observations (2) add their own "
@@ -130,6 +131,6 @@ class StationsPane(ListPane):
 
 
 def _given_letters(station: Station) -> str:
-    if letters := ("NE" if station.north is not None else "") + ("H" if station.height is not None else ""):
+    if letters := "NE" * station.has_plan + "H" * station.has_height:
         return letters
     raise DataError(f"Station {station.name} has no coordinates to fix. Press e to give them.")
