@@ -28,6 +28,8 @@ from adjust.start.values import start_values
 from adjust.units import PPM
 from adjust.wording import Note, counted, listed, named
 
+_SAME_ON_THE_GRID, _SAME_ELSEWHERE = 0.1, 0.5  # metres
+_NEARLY_CONFORMAL = 1e-5
 _ROUTE_NEEDS = {
     "auto": "a zenith angle, or the heights of both ends",
     "reciprocal": "zenith angles from both ends",
@@ -47,6 +49,11 @@ def reduction_sheets(network: Network, settings: Settings) -> Sheets:
     lines, _, warnings = _reduced(selection, goal, plan)
     sheets, weak = tables(selection, lines)
     gaps = _gaps(selection, lines, goal)
+    if goal == "grid" and _anisotropy(settings, plan) > _NEARLY_CONFORMAL:
+        warnings.append(
+            "This grid's scale changes with a line's direction, so its lengths are as rough as the "
+            "positions. An adjustment with reduce.to=grid gives the final ones."
+        )
     return Sheets(
         {table.key: table for table in sheets}, (*selection.warnings, *aside, *gaps, *warnings, *weak)
     )
@@ -107,6 +114,25 @@ def _with_modelled_geoid(selection: Selection, plan: Floats) -> Selection:
     require_geoid(selection, observed & ~np.isnan(plan[:, 0]), plan)
     undulations = site.known_undulations(stations.geoid, *site.grid.to_ellipsoid(plan))
     return replace(selection, stations=replace(stations, geoid=undulations))
+
+
+def same_place(settings: Settings, plan: Floats) -> float:
+    """Return the error of position, in metres, that changes a reduction by about 0.001 mm a kilometre."""
+    if settings.reduce_to != "grid":
+        return _SAME_ELSEWHERE
+    return _SAME_ON_THE_GRID / max(_anisotropy(settings, plan) / _NEARLY_CONFORMAL, 1)
+
+
+def _anisotropy(settings: Settings, plan: Floats) -> float:
+    """Return by how much the scale differs between directions, at the network's outermost stations."""
+    if not len(placed := plan[~np.isnan(plan[:, 0])]):
+        return 0.0
+    places = placed[np.append(placed.argmin(axis=0), placed.argmax(axis=0))]
+    steps = 50.0 * np.array([(1, 0), (1, 1), (0, 1), (-1, 1)])
+    grid = Grid(settings.crs)
+    with np.errstate(invalid="ignore"):
+        scales = np.array([grid.lines(places - step, places + step)[0] for step in steps])
+    return float(np.nan_to_num(np.ptp(scales, axis=0)).max())
 
 
 def _reduced(selection: Selection, goal: str, plan: Floats) -> tuple[Lines, Grid | None, list[str]]:
@@ -196,6 +222,12 @@ def _assumptions(selection: Selection, lines: Lines, plan: Floats, goal: str) ->
         warnings.append(
             f"Deflections are not applied on {counted(unplaced.sum(), 'line')}: give rough north and east "
             "of the ends."
+        )
+    is_blind = ((lines.route == "instrument") & np.isnan(lines.rise))[selection.used[lines.index]]
+    if (is_blind := is_blind & deflected[o.start] & ~unplaced).any():
+        warnings.append(
+            f"Deflections are not applied to {counted(is_blind.sum(), 'horizontal distance')}: give a zenith "
+            "angle or a height difference, or fix both heights."
         )
     return warnings
 

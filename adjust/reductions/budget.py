@@ -22,7 +22,8 @@ def budget(selection: Selection, lines: Lines, excess: float) -> tuple[Sheet, li
     by_angles = (lines.route == "reciprocal") | (lines.route == "zenith")
     known = lines.rise_sd * np.where(by_angles, max(excess, 1), 1)
     rise = np.abs(lines.rise)
-    needed = share * lines.measured / np.where(rise == 0, np.nan, rise)  # (2-7)
+    is_level = lines.route == "instrument"
+    needed = share * lines.measured / np.where((rise == 0) | is_level, np.nan, rise)  # (2-7)
     height_needed = lines.radius * lines.sd / _SHARES / lines.measured  # (2-13)
     cost, tilt_cost = known * rise / lines.horizontal, lines.tilt_sd * rise
     # On one way R also bends the rise, which is as if the line lay at its target's height.
@@ -65,7 +66,11 @@ def budget(selection: Selection, lines: Lines, excess: float) -> tuple[Sheet, li
         return [text(f"{counted(count, 'line')} by up to {sizes[worst] / MM:.1f} mm, in the {line(worst)}")]
 
     settings = selection.settings
-    is_assumed = (lines.route == "instrument") & (settings.reduce_horizontal == "auto")
+    is_assumed = is_level & (settings.reduce_horizontal == "auto")
+    at = selection.observations.start[lines.index]
+    is_switched_off = ~np.isnan(np.fmax(selection.stations.xi, selection.stations.eta)[at]) & (
+        settings.reduce_deflection == "off"
+    )
     warnings = [
         *_each(
             used & ~np.isnan(lines.discord),
@@ -86,17 +91,21 @@ def budget(selection: Selection, lines: Lines, excess: float) -> tuple[Sheet, li
             "The heights are too weak for {}; see the budget.",
         ),
         *summary(
-            np.where(is_assumed, lines.slope, 0),
+            np.where(is_assumed, lines.horizontal * rise / (2 * lines.radius), 0),
             lambda which: (
                 "Horizontal distances are taken at the instrument's height, as a total station gives them. "
                 f"The mean height would change {which}. Set reduce.horizontal to instrument or mean."
             ),
         ),
         *summary(
-            tilt_cost,
+            np.where(is_level & is_switched_off, tilt_cost, 0),
+            lambda which: f"The deflections that reduce.deflection=off ignores would change {which}.",
+        ),
+        *summary(
+            np.where(is_level & is_switched_off, 0, tilt_cost),
             lambda which: (
                 f'Unknown deflections of {settings.reduce_deflection_sd:g}" would change {which}. Give xi '
-                "and eta for zenith angles, geoid for heights, or set reduce.deflection_sd."
+                "and eta at the instrument, geoid for heights, or set reduce.deflection_sd."
             ),
         ),
         *summary(

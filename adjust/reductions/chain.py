@@ -17,7 +17,7 @@ from adjust.reductions.rises import along, means
 from adjust.reductions.sights import sighted
 from adjust.result.sheets import Heading
 from adjust.settings import Settings
-from adjust.units import PPM
+from adjust.units import ARCSECOND, PPM
 
 # The columns of `Lines.by_route`.
 SIDE_BY_SIDE = ("zenith_plain", "zenith", "reciprocal_plain", "reciprocal", "stations")
@@ -107,13 +107,19 @@ def reduced_lines(selection: Selection, plan: Floats, grid: Grid | None) -> tupl
         level = seen.makers_level(seen.ahead, deflected=deflected)
         horizontal = np.where((route == "zenith") & ~np.isnan(level), at_mean_height(level, rise), horizontal)
     is_mean = settings.reduce_horizontal == "mean" or OldRule.HORIZONTAL_AT_MEAN_HEIGHT in selection.old_rules
-    climb = rise
+    climb, level_rise = rise, np.full(len(o), np.nan)
     if not is_mean:
         # Only the instrument's height counts, so a start value at the target must not.
         observed = found.observed_rises(o) + seen.lift
         climb = np.where(is_slope, rise, np.nan_to_num(observed))
         mean_height = np.where(is_slope, mean_height, near_height + climb / 2)
-        horizontal = np.where(is_slope, horizontal, at_mean_height(horizontal, climb))
+        # The instrument's horizon is square to the plumb line, and the target lies this far above it.
+        above = climb + straight**2 / (2 * radius)
+        leaning = np.nan_to_num(seen.ahead.deflection) * deflected * np.where(np.isnan(observed), 0, above)
+        horizontal = np.where(is_slope, horizontal, at_mean_height(horizontal + leaning, climb))
+        unknown = np.isnan(seen.ahead.deflection) * settings.reduce_deflection_sd * ARCSECOND
+        neglected = np.abs(np.nan_to_num(seen.ahead.deflection)) * (not deflected)
+        level_rise, tilt_sd = observed, np.where(is_slope, tilt_sd, unknown + neglected)
     on_chord = _on_chord(horizontal, climb, mean_height, radius)
     arc = on_chord**3 / (24 * radius**2)  # (2-14)
 
@@ -153,7 +159,7 @@ def reduced_lines(selection: Selection, plan: Floats, grid: Grid | None) -> tupl
         one_way_rises=np.column_stack(own) - seen.lift[:, None],
         mean_rise=angles[deflected][0].rise - seen.lift,
         pair_sd=routes.pair_sd(seen, deflected=deflected),
-        rise=rise,
+        rise=np.where(is_slope, rise, level_rise),
         rise_sd=rise_sd,
         tilt_sd=tilt_sd,
         discord=discord,

@@ -19,7 +19,7 @@ from adjust.model.old_rules import OldRule
 from adjust.model.selection import Selection, with_geoid_at
 from adjust.network import kinds
 from adjust.network.records import HEIGHT
-from adjust.reductions.applying import reduced_at, rough_plan, with_reductions
+from adjust.reductions.applying import reduced_at, rough_plan, same_place, with_reductions
 from adjust.run.gross import gross_errors, suspects
 
 Found = TypeVar("Found", Solution, Estimate)
@@ -27,8 +27,7 @@ Method = Callable[[Problem, Progress], Found]
 
 _SUSPICIOUS_FIT = 100.0  # mean weighted squared residual at which the minimum may be a false one
 _SUSPICIOUS_FOLD = 2.0  # the same where lengths alone hold some stations, and the figure can fold
-# Metres. Such an error of position changes a reduction by about 0.001 mm in a kilometre.
-_SAME_ON_THE_GRID, _SAME_ELSEWHERE = 0.1, 0.5
+_MOST_REDUCTIONS = 6  # one is enough, except on a grid that is not conformal
 _SAME_REDUCTION = 5e-6  # metres, along a line or across it
 
 
@@ -49,17 +48,18 @@ def _at_settled_reductions(
     problem, found = _minimum(reduced_at(selection, plan), solve, progress)
     if plan is None or OldRule.START_VALUES_REDUCE in selection.old_rules:
         return problem, found
-    model = problem.model
-    position = model.position(found.state)[:, :HEIGHT]
-    adjusted = np.where(model.observed[:, :HEIGHT] & ~np.isnan(plan), position, plan)
-    same = _SAME_ON_THE_GRID if selection.settings.reduce_to == "grid" else _SAME_ELSEWHERE
-    if not np.any(np.abs(adjusted - plan) > same):
-        return problem, found
-    anew, o = reduced_at(selection, adjusted), model.observations
-    sight = np.linalg.norm(position[o.end] - position[o.start], axis=1)
-    change = np.abs(anew.observations.value[model.selection.used] - o.value)
-    if np.any(np.where(kinds.IS_ANGULAR[o.kind], change * sight, change) > _SAME_REDUCTION):
-        return _minimum(anew, solve, progress)
+    for _ in range(_MOST_REDUCTIONS):
+        model = problem.model
+        position = model.position(found.state)[:, :HEIGHT]
+        adjusted = np.where(model.observed[:, :HEIGHT] & ~np.isnan(plan), position, plan)
+        if not np.any(np.abs(adjusted - plan) > same_place(selection.settings, adjusted)):
+            break
+        anew, o = reduced_at(selection, adjusted), model.observations
+        sight = np.linalg.norm(position[o.end] - position[o.start], axis=1)
+        change = np.abs(anew.observations.value[model.selection.used] - o.value)
+        if not np.any(np.where(kinds.IS_ANGULAR[o.kind], change * sight, change) > _SAME_REDUCTION):
+            break
+        plan, (problem, found) = adjusted, _minimum(anew, solve, progress)
     return problem, found
 
 

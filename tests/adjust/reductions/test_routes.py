@@ -1,8 +1,11 @@
 """Every route against exact geometry, the choice between them, and the budget against real scatter."""
 
+import math
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
+import pyproj
 import pytest
 from pytest import approx
 
@@ -214,3 +217,58 @@ def test_pairs_that_disagree_widen_the_budget():
         return first(Network([STEEP.station(0, 0, fixed="H")], sights), HERE, "budget")["rise_known"]
 
     assert known(SECOND) == approx(known(0), rel=1e-3) and known(100 * SECOND) > 5 * known(0)
+
+
+def displayed(line, end):
+    """The horizontal distance that a total station shows, by the makers' formula for straight rays."""
+    length, zenith = line.slope(end, k=0).value, line.zenith(end, k=0).value
+    level = length * np.sin(zenith) * (1 - length * np.cos(zenith) / line.radius)
+    return Observation("distance", line.names[end], line.names[1 - end], float(level))
+
+
+@pytest.mark.parametrize(("length", "rise"), [(300, 150), (1000, -400), (2000, 0)])
+@pytest.mark.parametrize("end", [0, 1])
+@pytest.mark.parametrize("by_angle", [True, False])
+def test_a_horizontal_distance_is_square_to_the_plumb_line(length, rise, end, by_angle):
+    line = Line(length, (1500, 1500 + rise), 130, LEANING)
+    stations = [line.station(0, 0, fixed="H"), line.station(1, 0, fixed="" if by_angle else "H")]
+    network = Network(stations, [displayed(line, end), *[line.zenith(end, k=0)] * by_angle])
+    assert first(network, replace(HERE, reduce_refraction=0))["ellipsoid"] == approx(length, abs=2e-4)
+
+
+def test_the_budget_of_a_horizontal_distance_holds_the_deflection_that_is_not_applied():
+    line = Line(1000, (1500, 1900), 0, ((5 * SECOND, 0), (5 * SECOND, 0)))
+    for given, switch in ((False, "on"), (True, "off")):
+        settings = replace(HERE, reduce_refraction=0, reduce_deflection=switch)
+        stations = [line.station(end, 0, fixed="H", deflected=given) for end in (0, 1)]
+        found = reduce(Network(stations, [displayed(line, 0)]), settings)
+        error = abs(found.tables["lines"].rows[0]["ellipsoid"] - 1000)
+        assert error == approx(0.0097, abs=2e-4)
+        assert found.tables["budget"].rows[0]["total"] == approx(np.hypot(error, 0.003), abs=2e-4)
+        assert "1 line by up to 9.7 mm" in said(found, "deflections")
+
+
+def test_a_deflection_that_lacks_its_rise_is_reported():
+    line = Line(1000, (1500, 1900), 0, LEANING)
+    network = Network([line.station(0, 0, fixed="H"), line.station(1, 0)], [displayed(line, 0)])
+    assert said(reduce(network, HERE), "not applied to 1 horizontal distance")
+
+
+@pytest.mark.parametrize("rough", [0.05, 60])
+def test_start_values_have_no_say_on_a_grid_that_is_not_conformal(rough):
+    places = {"A": (45.0, 0.0), "B": (45.0, 0.1), "C": (45.08, 0.03), "D": (44.93, 0.06)}
+    truth = {name: pyproj.Transformer.from_crs(4258, 3035).transform(*at) for name, at in places.items()}
+    stations = [
+        Station(name, *np.add(at, (rough, -rough) if name in "CD" else 0), 0, "H" if name in "CD" else "NEH")
+        for name, at in truth.items()
+    ]
+    geocentric = pyproj.Transformer.from_crs(4937, 4936).transform
+    lengths = [
+        Observation("distance", a, b, math.dist(geocentric(*places[a], 0), geocentric(*places[b], 0)))
+        for a, b in combinations(places, 2)
+    ]
+    network, settings = Network(stations, lengths), Settings(reduce_to="grid", crs="3035")
+    result = adjust(network, settings)
+    for name, at in truth.items():
+        assert (result.station(name)["north"], result.station(name)["east"]) == approx(at, abs=2e-5)
+    assert said(reduce(network, settings), "scale changes with a line's direction")
