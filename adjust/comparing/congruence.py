@@ -7,11 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from adjust.columns import Ints
+from adjust.columns import Bools, Ints
 from adjust.comparing.causes import Input
 from adjust.comparing.epochs import Epochs, free_epochs
 from adjust.comparing.form import Displacement, Form, Unit
-from adjust.comparing.reference import Search, by_station, reference_coordinates, searched, step
+from adjust.comparing.reference import (
+    Search,
+    by_station,
+    reference_coordinates,
+    rival_choices,
+    searched,
+    step,
+)
 from adjust.methods.solution import Progress
 from adjust.network.records import AXES, HEIGHT
 from adjust.result import Result
@@ -82,11 +89,14 @@ def congruence(
     steps = search.steps
     if search.undecided and not candidates.all():
         notes.append(
-            f"The reference {named(set(epochs.station[search.held]))} disagree, and are too few to tell "
+            f"The reference {named(set(epochs.station[candidates]))} disagree, and are too few to tell "
             "which moved. The stable stations were sought among all."
         )
         search = searched(epochs, everything, unit, settings, progress)
         steps = steps + search.steps
+    elif not candidates.all() and (rivals := rival_choices(search, unit, settings)):
+        search, note = _simplest(search, rivals, unit, settings)
+        steps, notes = search.steps, [*notes, note]
 
     form = Form(search.epochs, everything).in_datum_of(search.held)
     if not candidates.all():
@@ -136,6 +146,30 @@ def congruence(
         reference=list(by_station(epochs, candidates)),
         held=held,
         basis=basis,
+    )
+
+
+def _simplest(search: Search, rivals: list[Bools], unit: Unit, settings: Settings) -> tuple[Search, str]:
+    """Noise must not choose among reference stations that agree equally well. The other stations do."""
+    epochs, everything = search.epochs, np.ones_like(search.held)
+    form, stations = Form(epochs, everything), list(by_station(epochs, everything).values())
+
+    def movements(held: Bools) -> int:
+        entries = form.against(held, stations)
+        return sum(unit.excess(entry.gain, entry.rank, settings.significance) > 1 for entry in entries)
+
+    def aside(held: Bools) -> list[str]:
+        return sorted(set(epochs.station[search.candidates & ~held]))
+
+    best, second, *_ = sorted([search.held, *rivals], key=movements)
+    if best is not search.held:
+        back = sorted(set(aside(search.held)) - set(aside(best)))
+        change = f"{listed(aside(best))}, but with {listed(back)}"
+        last = step(Form(epochs, search.candidates), best, unit, settings, "reference", change)
+        search = search._replace(held=best, steps=[*search.steps, last])
+    return search, (
+        f"The reference stations also agree if {named(aside(second))} moved instead of "
+        f"{listed(aside(best))}. The choice that moves the fewest stations is taken."
     )
 
 
@@ -212,8 +246,22 @@ def _of_the_epochs(epochs: Epochs, results: tuple[Result, Result]) -> Iterator[s
                 f"The epochs fit their weights unequally (ratios {math.sqrt(low):.2f} and "
                 f"{math.sqrt(high):.2f}), so the test is approximate. Reweight one of them."
             )
+    if len(surfaces := dict.fromkeys(_surface(result.settings) for result in results)) > 1:
+        yield (
+            f"The runs' distances lie {' and '.join(surfaces)}, and the difference of scale can look like a "
+            "movement. Use the same reduce.to and crs in both."
+        )
+    if len({result.settings.curvature for result in results}) > 1 and all(
+        "zenith" in result.observations.kind for result in results
+    ):
+        yield "Only one run has curvature=on, which can look like a movement in height. Use the same in both."
     if not all(is_least_squares(result.settings) for result in results):
         yield Note("The test adjusts all orders of an epoch jointly, whatever orders.model says.")
+
+
+def _surface(settings: Settings) -> str:
+    surfaces = {"grid": f"on the grid {settings.crs}", "ellipsoid": "on the ellipsoid"}
+    return surfaces.get(settings.reduce_to, "on the ground")
 
 
 def _displacement(

@@ -18,6 +18,7 @@ from adjust.settings.lists import station_entries
 from adjust.statistics.distributions import critical_ratio
 from adjust.wording import counted, listed, named
 
+_AS_LIKELY = 6.0  # a form that is larger by this many variance factors is 20 times less likely
 _MOST_CHOICES = 500  # of stations to set aside that are all tried; beyond that, the worst one is added
 
 
@@ -142,3 +143,21 @@ def searched(epochs: Epochs, candidates: Bools, unit: Unit, settings: Settings, 
             break
         aside.remove(name)
     return Search(form.epochs, candidates, without(aside), steps, undecided)
+
+
+def rival_choices(search: Search, unit: Unit, settings: Settings) -> list[Bools]:
+    """Return the other sets of as many candidates that agree about as well as those that held."""
+    stations = by_station(search.epochs, search.candidates)
+    count = len(by_station(search.epochs, search.candidates & ~search.held))
+    if not count or math.comb(len(stations), count) > _MOST_CHOICES:
+        return []
+    form = Form(search.epochs, search.candidates)
+    least, found = form.square(search.held)[0], []
+    for names in combinations(stations, count):
+        held = search.candidates.copy()
+        held[np.concatenate([stations[name] for name in names])] = False
+        if held.sum() == search.held.sum() and (held != search.held).any() and form.holds_datum(held):
+            is_near = form.square(held)[0] < least + _AS_LIKELY * unit.factor
+            if is_near and not step(form, held, unit, settings, "", "")["failed"]:
+                found.append(held)
+    return found

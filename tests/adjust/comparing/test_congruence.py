@@ -30,12 +30,15 @@ def observed(truth, letters, moves, seed=0, *, kinds=None, pairs=None, more=lamb
     return [o._replace(id=number) for number, o in enumerate(observations, 1)]
 
 
-def compared(stations, observations, reference=(), **settings):
+def compared(stations, observations, reference=(), later=None, **settings):
     inputs = tuple(
         Input(
-            {s.name: s for s in stations}, {o.id: o for o in observations}, [], Settings(epoch=e, **settings)
+            {s.name: s for s in stations},
+            {o.id: o for o in observations},
+            [],
+            Settings(epoch=e, **settings, **own),
         )
-        for e in ("one", "two")
+        for e, own in (("one", {}), ("two", later or {}))
     )
     results = tuple(adjust(given.network(), given.settings) for given in inputs)
     return congruence(inputs, results, lambda stage: None, reference)
@@ -248,3 +251,37 @@ async def test_marked_stations_are_the_reference_in_the_workbench(settled):
     async with workbench(settled) as user:
         await user.keys("1", "   ", "c", "m")
         assert "relative to stations P1, P2 and P3" in await user.sees()
+
+
+@pytest.mark.parametrize("letters", KINDS)
+@pytest.mark.parametrize("seed", range(4))
+def test_between_two_pairs_of_reference_stations_the_other_stations_decide(letters, seed):
+    moves = block(letters, ["P1", "P3"], 0.05)
+    found = two_epochs(letters, moves, CORNERS, seed)
+    assert (found.moved, found.held) == (["P1", "P3"], ["P7", "P9"])
+    assert np.abs(errors(found, moves, set(TRUTH) - set(CORNERS))).max() < 3.5
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_one_of_three_pillars_that_moved_square_to_a_side_is_the_one_named(seed):
+    north, east, _ = np.subtract(TRUTH["P3"], TRUTH["P1"])
+    moves = {"P3": tuple(0.04 * np.array([-east, north, 0]) / np.hypot(north, east))}
+    found = two_epochs("NE", moves, ("P1", "P3", "P7"), seed)
+    assert found.moved == ["P3"] and "also agree if station P7 moved instead of P3" in found.warnings[0]
+
+
+def test_all_reference_stations_are_named_when_no_two_agree():
+    found = two_epochs("H", {name: (0, 0, 0.03 * k) for k, name in enumerate(CORNERS)}, CORNERS)
+    assert found.moved == ["P3", "P7", "P9"] and "P1, P3, P7 and P9 disagree" in found.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("later", "words"),
+    [
+        ({"reduce_to": "ellipsoid"}, "on the ground and on the ellipsoid"),
+        ({"curvature": "off"}, "curvature=on"),
+    ],
+)
+def test_runs_that_treat_the_earth_differently_get_a_warning(later, words):
+    found = compared(Field(TRUTH).stations(CORNERS, "NEH", 0), observed(TRUTH, "NEH", {}), later=later)
+    assert any(words in warning for warning in found.warnings)
