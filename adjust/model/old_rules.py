@@ -19,3 +19,4 @@ class OldRule(Enum):
     ROBUST_WITHOUT_SCALE = "robust-scale"
     ROUND_OFF_DECIDES_COMPONENTS = "components-round-off"
     DESIGN_ALWAYS_PLAIN = "design-settings"
+    COMPONENTS_HIDE_BLUNDERS = "components-hide-blunders"

@@ -38,13 +38,17 @@ def of_selection(selection: Selection, progress: Progress) -> Result:
     """Each extra wraps the solver before it, so snooping sees the estimated weights."""
     settings = selection.settings
     solve: Solver = partial(solved, progress=progress)
+    second_look: Solver | None = None
     is_robust, robust_last = settings.robust != "off", OldRule.ROBUST_WITHOUT_SCALE in selection.old_rules
     if is_robust and not robust_last:  # with any variance components
         solve = partial(robust.robust, solve)
     elif settings.variance_components == "on":
         solve = partial(reweighting.with_variance_components, solve)
+        is_old = is_robust or OldRule.COMPONENTS_HIDE_BLUNDERS in selection.old_rules
+        if robust.has_one_scale(settings) and not is_old:
+            second_look = partial(robust.with_components, partial(solved, progress=progress))
     if settings.snoop == "on":
-        solve = partial(snooping.snooped, solve)
+        solve = partial(snooping.snooped, solve, second_look=second_look)
     if is_robust and robust_last:
         solve = partial(robust.robust, solve)
     return solve(without_planned(selection))

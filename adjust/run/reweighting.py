@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adjust.columns import Bools, Floats
+from adjust.columns import Bools, Floats, Ints, Texts
 from adjust.model.old_rules import OldRule
 from adjust.model.selection import Selection
 from adjust.network import NONE, kinds
@@ -42,8 +42,8 @@ def with_variance_components(solve: Solver, selection: Selection) -> Result:
     return found.shown_in(found.result)
 
 
-def variance_components(solve: Solver, selection: Selection, counting: Bools) -> Components:
-    """Scale each group by vᵀPv over its redundancy (Förstner), until every group's ratio is one."""
+def groups(selection: Selection) -> tuple[Bools, Texts, Ints]:
+    """Return the observations that belong to a group, the groups' names, and each one's group."""
     o, by = selection.observations, selection.settings.variance_components_by
     labels = {
         "kind": kinds.NAMES[o.kind],
@@ -53,6 +53,13 @@ def variance_components(solve: Solver, selection: Selection, counting: Bools) ->
     }[by]
     own = selection.used & (o.id != NONE)
     names, numbers = np.unique(labels[own], return_inverse=True)
+    return own, names, numbers
+
+
+def variance_components(solve: Solver, selection: Selection, counting: Bools) -> Components:
+    """Scale each group by vᵀPv over its redundancy (Förstner), until every group's ratio is one."""
+    o, by = selection.observations, selection.settings.variance_components_by
+    own, names, numbers = groups(selection)
     factors = np.ones(len(names))
     for _ in range(_MOST_ROUNDS):
         scaled = selection.factors.copy()

@@ -13,10 +13,11 @@ from adjust.errors import UnsolvableError
 from adjust.model.gnss import by_record
 from adjust.model.old_rules import OldRule
 from adjust.model.selection import Selection
-from adjust.result import Result, Summary
+from adjust.result import ObservationResults, Result, Summary
 from adjust.result.sheets import NUMBER, OWN, Heading, sheet
 from adjust.run.parameters import rescaled
-from adjust.run.reweighting import Solver, variance_components
+from adjust.run.reweighting import Solver, groups, variance_components
+from adjust.settings import Settings
 from adjust.statistics.distributions import chi2_bounds, critical_ratio
 from adjust.wording import counted, listed
 
@@ -26,6 +27,8 @@ _MOST_ROUNDS, _MOST_ALTERNATIONS = 50, 5
 _SETTLED = 1e-2
 _MEDIAN = 0.6745  # of the size of a standard normal variable
 _SUSPECT = 2.5  # rough scales
+_ROUGHLY = 1.5  # a group's scale that is near enough to 1 for finding outliers
+_FEW_OUTLIERS = 12  # up to which fewer are sought, at an adjustment each
 _ASIDE = 1e4  # a factor for a standard deviation that leaves an observation no say, and the figure whole
 
 
@@ -53,13 +56,22 @@ def robust(solve: Solver, selection: Selection) -> Result:
             "of the higher ones in their residuals. Use orders.model=exact, or snoop=on."
         )
     if settings.variance_components == "on" and not is_old:
-        return _with_components(solve, selection)
+        return with_components(solve, selection)
     return _robust(solve, selection)
 
 
-def _with_components(solve: Solver, selection: Selection) -> Result:
-    """Outliers would inflate their group's variance, and lowered weights deflate it. So they take turns."""
-    outlying = np.zeros(len(selection.observations), bool)
+def has_one_scale(settings: Settings) -> bool:
+    """Say whether all of a method's residuals share one variance factor, as a robust fit needs."""
+    is_customary = settings.method == "single-point" and settings.single_point_accuracy == "customary"
+    return not is_customary and not (settings.method == "orders" and settings.orders_model == "held")
+
+
+def with_components(solve: Solver, selection: Selection) -> Result:
+    """Outliers would inflate their group's variance, and lowered weights deflate it. So they take turns.
+
+    The outliers come first: once they are in a group's variance, none of them stands out.
+    """
+    outlying = _robust(solve, _roughly_weighted(solve, selection)).observations.flagged
     for _ in range(_MOST_ALTERNATIONS):
         found = variance_components(solve, _setting_aside(selection, outlying), ~outlying)
         result = _robust(solve, replace(selection, factors=selection.factors * found.factors))
@@ -71,33 +83,67 @@ def _with_components(solve: Solver, selection: Selection) -> Result:
     return found.shown_in(result)
 
 
+def _roughly_weighted(solve: Solver, selection: Selection) -> Selection:
+    """Widen each group's standard deviations to the median of its residuals in Huber's solution."""
+    own, names, numbers = groups(selection)
+    for _ in range(_MOST_ALTERNATIONS):
+        plain = solve(selection)
+        unit, factors = _unit(plain), np.ones(len(own))
+        fit = _reweighted(solve, selection, unit, _Fit(plain, np.ones(len(own))), "huber", 1.0)
+        for group in range(len(names)):
+            rows = np.flatnonzero(own)[numbers == group]
+            factors[rows] = _rough_scale(fit.result.observations.take(rows), unit[rows])
+        if factors.max() < _ROUGHLY:
+            break
+        selection = replace(selection, factors=selection.factors * factors)
+    return selection
+
+
+def _unit(plain: Result) -> Floats:
+    """Return the standard deviation of each residual of least squares."""
+    o = plain.observations
+    return np.where(np.isnan(o.w), np.nan, o.sd * np.sqrt(np.abs(o.redundancy)))
+
+
+def _reweighted(
+    solve: Solver, selection: Selection, unit: Floats, fit: _Fit, rule: str, scale: float
+) -> _Fit:
+    for _ in range(_MOST_ROUNDS):
+        size = np.nan_to_num(np.abs(fit.result.observations.residual) / unit) / scale
+        size = by_record(selection.observations, size)
+        wanted = _huber(size) if rule == "huber" else _danish(size)
+        if np.abs(np.log(wanted / fit.shares)).max() < _SETTLED:
+            return fit._replace(settled=True)
+        fit = _Fit(solve(replace(selection, factors=selection.factors / np.sqrt(wanted))), wanted, False)
+    return fit
+
+
 def _robust(solve: Solver, selection: Selection) -> Result:
     plain = solve(selection)
-    first = plain.observations
-    unit = np.where(np.isnan(first.w), np.nan, first.sd * np.sqrt(np.abs(first.redundancy)))
-    whole = partial(by_record, selection.observations)
-
-    def reweighted(fit: _Fit, rule: str, scale: float) -> _Fit:
-        for _ in range(_MOST_ROUNDS):
-            size = whole(np.nan_to_num(np.abs(fit.result.observations.residual) / unit)) / scale
-            wanted = _huber(size) if rule == "huber" else _danish(size)
-            if np.abs(np.log(wanted / fit.shares)).max() < _SETTLED:
-                return fit._replace(settled=True)
-            fit = _Fit(solve(replace(selection, factors=selection.factors / np.sqrt(wanted))), wanted, False)
-        return fit
+    first, unit = plain.observations, _unit(plain)
+    reweighted = partial(_reweighted, solve, selection, unit)
 
     # Against the stated weights first: a scale from least squares would be that of the blunders.
     fit = reweighted(_Fit(plain, np.ones(len(first))), "huber", 1.0)
     if OldRule.ROBUST_WITHOUT_SCALE in selection.old_rules:
         fit = reweighted(fit, "danish", 1.0) if selection.settings.robust == "danish" else fit
         return _shown(fit, np.abs(fit.result.observations.residual) / unit > plain.summary.critical_w, 1.0)
-    outlying, cleaned = _outliers(solve, selection, plain, whole(_suspects(fit.result, unit)))
+    suspects = by_record(selection.observations, _suspects(fit.result, unit))
+    outlying, cleaned = _outliers(solve, selection, plain, suspects)
+    rules, notes = ["huber", "danish"] if selection.settings.robust == "danish" else ["huber"], []
+    if fewer := _fewer_outliers(solve, selection, plain, outlying, cleaned):
+        outlying, cleaned = fewer
+        fit, rules = _Fit(cleaned, np.where(outlying, _ASIDE**-2, 1)), ["danish"]
+        if selection.settings.robust == "huber":
+            notes.append(
+                "Huber's weights let the blunders outvote good observations, so Danish ones are used."
+            )
     summary = _tested_without(cleaned, outlying)
     scale = max(summary.sigma0_ratio or 0, 1.0)
-    fit = reweighted(fit, "huber", scale)
-    fit = reweighted(fit, "danish", scale) if selection.settings.robust == "danish" else fit
+    for rule in rules:
+        fit = reweighted(fit, rule, scale)
     result = _shown(fit._replace(result=_scaled(solve, selection, fit, summary)), outlying, scale)
-    return replace(result, warnings=(*_inseparable(cleaned, outlying), *result.warnings))
+    return replace(result, warnings=(*notes, *_inseparable(cleaned, outlying), *result.warnings))
 
 
 def _huber(size: Floats) -> Floats:
@@ -110,13 +156,17 @@ def _danish(size: Floats) -> Floats:
 
 
 def _suspects(result: Result, unit: Floats) -> Bools:
-    """The median counts each residual by its redundancy, since a robust fit makes many of them vanish."""
     o = result.observations
+    suspects: Bools = np.nan_to_num(np.abs(o.residual) / unit) > _SUSPECT * _rough_scale(o, unit)
+    return suspects
+
+
+def _rough_scale(o: ObservationResults, unit: Floats) -> float:
+    """The median counts each residual by its redundancy, since a robust fit makes many of them vanish."""
     size, counts = np.nan_to_num(np.abs(o.residual) / unit), np.nan_to_num(np.clip(o.redundancy, 0, 1))
     order = np.argsort(size)
     median = size[order][np.searchsorted(np.cumsum(counts[order]), 0.499 * counts.sum())]
-    suspects: Bools = size > _SUSPECT * max(median / _MEDIAN, 1)
-    return suspects
+    return max(float(median) / _MEDIAN, 1)
 
 
 def _setting_aside(selection: Selection, rows: Bools) -> Selection:
@@ -139,6 +189,32 @@ def _outliers(solve: Solver, selection: Selection, plain: Result, aside: Bools) 
             return aside, cleaned
         aside = aside & ~fitting
     return aside, plain
+
+
+def _fewer_outliers(
+    solve: Solver, selection: Selection, plain: Result, outlying: Bools, cleaned: Result
+) -> tuple[Bools, Result] | None:
+    """Two blunders at one station can drag Huber's fit along, which then blames the station's good lines.
+
+    Setting aside the worst, one at a time, may explain the data as well with fewer.
+    """
+    if not 1 < (count := int(outlying.sum())) <= _FEW_OUTLIERS:
+        return None
+    ratio = _tested_without(cleaned, outlying).sigma0_ratio
+    aside, result = np.zeros_like(outlying), plain
+    for _ in range(count - 1):
+        worst = result.observations.worst_first()
+        aside[worst[~aside[worst]][0]] = True
+        if (aside := by_record(selection.observations, aside)).sum() >= count:
+            return None
+        try:
+            result = solve(_setting_aside(selection, aside))
+        except UnsolvableError:
+            return None
+        found = _tested_without(result, aside).sigma0_ratio
+        if found is not None and found <= max(ratio or 0, 1) and (aside & ~outlying).any():
+            return aside, result
+    return None
 
 
 def _limit(cleaned: Result, aside: Bools) -> float:

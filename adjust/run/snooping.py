@@ -1,8 +1,10 @@
 """Baarda's data snooping: remove the worst observation, adjust again, and so on."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from adjust.errors import UnsolvableError
 from adjust.methods.solution import GrossErrorsError
 from adjust.model.selection import Selection, excluding
 from adjust.result import Result
@@ -21,8 +23,11 @@ _HEADINGS = [
 ]
 
 
-def snooped(solve: Solver, selection: Selection) -> Result:
-    """Return the adjustment that is left, with a table of what was removed."""
+def snooped(solve: Solver, selection: Selection, second_look: Solver | None = None) -> Result:
+    """Return the adjustment that is left, with a table of what was removed.
+
+    `second_look` is asked when nothing is flagged: estimated weights can swallow blunders of any size.
+    """
     removed: list[dict[str, Any]] = []
     entry: dict[str, Any]
     most, notes = max(10, len(selection.observations) // 10), []
@@ -41,9 +46,13 @@ def snooped(solve: Solver, selection: Selection) -> Result:
                 "alike": "",
             }
         else:
-            if not result.observations.flagged.any():
+            tested = result
+            if second_look and not result.observations.flagged.any():
+                with suppress(UnsolvableError):
+                    tested = second_look(selection)
+            if not tested.observations.flagged.any():
                 break
-            entry = _worst(result)
+            entry = _worst(tested)
             if entry["id"] < 1 or len(removed) == most:
                 reason = (
                     "which is control"

@@ -87,6 +87,11 @@ CORRECTIONS = (
         (0, 1, 0),
         "a design now follows the method, the reductions and the datum of the real run",
     ),
+    Correction(
+        OldRule.COMPONENTS_HIDE_BLUNDERS,
+        (0, 1, 0),
+        "snooping now finds blunders that inflate their group's estimated variance",
+    ),
 )
 
 

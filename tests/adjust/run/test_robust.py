@@ -1,5 +1,8 @@
 """Robust fits against simulated truth."""
 
+import math
+from itertools import combinations
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -73,3 +76,55 @@ def test_outliers_in_one_line_are_said_to_be_inseparable():
     assert result.summary.sigma0_ratio == approx(
         adjust(levelled(1, 1).network(["P1"], "H")).summary.sigma0_ratio, rel=1e-4
     )
+
+
+@pytest.mark.parametrize("extra", [{"snoop": "on"}, {"robust": "danish"}])
+@pytest.mark.parametrize(("noise", "size"), [(1, 20), (5, 0.2)])
+def test_blunders_do_not_pass_for_their_groups_variance(extra, noise, size):
+    field = levelled(1, noise)
+    for number, sign in ((4, 1), (12, -1), (25, 1)):
+        spoil(field, number, sign * size)
+    network, settings = field.network(["P1"], "H"), Settings(variance_components="on")
+    assert not adjust(network, settings).observations.flagged.any()
+    found, clean = (adjust(network, settings.updated(more)) for more in (extra, {"exclude": "4,12,25"}))
+    o = found.observations
+    assert list(o.id[o.flagged | o.excluded]) == [4, 12, 25]
+    assert found.stations.height == approx(clean.stations.height, abs=1e-4 * noise)
+    [factor], [expected] = (
+        [row["sd_factor"] for row in r.sheet("variance_components")] for r in (found, clean)
+    )
+    assert factor == approx(expected, rel=0.01)
+
+
+@pytest.mark.parametrize("extra", [{"snoop": "on"}, {"robust": "danish"}])
+def test_a_group_that_is_ten_times_worse_than_stated_holds_no_blunder(extra):
+    field = surveyed(16, 3)
+    stated = [o._replace(sd=o.sd / (10 if o.kind == "distance" else 1)) for o in field.observations]
+    network = Network(field.stations(["P1", "P16"], rough=0.01), stated)
+    o = adjust(network, Settings(variance_components="on", **extra)).observations
+    assert not (o.flagged | o.excluded).any()
+
+
+@pytest.mark.parametrize("rule", ["danish", "huber"])
+def test_two_blunders_at_one_station_do_not_outvote_its_four_good_lines(rule):
+    places = [
+        (19, -26),
+        (23, 329),
+        (2, 644),
+        (290, 20),
+        (319, 280),
+        (310, 545),
+        (619, -39),
+        (634, 319),
+        (600, 622),
+    ]
+    truth = {f"P{k}": (*place, 0) for k, place in enumerate(places)}
+    sides = [(a, b) for a, b in combinations(truth, 2) if math.dist(truth[a], truth[b]) < 620]
+    field = Field(truth, 1).lines("distance", sides)
+    wrong = [sides.index(side) + 1 for side in (("P6", "P7"), ("P7", "P8"))]
+    spoil(field, wrong[0], 40)
+    spoil(field, wrong[1], -40)
+    result = adjust(field.network(["P0", "P2", "P6", "P8"], rough=0), Settings(robust=rule))
+    o, point = result.observations, result.station("P7")
+    assert list(o.id[o.flagged | o.excluded]) == wrong
+    assert (point["north"], point["east"]) == approx(places[7], abs=0.01)
