@@ -18,6 +18,7 @@ class Example(NamedTuple):
     defaults: dict[str, object]
     variants: dict[str, dict[str, object]]
     epochs: tuple[str, ...] = ()  # each in a file of its name
+    files: tuple[str, ...] = ("observations",)  # besides the stations and the epochs
 
 
 _SET_UP = "Set up the example's weights and variants"
@@ -52,6 +53,26 @@ EXAMPLES = {
         {"sd.direction": 1, "sd.distance": 1, "sd.distance_ppm": 1},
         {},
         ("spring", "autumn"),
+        (),
+    ),
+    "valley": Example(
+        "Simulated GNSS, total station and levelling",
+        {
+            "model": "geodetic",
+            "crs": 3765,
+            "sd.direction": 1,
+            "sd.zenith": 2,
+            "sd.distance": 1,
+            "sd.distance_ppm": 1,
+            "sd.level_per_km": 0.8,
+        },
+        {
+            "constant": {"estimate": "constant"},
+            "free": {"estimate": "constant", "datum": "free"},
+            "gnss-ppm": {"estimate": "constant", "gnss.weights": "ppm"},
+            "plane": {"model": "plane", "reduce.to": "grid"},
+        },
+        files=("observations", "baselines", "positions"),
     ),
     "free-trilateration": Example(
         "By conditions (Roić and Rožić)", {}, {"conditions": {"method": "conditions"}}
@@ -120,7 +141,7 @@ def create(name: str, path: Path) -> Project:
     except OSError as error:
         raise ProjectError(f"The folder {path.parent} cannot be made: {error.strerror}.") from None
     folder, example = Path(__file__).parent / name, EXAMPLES[name]
-    import_files(path, [folder / "stations.csv", *([] if example.epochs else [folder / "observations.csv"])])
+    import_files(path, [folder / f"{file}.csv" for file in ("stations", *example.files)])
     for epoch in example.epochs:
         import_files(path, [folder / f"{epoch}.csv"], ImportOptions(epoch=epoch))
     project = Project(path)

@@ -18,6 +18,7 @@ _LAYERS = {
     "ELLIPSES": 5,
     "SHIFTS": 3,
 }  # with their colours
+_GNSS_COLOUR = 4
 
 
 def _literal(text: str) -> str:
@@ -51,8 +52,16 @@ def dxf(subject: Subject) -> bytes:
     for name, (x, y, z), is_fixed in zip(scene.names, points, scene.fixed.tolist(), strict=True):
         space.add_point((x, y, z), dxfattribs={"layer": "FIXED" if is_fixed else "STATIONS"})
         write(name, x + letter / 2, y + letter / 2, z, "NAMES")
-    for (one, other), is_flagged in zip(scene.lines.tolist(), scene.flagged.tolist(), strict=True):
-        space.add_line(points[one], points[other], dxfattribs={"layer": "FLAGGED" if is_flagged else "LINES"})
+    for layer, own in (("BASELINES", scene.baselines), ("POSITIONS", scene.positions)):
+        if own.any():
+            drawing.layers.add(layer, color=_GNSS_COLOUR)
+    for k, (one, other) in enumerate(scene.lines.tolist()):
+        layers = ["LINES"] * int(scene.sights[k]) + ["BASELINES"] * int(scene.baselines[k])
+        for layer in ["FLAGGED"] if scene.flagged[k] else layers:
+            space.add_line(points[one], points[other], dxfattribs={"layer": layer})
+    for k in np.flatnonzero(scene.positions).tolist():
+        layer = "FLAGGED" if scene.flagged_positions[k] else "POSITIONS"
+        space.add_circle(points[k], letter * 0.6, dxfattribs={"layer": layer})
     for row, (layer, vectors) in enumerate((("ELLIPSES", scene.major), ("SHIFTS", scene.shifts)), 2):
         if (largest := np.abs(vectors).max()) > 1e-7:
             factor = round_number(scene.usual_line / 4 / largest)

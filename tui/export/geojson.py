@@ -2,16 +2,19 @@
 
 import json
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from adjust import UnsolvableError
+from adjust import Result, UnsolvableError
 from adjust.earth.area import checked_positions
 from adjust.earth.grid import Grid
 from adjust.earth.wgs84 import Places, on_wgs84
+from adjust.result import ON_THE_EARTH
 from store import ProjectError
 from tui.export.subject import Subject
-from tui.report import as_json
+from tui.plot.scene import Scene
+from tui.report import as_json, earth, parameters
 from tui.report.as_json import Json
 
 
@@ -32,20 +35,42 @@ def geojson(subject: Subject) -> bytes:
     (subject.warnings if found.accuracy is None else subject.remarks).append(statement)
     # A GIS shows each feature's properties, and seldom the members of the whole.
     quality = {"wgs84_accuracy": found.accuracy, "wgs84_ballpark": found.ballpark}
-    places, rows = found.degrees.round(9).tolist(), {row["name"]: row for row in as_json.stations(result)}
+    places = found.degrees.round(9).tolist()
     shapes = [
-        ({"type": "Point", "coordinates": place}, rows[name] | {"crs": crs})
-        for name, place in zip(scene.names, places, strict=True)
+        ({"type": "Point", "coordinates": place}, facts | {"crs": crs})
+        for place, facts in zip(places, _of_stations(scene, result), strict=True)
     ]
     shapes += [
-        (_line(places[a], places[b]), {"from": scene.names[a], "to": scene.names[b], "flagged": is_flagged})
-        for (a, b), is_flagged in zip(scene.lines.tolist(), scene.flagged.tolist(), strict=True)
+        (_line(places[a], places[b]), facts)
+        for (a, b), facts in zip(scene.lines.tolist(), _of_lines(scene), strict=True)
     ]
     features = [
         {"type": "Feature", "geometry": shape, "properties": facts | quality} for shape, facts in shapes
     ]
     whole = {"type": "FeatureCollection", "description": statement, "features": features}
-    return json.dumps(whole, ensure_ascii=False, allow_nan=False).encode()
+    estimated = {s.key: as_json.sheet_rows(s) for s in result.sheets if s.key == parameters.KEY}
+    return json.dumps(whole | estimated, ensure_ascii=False, allow_nan=False).encode()
+
+
+def _of_stations(scene: Scene, result: Result) -> Iterator[Json]:
+    """A run's own latitude and longitude are not those of the geometry, so their datum stands beside them."""
+    rows = {row["name"]: row for row in as_json.stations(result)}
+    is_geodetic, has_positions = result.settings.model == "geodetic", scene.positions.any()
+    datum = {"geodetic_datum": earth.datum_name(result)} if is_geodetic else {}
+    for k, name in enumerate(scene.names):
+        facts = {key: value for key, value in rows[name].items() if is_geodetic or key not in ON_THE_EARTH}
+        if has_positions:
+            facts |= {"position": bool(scene.positions[k]), "flagged": bool(scene.flagged_positions[k])}
+        yield facts | datum
+
+
+def _of_lines(scene: Scene) -> Iterator[Json]:
+    has_baselines = scene.baselines.any()
+    for k, (a, b) in enumerate(scene.lines.tolist()):
+        facts = {"from": scene.names[a], "to": scene.names[b], "flagged": bool(scene.flagged[k])}
+        if has_baselines:
+            facts |= {"baseline": bool(scene.baselines[k]), "terrestrial": bool(scene.sights[k])}
+        yield facts
 
 
 def _statement(grid: Grid, found: Places) -> str:

@@ -11,6 +11,7 @@ from store.version import VERSION
 from tui.export import record
 from tui.export.subject import Subject
 from tui.plot import svg
+from tui.report import earth
 from tui.report.grid import Line, Report, printable
 from tui.report.printing import print_report
 
@@ -20,14 +21,19 @@ def _report(subject: Subject) -> Report:
     lead, grids = list(body.lead), body.grids
     if subject.comparisons:
         for run in subject.runs:
+            frame = earth.frame(run.result, with_digest=True)
+            lead += [Line(f"Run {run.number}: {line.text}") for line in frame]
             lead += [Line(f"Run {run.number}: {warning}", "warning") for warning in run.result.warnings]
     else:
         result, display = subject.runs[0].result, subject.display
         contents = subject.project.contents(subject.runs[0].info.revision)
         lead += record.decisions(result, contents)
-        coordinates, *others = (record.with_entered(grid, result, contents) for grid in grids)
-        checks = record.loops(result, contents, display)
-        grids = [record.control(result, contents, display), coordinates, *checks, *others]
+        grids = [record.with_entered(grid, result, contents) for grid in grids]
+        at = [grid.title for grid in grids].index("Coordinates")
+        control, checks = record.control(result, contents, display), record.loops(result, contents, display)
+        forms = [grid for grid in grids if grid.title in earth.TITLES]
+        others = [grid for grid in grids[at + 1 :] if grid.title not in earth.TITLES]
+        grids = [*grids[:at], control, grids[at], *forms, *checks, *others]
     return Report(lead, [grid for grid in (runs, *grids, *rest) if grid.rows])
 
 

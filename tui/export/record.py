@@ -6,15 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from adjust import Result, Station, TrigpointError, check
-from adjust.network.records import AXES
+from adjust import Network, Result, Station, TrigpointError, check
+from adjust.columns import plain
+from adjust.model.placing import on_the_grid, site_of
+from adjust.network.records import AXES, HEIGHT
 from adjust.units import KM
 from adjust.wording import counted, listed, named, sentence
 from store import queries
 from store.contents import Contents, Source
+from store.formats.geographic import lettered
 from tui.export.subject import Subject
+from tui.report import gnss, sheets
 from tui.report import run as run_report
-from tui.report import sheets
 from tui.report.display import Display, fixed, local_time, metres, millimetres
 from tui.report.grid import Column, Grid, Line
 
@@ -33,6 +36,8 @@ def decisions(result: Result, contents: Contents) -> Iterator[Line]:
         yield Line(f"Held fixed: {listed(held, _MOST_NAMED)}.")
     if len(weighted := o.from_station[(o.kind == "coordinate") & ~np.isnan(o.residual)]):
         yield Line(f"Weighted control: {named(set(weighted), _MOST_NAMED)}.")
+    if len(observed := o.from_station[(o.kind == "position") & ~np.isnan(o.sd)]):
+        yield Line(f"Observed positions: {named(set(observed), _MOST_NAMED)}.")
     if summary.defect:
         yield Line(f"Free datum: minimum trace over {named(s.name[s.datum != ''], _MOST_NAMED)}.")
     now = dict(zip(s.name, s.fixed, strict=True))
@@ -44,8 +49,8 @@ def decisions(result: Result, contents: Contents) -> Iterator[Line]:
         )
     unchecked = o.unchecked() & bool(summary.dof)
     for words, chosen in (("Excluded", o.excluded), ("Checked by nothing", unchecked)):
-        if len(rows := np.flatnonzero(chosen)):
-            names = listed((o.name(row) for row in rows), _MOST_NAMED // 2)
+        if len(rows := gnss.once(o, chosen)):
+            names = listed((gnss.whole_name(o, row) for row in rows), _MOST_NAMED // 2)
             yield Line(f"{words}, {counted(len(rows), 'observation')}: {names}.", "warning")
     used = set(o.id[~np.isnan(o.residual)].tolist())
     if lengths := [each.length for each in contents.observations if each.length and each.id in used]:
@@ -80,12 +85,39 @@ def control(result: Result, contents: Contents, display: Display) -> Grid:
         or s.fixed[row_of[station.name]]
         or any(getattr(station, f"sd_{axis}") for axis in AXES)
     ]
+    entered = {station.name: words for station in rows if (words := _other_forms(station))}
     return Grid(
         "Control",
-        [Column("station", lambda station: station.name), *given, *shifts],
-        rows,
+        [
+            Column("station", lambda station: station.name),
+            *given,
+            *shifts,
+            Column("entered as", lambda station: entered.get(station.name, ""), elastic=True),
+        ],
+        _on_the_grid(rows, result, contents) if entered else rows,
         "Adjusted minus given.",
     )
+
+
+def _other_forms(station: Station) -> str:
+    parts = [lettered(getattr(station, name), name) for name in ("latitude", "longitude")]
+    lengths = {"h": station.ellipsoid_height, "X": station.ecef_x, "Y": station.ecef_y, "Z": station.ecef_z}
+    parts += [f"{letter} {metres(value)}" for letter, value in lengths.items() if value is not None]
+    return ", ".join(filter(None, parts))
+
+
+def _on_the_grid(control: list[Station], result: Result, contents: Contents) -> list[Station]:
+    """Return the control as the run saw it, with the geoid read where the run puts each station."""
+    network, s = Network(contents.stations.values()).with_geoid(result.geoid), result.stations
+    site = site_of(network, replace(result.settings, geoid_model=result.geoid.name if result.geoid else ""))
+    stations = on_the_grid(network.stations, site)
+    row_of = {name: row for row, name in enumerate(stations.name.tolist())}
+    plan = np.full((len(stations), 2), np.nan)
+    plan[[row_of[name] for name in s.name]] = s.position[:, :HEIGHT]
+    position = on_the_grid(stations, site, plan).position
+    return [
+        own._replace(**dict(zip(AXES, plain(position[row_of[own.name]]), strict=True))) for own in control
+    ]
 
 
 def loops(result: Result, contents: Contents, display: Display) -> list[Grid]:

@@ -17,6 +17,15 @@ from tui.report.display import fixed, millimetres
 _TEXTS = (*own_tables.TEXTS, "of", "value")
 _NUMBER = re.compile(r"[-+]?[0-9][0-9,]*(\.[0-9]+)?(e[-+]?[0-9]+)?")
 _ANGLE = re.compile(r"-[0-9][-0-9.]*g?")
+# By heading: the result's column, its decimals and its unit.
+_ON_EARTH = {
+    "latitude": ("latitude", 10, DEGREE),
+    "longitude": ("longitude", 10, DEGREE),
+    "ellipsoid_height": ("ellipsoid_height", 5, 1.0),
+    **{f"ecef_{axis}": (axis, 5, 1.0) for axis in "xyz"},
+    "scale_factor": ("scale_factor", 9, 1.0),
+    "convergence_deg": ("convergence", 7, DEGREE),
+}
 
 
 def _coordinates(subject: Subject) -> Table:
@@ -32,6 +41,8 @@ def _coordinates(subject: Subject) -> Table:
             for row in pair.difference.shifts.rows()
         ]
         return [["name", "of", *(f"d_{axis}_mm" for axis in axes)], *rows]
+    result = subject.runs[0].result
+    on_earth = _ON_EARTH if result.settings.model == "geodetic" else {}
     header = [
         "name",
         *axes,
@@ -40,6 +51,7 @@ def _coordinates(subject: Subject) -> Table:
         "major_mm",
         "minor_mm",
         "major_azimuth_deg",
+        *on_earth,
     ]
     return [header] + [
         [
@@ -48,8 +60,9 @@ def _coordinates(subject: Subject) -> Table:
             row["fixed"],
             *(millimetres(row[key]) for key in (*(f"sd_{axis}" for axis in axes), "major", "minor")),
             fixed(row["azimuth"], 1, DEGREE),
+            *(fixed(row[key], decimals, unit) for key, decimals, unit in on_earth.values()),
         ]
-        for row in subject.runs[0].result.stations.rows()
+        for row in result.stations.rows()
     ]
 
 

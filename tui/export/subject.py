@@ -59,7 +59,7 @@ class Subject:
         """The run in full, or the comparison."""
         if self.comparisons:
             return comparison.report(self.comparisons, self.display)
-        return run.full(self.runs[0].result, self.runs[0].info, self.display)
+        return run.full(self.runs[0].result, self.runs[0].info, self.display, to_sign=True)
 
     @cached_property
     def scene(self) -> Scene:

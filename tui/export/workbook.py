@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from openpyxl import Workbook
@@ -16,7 +17,8 @@ from store.exporting import own_tables
 from store.exporting.own_tables import Table
 from store.exporting.round_trip import require_round_trip, row_name
 from tui.export.subject import Subject
-from tui.report.grid import printable
+from tui.report import earth
+from tui.report.grid import Grid, printable
 
 MOST_ROWS, LONGEST_CELL = 1_048_576, 32_767  # Excel's limits
 
@@ -60,9 +62,15 @@ def _of_report(subject: Subject) -> list[_Sheet]:
     lead = [[subject.title], *([" ".join(line.text.split())] for line in report.lead)]
     sheets = [_Sheet("Summary", lead, [False])] + [
         _Sheet(grid.title, [grid.headers, *map(grid.cells, grid.rows)], [c.numeric for c in grid.columns])
-        for grid in report.grids
+        for grid in (_with_decimal_degrees(grid, subject) for grid in report.grids)
     ]
     return [sheet._replace(rows=list(_continued(sheet.rows))) for sheet in sheets]
+
+
+def _with_decimal_degrees(grid: Grid, subject: Subject) -> Grid:
+    if grid.title != earth.GEOGRAPHIC or subject.comparisons:
+        return grid
+    return replace(grid, columns=[*grid.columns, *earth.decimal_degrees(subject.runs[0].result)])
 
 
 def _continued(rows: Table) -> Iterator[list[str]]:

@@ -12,6 +12,7 @@ from tui.report.display import LEAST_SHIFT, length_label
 
 _MOST_LINES = 6000  # more than this in view are only a smudge
 _MOST_ELLIPSES = 400
+_BASELINE = "⠒⠒ baseline"
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,9 @@ def draw(scene: Scene, view: View, pointed: Sequence[str], width: int, height: i
     starts, ends = at[scene.lines[:, 0]], at[scene.lines[:, 1]]
     near = inside[scene.lines].any(axis=1) | (len(starts) <= _MOST_LINES)
     if view.lines and near.sum() <= _MOST_LINES:
-        canvas.lines(starts[near], ends[near], "line", dotted=not scene.is_schematic)
+        baselines, others = near & scene.baselines, near & ~scene.baselines
+        canvas.lines(starts[baselines], ends[baselines], "baseline")
+        canvas.lines(starts[others], ends[others], "line", dotted=any(baselines) or not scene.is_schematic)
 
     legend = ["schematic, not to scale"] if scene.is_schematic else [_bar(scale, width // 5)]
     room = float(np.clip(scene.usual_line * scale / 4.5, 4, 2 * height / 3))
@@ -70,16 +73,27 @@ def draw(scene: Scene, view: View, pointed: Sequence[str], width: int, height: i
         legend.append(f"ellipse {_bar(factor, max(room / 2, 4))}")
     canvas.lines(starts[scene.flagged], ends[scene.flagged], "bad")
     canvas.lines(at[chosen[:1] * (len(chosen) - 1)], at[chosen[1:]], "key")
-    legend += ["▲ fixed", "● new", *(["✖ flagged"] if scene.flagged.any() else [])]
-    while len(legend) > 1 and cell_len("  ".join(legend)) > width - 1:
-        legend.pop()
-    canvas.write(0, height - 1, f" {'  '.join(legend)}".ljust(width), "faint")
+    _legend(canvas, scene, legend)
 
     for middle in ((starts + ends) / 2)[scene.flagged][:_MOST_ELLIPSES]:
         if canvas.is_free(int(middle.real // 2), int(middle.imag // 4), 1):
             canvas.write(int(middle.real // 2), int(middle.imag // 4), "✖", "bad")
     _stations(canvas, scene, at, np.flatnonzero(inside), chosen)
     return canvas
+
+
+def _legend(canvas: Canvas, scene: Scene, bars: list[str]) -> None:
+    """Write the last row. Where room is short, the symbols of GNSS outlast the familiar ones."""
+    gnss = [_BASELINE] * int(scene.baselines.any()) + ["◆ position"] * int(scene.positions.any())
+    flags = ["✖ flagged"] * int(scene.flagged.any() or scene.flagged_positions.any())
+    usual = ["▲ fixed", "● new"]
+    legend = [*bars, *gnss, *flags, *usual] if gnss else [*bars, *usual, *flags]
+    while len(legend) > 1 and cell_len("  ".join(legend)) > canvas.width - 1:
+        legend.pop()
+    text = f" {'  '.join(legend)}"
+    canvas.write(0, canvas.height - 1, text.ljust(canvas.width), "faint")
+    if _BASELINE in legend:
+        canvas.write(text.index(_BASELINE), canvas.height - 1, _BASELINE, "baseline")
 
 
 def _bar(dots_per_metre: float, most_cells: float) -> str:
@@ -90,16 +104,28 @@ def _bar(dots_per_metre: float, most_cells: float) -> str:
 
 def _stations(canvas: Canvas, scene: Scene, at: Points, rows: np.ndarray, chosen: list[int]) -> None:
     """Draw one symbol a cell, the most important first, and then the labels for which there is room."""
-    rows = rows[np.lexsort((~scene.fixed[rows], ~np.isin(rows, chosen)))]
+    rows = rows[
+        np.lexsort(
+            (
+                ~scene.positions[rows],
+                ~scene.fixed[rows],
+                ~scene.flagged_positions[rows],
+                ~np.isin(rows, chosen),
+            )
+        )
+    ]
     columns, lines = (at[rows].real // 2).astype(int), (at[rows].imag // 4).astype(int)
     firsts = np.sort(np.unique(lines * canvas.width + columns, return_index=True)[1])
     drawn = list(zip(rows[firsts].tolist(), columns[firsts].tolist(), lines[firsts].tolist(), strict=True))
     is_crowded = 8 * len(drawn) > canvas.width * canvas.height
     for row, column, line in drawn:
         symbol = "▲" if scene.fixed[row] else "·" if is_crowded and row not in chosen else "●"
-        canvas.write(
-            column, line, symbol, "chosen" if row in chosen else ("title" if scene.fixed[row] else "")
-        )
+        tone = "title" if scene.fixed[row] else ""
+        if scene.flagged_positions[row]:
+            symbol, tone = "✖", "bad"
+        elif scene.positions[row] and not scene.fixed[row]:
+            symbol, tone = "◆", "baseline"
+        canvas.write(column, line, symbol, "chosen" if row in chosen else tone)
     for row, column, line in drawn:
         name, size = scene.names[row], cell_len(scene.names[row])
         if is_crowded and row in chosen:

@@ -1,9 +1,10 @@
 """What a plot shows, whatever draws it. Points are complex numbers, east + i north, in metres."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from adjust import Observation, Result, Station
 from adjust.columns import Bools, Floats, Ints
 from adjust.comparing.difference import Shifts
+from adjust.network.records import GNSS_KINDS
 
 Points = NDArray[np.complex128]
 
@@ -26,6 +28,10 @@ class Scene:
     fixed: Bools
     lines: Ints  # a pair of stations in each row, each line once
     flagged: Bools  # for each line
+    baselines: Bools  # the lines that hold one
+    sights: Bools  # the lines that hold anything else, levelling too
+    positions: Bools  # the stations with an observed position
+    flagged_positions: Bools
     major: Points  # semi-axes, as vectors
     minor: Points
     shifts: Points
@@ -73,34 +79,53 @@ def round_number(limit: float) -> float:
 
 
 def of_data(
-    stations: Collection[Station], observations: Collection[Observation], result: Result | None
+    stations: Collection[Station],
+    observations: Collection[Observation],
+    result: Result | None,
+    projected: Mapping[str, complex] | None = None,
 ) -> Scene:
-    """Return the project's network, at the places and with the tests of a run if there is one."""
-    places = {
+    """Return the project's network, at the places and with the tests of a run if there is one.
+
+    `projected` places the stations that have no north and east of their own.
+    """
+    places = dict(projected or {}) | {
         s.name: complex(s.east, s.north) for s in stations if s.north is not None and s.east is not None
     }
-    ends = [(o.from_station, o.to_station) for o in observations]
+    ends = [(o.from_station, o.to_station) for o in observations if o.kind != "baseline"]
     ends += [(o.from_station, o.backsight) for o in observations if o.backsight]
     fixed = {s.name for s in stations if s.fixed}
-    return _scene([s.name for s in stations], places, fixed, ends, result)
+    gnss = [(o.from_station, o.to_station) for o in observations if o.kind in GNSS_KINDS]
+    return _scene([s.name for s in stations], places, fixed, _Ends(ends, gnss), result)
 
 
 def of_result(result: Result) -> Scene:
     """Return a run's network."""
     o = result.observations.take(~np.isnan(result.observations.residual))
-    ends = [*zip(o.from_station, o.to_station, strict=True), *zip(o.from_station, o.backsight, strict=True)]
-    return _scene(list(result.stations.name), {}, set(), ends, result)
+    is_gnss = (o.kind == "baseline") | (o.kind == "position")
+    starts = o.from_station[~is_gnss]
+    ends = [
+        *zip(starts, o.to_station[~is_gnss], strict=True),
+        *zip(starts, o.backsight[~is_gnss], strict=True),
+    ]
+    gnss = list(zip(o.from_station[is_gnss], o.to_station[is_gnss], strict=True))
+    return _scene(list(result.stations.name), {}, set(), _Ends(ends, gnss), result)
+
+
+class _Ends(NamedTuple):
+    sights: list[tuple[str, str]]
+    gnss: list[tuple[str, str]]  # a position has no second station
 
 
 def _scene(
     names: list[str],
     places: dict[str, complex],
     fixed: set[str],
-    ends: Iterable[tuple[str, str]],
+    ends: _Ends,
     result: Result | None,
 ) -> Scene:
     axes: dict[str, tuple[complex, complex]] = {}
     suspects: list[tuple[str, str]] = []
+    observed, doubted = {start for start, end in ends.gnss if not end}, set()
     if result:
         s, o = result.stations, result.observations
         along = np.sin(s.azimuth) + 1j * np.cos(s.azimuth)
@@ -115,10 +140,12 @@ def _scene(
             )
         )
         suspects = list(zip(o.from_station[o.flagged], o.to_station[o.flagged], strict=True))
+        doubted = set(o.from_station[o.flagged][o.kind[o.flagged] == "position"])
     is_schematic = 2 * len(places) < len(names)
     shown = names if is_schematic else [name for name in names if name in places]
     index = {name: row for row, name in enumerate(shown)}
-    codes, flagged = _line_codes(ends, index), _line_codes(suspects, index)
+    sights, baselines, flagged = (_line_codes(pairs, index) for pairs in (*ends, suspects))
+    codes = np.union1d(sights, baselines)
     lines = np.column_stack(np.divmod(codes, max(len(shown), 1)))
     semi_axes = np.array(
         [(0, 0) if is_schematic else axes.get(name, (0, 0)) for name in shown], complex
@@ -131,6 +158,10 @@ def _scene(
         fixed=np.array([name in fixed for name in shown], bool),
         lines=lines,
         flagged=np.isin(codes, flagged),
+        baselines=np.isin(codes, baselines),
+        sights=np.isin(codes, sights),
+        positions=np.array([name in observed for name in shown], bool),
+        flagged_positions=np.array([name in doubted for name in shown], bool),
         major=semi_axes[:, 0],
         minor=semi_axes[:, 1],
         shifts=np.zeros(len(shown), complex),

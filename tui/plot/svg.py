@@ -9,6 +9,7 @@ from tui.report.display import LEAST_SHIFT, length_label
 
 _WIDTH, _TALLEST, _MARGIN, _FOOT = 800, 620, 55, 30
 _LETTER, _LINE_HEIGHT = 7, 12  # the room of a label
+_GNSS, _FLAGGED = "#1b7a4a", "#a3121b"
 
 
 class Stroke(NamedTuple):
@@ -18,6 +19,7 @@ class Stroke(NamedTuple):
     colour: str
     width: float
     fill: str = "none"
+    dashes: str = ""
 
 
 class Plot(NamedTuple):
@@ -52,9 +54,20 @@ def plot(scene: Scene) -> Plot | None:
     )
     room = float(np.clip(scene.usual_line * scale / 4, 6, _MARGIN - 10))
     strokes = [
-        Stroke(_path(at[scene.lines]), "#999", 0.5),
-        Stroke(_path(at[scene.lines[scene.flagged]]), "#a3121b", 2),
+        Stroke(_path(at[scene.lines[scene.sights]]), "#999", 0.5),
+        Stroke(_path(at[scene.lines[scene.flagged & scene.sights]]), _FLAGGED, 2),
     ]
+    key = ""
+    if scene.baselines.any():
+        strokes.insert(1, Stroke(_path(at[scene.lines[scene.baselines]]), _GNSS, 0.9, dashes="7 4"))
+        strokes.append(
+            Stroke(_path(at[scene.lines[scene.flagged & ~scene.sights]]), _FLAGGED, 2, dashes="7 4")
+        )
+        key += " Dashed lines are baselines."
+    if scene.positions.any():
+        for own, colour, width in ((scene.positions, _GNSS, 1.2), (scene.flagged_positions, _FLAGGED, 2)):
+            strokes.append(Stroke(_path(at[own, None] + 9 * RIM[:-1:6], closed=True), colour, width))
+        key += " Diamonds are observed positions."
     bars = [] if scene.is_schematic else [("", scale, 150.0)]
     caption = "Schematic, not to scale." if scene.is_schematic else "North is up."
     if np.abs(scene.shifts).max() > LEAST_SHIFT:
@@ -86,7 +99,7 @@ def plot(scene: Scene) -> Plot | None:
         height,
         strokes,
         labels,
-        f"{caption} Triangles are fixed stations; thick red lines hold flagged observations.",
+        f"{caption} Triangles are fixed stations; thick red lines hold flagged observations.{key}",
     )
 
 

@@ -12,9 +12,10 @@ from adjust.wording import counted, named, sentence
 from store.runs import Run
 from store.runs.comparison import Comparison, runs_of
 from tui.report import findings, verdict
+from tui.report.columns import numbers, texts
 from tui.report.display import Display, fixed, millimetres, percent
 from tui.report.grid import Column, Grid, Line, Report
-from tui.report.run import identity_columns, numbers, state_of, texts
+from tui.report.run import identity_columns, state_of
 
 _SIDE_BY_SIDE = 3  # more runs than this get a row each
 _MOST_IN_THE_LEAD = 4  # changes

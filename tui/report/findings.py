@@ -10,9 +10,9 @@ from adjust.units import PPM
 from adjust.wording import counted, listed, named, sentence, subject
 from store.runs.comparison import Comparison
 from tui.report import sheets
+from tui.report.columns import numbers, texts
 from tui.report.display import LEAST_SHIFT, Display, length_in_words, length_notation, millimetres
 from tui.report.grid import Column, Grid, Line, warning_lines
-from tui.report.run import numbers, texts
 
 if TYPE_CHECKING:
     from adjust.comparing.congruence import Congruence

@@ -1,7 +1,7 @@
 """One run's tables."""
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from adjust import Result, Settings
 from adjust.settings.relevance import applies
-from adjust.wording import natural_key
-from tui.report import sheets, verdict
+from tui.report import earth, gnss, parameters, sheets, verdict
+from tui.report.columns import numbers, texts
 from tui.report.display import Display, fixed, metres, millimetres, percent
 from tui.report.grid import Column, Grid, Line, Report, warning_lines
 
@@ -21,21 +21,6 @@ if TYPE_CHECKING:
 _SCREEN = 22  # lines, leaving the command and the next prompt in sight
 _BAR = 36  # cells
 _LINES_OF_A_TABLE = 4  # besides its rows
-
-
-def numbers(header: str, values: NDArray[Any], text: Callable[[float], str], spare: int = 0) -> list[Column]:
-    """Return a column of an array's values, or no column if none applies."""
-    if np.isnan(values).all():
-        return []
-    sizes = np.nan_to_num(values, nan=-np.inf)
-    return [Column(header, lambda row: text(values[row]), True, spare, sizes.__getitem__)]
-
-
-def texts(header: str, values: NDArray[Any], spare: int = 0) -> list[Column]:
-    """Return a column of an array's texts, or no column if all are empty."""
-    if not values.astype(bool).any():
-        return []
-    return [Column(header, values.__getitem__, False, spare, lambda row: natural_key(values[row]))]
 
 
 def heading(info: "RunInfo") -> Line:
@@ -97,9 +82,15 @@ def state_of(result: Result, row: int) -> str:
 
 
 def residuals(result: Result, display: Display, to_exclude: Collection[int] = ()) -> Grid:
-    """Return the observations, worst first, marking those that the next run is `to_exclude`."""
+    """Return the observations, worst first, marking those that the next run is `to_exclude`.
+
+    Baselines and positions have tables of their own.
+    """
     o = result.observations
-    large, small = display.units(set(o.kind))
+    kinds, rows = set(o.kind), o.worst_first()
+    if not kinds.isdisjoint(gnss.TITLES):
+        rows = rows[~gnss.is_gnss(o)[rows]]
+    large, small = display.units(kinds - gnss.TITLES.keys())
 
     def by_kind(header: str, values: NDArray[Any], spare: int, *, signed: bool = False) -> Column:
         sizes = np.nan_to_num(np.abs(values), nan=-1)
@@ -132,24 +123,38 @@ def residuals(result: Result, display: Display, to_exclude: Collection[int] = ()
             ),
         ),
     ]
+    note = (
+        f"v is adjusted minus observed; r the redundancy number; ✖ marks {_limit(result)}; mdb is the "
+        "minimal detectable bias."
+    )
+
+    def tone(row: int) -> str:
+        return "bad" if o.flagged[row] else "faint" if o.excluded[row] or o.left_out[row] else ""
+
+    return Grid("Residuals", columns, rows.tolist(), note, tone, o.stations, lambda row: int(o.id[row]))
+
+
+def _limit(result: Result) -> str:
     summary = result.summary
     limit = (
         f"|w| over {summary.critical_w:.2f}"
         if result.settings.test == "baarda"
         else f"|τ| over {summary.critical_tau or math.inf:.2f}"
     )
-    note = (
-        "v is adjusted minus observed; r the redundancy number; ✖ marks "
-        f"{limit} ({percent(result.settings.significance)}); mdb is the minimal "
-        "detectable bias."
-    )
+    return f"{limit} ({percent(result.settings.significance)})"
 
-    def tone(row: int) -> str:
-        return "bad" if o.flagged[row] else "faint" if o.excluded[row] or o.left_out[row] else ""
 
-    return Grid(
-        "Residuals", columns, o.worst_first().tolist(), note, tone, o.stations, lambda row: int(o.id[row])
-    )
+def title_of_worst(result: Result) -> str:
+    """Return the title of the table that opens with the run's worst observation."""
+    o = result.observations
+    return gnss.TITLES.get(o.kind[o.worst_first()[0]], "Residuals") if gnss.is_gnss(o).any() else "Residuals"
+
+
+def _worst_residuals(result: Result, display: Display) -> tuple[Grid, str]:
+    title = title_of_worst(result)
+    for kind in (kind for kind, own in gnss.TITLES.items() if own == title):
+        return gnss.residuals(result.observations, kind, _limit(result)), f"Worst {kind}s"
+    return residuals(result, display), "Worst residuals"
 
 
 def histogram(result: Result) -> Grid:
@@ -188,15 +193,17 @@ def histogram(result: Result) -> Grid:
 
 def orientations(result: Result, display: Display) -> Grid:
     """Return the orientation of each set of directions."""
-    o = result.orientations
+    o, is_true = result.orientations, result.settings.model == "geodetic"
+    header = "true azimuth" if is_true else "orientation"
     columns = [
         *texts("station", o.station),
         *texts("set", o.set),
         *texts("epoch", o.epoch),
-        *numbers(f"orientation {display.angle_unit}", o.value, display.angle),
+        *numbers(f"{header} {display.angle_unit}", o.value, display.angle),
         *numbers(f"sd {display.small_unit}", o.sd, display.small_angle),
     ]
-    return Grid("Orientations", columns, range(len(o)))
+    note = "Of each circle's zero, about the plumb line and from true north, not from grid north." * is_true
+    return Grid("Orientations", columns, range(len(o)), note)
 
 
 def settings_used(result: Result) -> Grid:
@@ -216,44 +223,58 @@ def settings_used(result: Result) -> Grid:
     return Grid("Settings", columns, rows, tone=lambda item: "faint" if item[1] == usual[item[0]] else "")
 
 
-def lead(result: Result, info: "RunInfo | None", display: Display) -> list[Line]:
-    """Return the verdict, the counts and the warnings."""
+def lead(result: Result, info: "RunInfo | None", display: Display, *, to_sign: bool = False) -> list[Line]:
+    """Return the verdict, the counts and the warnings. A report `to_sign` has the geoid's digest too."""
     warnings = warning_lines(result.warnings)
     note = [Line(f"Note: {info.note}")] if info and info.note else []
     return [
         *([heading(info)] if info else []),
+        *earth.frame(result, with_digest=to_sign),
         *verdict.verdict(result, display),
+        *parameters.in_words(result, display),
         *warnings,
-        verdict.extent(result.summary),
+        verdict.extent(result.summary, result.observations),
         *note,
     ]
 
 
 def full(
-    result: Result, info: "RunInfo | None", display: Display, to_exclude: Collection[int] = ()
+    result: Result,
+    info: "RunInfo | None",
+    display: Display,
+    to_exclude: Collection[int] = (),
+    *,
+    to_sign: bool = False,
 ) -> Report:
     """Return all of a run."""
     grids = [
+        *parameters.grids(result, display),
         coordinates(result, display),
         residuals(result, display, to_exclude),
-        *(sheets.grid(sheet, display) for sheet in result.sheets),
+        *(gnss.residuals(result.observations, kind, _limit(result), to_exclude) for kind in gnss.TITLES),
+        *earth.forms(result, display),
+        *(sheets.grid(sheet, display) for sheet in result.sheets if sheet.key != parameters.KEY),
         orientations(result, display),
         histogram(result),
     ]
     return Report(
-        lead(result, info, display), [*(grid for grid in grids if grid.rows), settings_used(result)]
+        lead(result, info, display, to_sign=to_sign),
+        [*(grid for grid in grids if grid.rows), settings_used(result)],
     )
 
 
 def brief(result: Result, info: "RunInfo | None", display: Display, width: int) -> Report:
     """Return as much of a run as fits one screen, or the method's tables. Warnings are never cut."""
     lines = lead(result, info, display)
-    if display.tables == "method" and (own := [sheets.grid(s, display) for s in result.sheets if s.rows]):
-        return Report(lines, [*own, coordinates(result, display)])
+    estimated = parameters.grids(result, display)
+    own = [sheet for sheet in result.sheets if sheet.key != parameters.KEY]
+    if display.tables == "method" and (filled := [sheets.grid(s, display) for s in own if s.rows]):
+        return Report(lines, [*estimated, *filled, coordinates(result, display)])
     room = _SCREEN - _height(lines, width) - 1 - 2 * _LINES_OF_A_TABLE
-    stations, worst, title = coordinates(result, display), residuals(result, display), "Worst residuals"
-    if result.settings.method != "parametric" and result.sheets and not result.observations.flagged.any():
-        worst, title = sheets.grid(result.sheets[0], display), result.sheets[0].title
+    room -= sum(len(grid.rows) + _LINES_OF_A_TABLE for grid in estimated)
+    stations, (worst, title) = coordinates(result, display), _worst_residuals(result, display)
+    if result.settings.method != "parametric" and own and not result.observations.flagged.any():
+        worst, title = sheets.grid(own[0], display), own[0].title
     share = max(1, min(3 if result.summary.dof else 0, room // 2))
     if len(stations.rows) > room - share:
         s = result.stations
@@ -261,7 +282,7 @@ def brief(result: Result, info: "RunInfo | None", display: Display, width: int) 
         stations = replace(stations, rows=np.argsort(-spread.round(14), kind="stable").tolist())
     stations = stations.first(max(1, room - share), "Least precise stations")
     worst = worst.first(max(share, room - len(stations.rows)), title)
-    return Report(lines, [replace(grid, note="") for grid in (stations, worst)])
+    return Report(lines, [replace(grid, note="") for grid in (*estimated, stations, worst)])
 
 
 def _height(lines: Sequence[Line], width: int) -> int:

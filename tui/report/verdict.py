@@ -7,13 +7,17 @@ import numpy as np
 from adjust import Result
 from adjust.comparing.difference import Shifts
 from adjust.network.kinds import ANGULAR_NAMES
-from adjust.result import Summary
+from adjust.network.records import GNSS_KINDS
+from adjust.result import ObservationResults, Summary
 from adjust.wording import counted, listed, subject
+from tui.report import gnss
 from tui.report.display import LEAST_SHIFT, Display, length_in_words, percent
 from tui.report.grid import Line
 
 if TYPE_CHECKING:
     from adjust.diagnosis.preview import Preview
+
+_TOO = {"north": ("far south", "far north"), "east": ("far west", "far east"), "up": ("low", "high")}
 
 
 def test_outcome(summary: Summary) -> str:
@@ -60,15 +64,22 @@ def worst_in_words(result: Result, display: Display) -> str:
     words = ("short", "long") if "distance" in kind else ("small", "large")
     if kind not in ANGULAR_NAMES and "distance" not in kind:
         words = ("low", "high")
-    doubt = f"; or else {listed(map(o.name, alike), 2, 'or')}" if len(alike := o.alike(row)) else ""
-    return f"{o.name(row)}, probably {display.amount(kind, error)} too {words[int(error > 0)]}{doubt}"
+    name, alike = gnss.whole_name(o, row), [gnss.whole_name(o, other) for other in o.alike(row)]
+    if kind in GNSS_KINDS:
+        name, words = f"{name} in {o.component[row]}", _TOO[o.component[row]]
+    doubt = f"; or else {listed(alike, 2, 'or')}" if alike else ""
+    return f"{name}, probably {display.amount(kind, error)} too {words[int(error > 0)]}{doubt}"
 
 
-def extent(summary: Summary) -> Line:
+def extent(summary: Summary, o: ObservationResults | None = None) -> Line:
     """Return the counts, and how the standard deviations were scaled."""
     defect = f", datum defect {summary.defect}" if summary.defect else ""
+    counts = {kind: int(np.sum(~np.isnan(o.sd[o.kind == kind]))) // 3 for kind in GNSS_KINDS} if o else {}
+    records = [counted(count, kind) for kind, count in counts.items() if count]
+    triples = f" ({listed(records)}, at 3 each)" if records else ""
     return Line(
-        f"{counted(summary.observations, 'observation')}, {counted(summary.unknowns, 'unknown')}{defect}, "
+        f"{counted(summary.observations, 'observation')}{triples}, "
+        f"{counted(summary.unknowns, 'unknown')}{defect}, "
         f"redundancy {summary.dof:,}. Standard deviations are {summary.scaling}."
     )
 

@@ -10,7 +10,7 @@ from textual.content import Content
 from textual.widget import Widget
 
 from store.runs.comparison import Comparison
-from tui.plot import drawing, scene
+from tui.plot import drawing, projecting, scene
 from tui.plot.drawing import View
 from tui.plot.scene import Scene
 from tui.report.run import histogram
@@ -98,7 +98,8 @@ class PlotPane(Pane):
     HELP = (
         "The network, north up and true to scale, with the ellipses and flagged observations of the run that "
         "is shown. After a comparison it shows the shifts instead. Both are enlarged; see the bars below. It "
-        "picks out what the cursor is on in the tables. A network with no plan coordinates gets a schematic."
+        "picks out what the cursor is on in the tables. A network with no plan coordinates gets a schematic. "
+        "Baselines are solid and sights dotted; ◆ is a station with an observed position."
     )
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding(
@@ -140,15 +141,17 @@ class PlotPane(Pane):
         if comparison:
             title = f"run {comparison.first.number} to {comparison.name}"
         self.border_title = toned(f"Plot: {title}" if title else "Plot")
+        crs = run.result.settings.crs if run else session.settings.crs
         if self._state == (
-            state := (session.stations_version, session.observations_version, title, id(comparison))
+            state := (session.stations_version, session.observations_version, title, id(comparison), crs)
         ):
             return
         self._state = state
         stations, observations = list(session.stations.values()), list(session.observations.values())
 
         def build() -> Scene:
-            built = scene.of_data(stations, observations, run.result if run else None)
+            projected = projecting.places(stations, observations, crs)
+            built = scene.of_data(stations, observations, run.result if run else None, projected)
             return built.with_shifts(comparison.shifts_to_show) if comparison else built
 
         async def build_later() -> None:

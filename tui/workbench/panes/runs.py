@@ -83,7 +83,7 @@ class RunsPane(Pane):
                 if self.report.table.grid.title not in own:
                     self.report.turn_to(own[0])
             elif run.info.flagged:
-                self.report.turn_to("Residuals")
+                self.report.turn_to(run_report.title_of_worst(run.result))
             self.report.table.move(0)
             self.screen.set_focus(self.report.table)
 
@@ -120,7 +120,9 @@ class RunsPane(Pane):
     def action_exclude(self) -> None:
         run = self.session.run
         if run is None or (observation := self._observation()) is None:
-            self.host.say("Put the cursor on an observation in the Residuals table, then press x.", "warning")
+            self.host.say(
+                "Put the cursor on an observation in a table of residuals, then press x.", "warning"
+            )
         else:
             toggle_exclusion(self.host, {observation.id or 0})
 

@@ -13,6 +13,7 @@ _STYLES = {
     "warning": "$text-warning",
     "faint": "$foreground 70%",
     "line": "$foreground 45%",
+    "baseline": "#8f7ee6",  # the theme has no fifth colour; this one reads on light and on dark
     "ellipse": "$text-primary",
     "key": "bold $text-accent",
     "chosen": "bold reverse",
