@@ -182,7 +182,8 @@ class Project:
         factors = factor_entries(result.settings.reweight)
         for row in result.sheet("variance_components"):
             factors[row["group"]] = float(f"{factors.get(row['group'], 1) * row['sd_factor']:.4g}")
-        gone = result.observations.id[result.observations.excluded].tolist()
+        gone = set(result.observations.id[result.observations.excluded].tolist())
+        gone -= {o.id for o in self.contents().observations if o.rejected} - result.settings.exclude
         found = replace(
             result.settings,
             snoop="off",
@@ -194,7 +195,7 @@ class Project:
         with self.edit(f"Adopt the settings of run {run} as variant {name}") as edit:
             edit.add_variant(name)
             edit.change_variant(
-                name, {key: text for key, text in found.as_text().items() if text != usual[key]}
+                name, {key: text for key, text in found.as_text().items() if text != usual.get(key)}
             )
         return edit.revision
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adjust.methods.conditions.cycles import short_cycles
+from adjust.model.overrides import own
 from adjust.model.selection import Selection
 from adjust.model.weights import default_sd
 from adjust.network import NONE, kinds
@@ -48,14 +49,14 @@ class Measured:
         )
         settings, self.names = selection.settings, selection.stations.name
         o = selection.observations
-        centring = math.hypot(settings.sd_centring_instrument, settings.sd_centring_target) * MM
+        centring = np.hypot(*(own(o, settings, f"sd.centring_{end}") for end in ("instrument", "target"))) * MM
         defaults = default_sd(o, settings)
         defaults = np.where(
             np.isin(o.kind, (kinds.DISTANCE, kinds.SLOPE_DISTANCE)), np.hypot(defaults, centring), defaults
         )
         used = selection.used & ~kinds.IS_GNSS[o.kind]
         sds = (np.where(np.isnan(o.sd), defaults, o.sd) * selection.factors)[used]
-        self.observations, self.centring = o.take(used), centring
+        self.observations, self.centring = o.take(used), float(centring[used].max(initial=0))
         # By epoch, kind, component, the stations, and whatever else must be equal for a value to repeat.
         self.readings: defaultdict[tuple[str, int, int, tuple[int, ...], object], list[Reading]] = (
             defaultdict(list)

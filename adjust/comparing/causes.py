@@ -90,7 +90,7 @@ class Cause:
         wanted = goal.settings.as_text()
         exclude = (state.settings.exclude - self.observations) | (goal.settings.exclude & self.observations)
         settings = replace(
-            state.settings.updated({key: wanted[key] for key in self.settings}), exclude=exclude
+            state.settings.updated({key: wanted.get(key, "") for key in self.settings}), exclude=exclude
         )
         geoid = (goal if "geoid.model" in self.settings else state).geoid
         return Input(stations, observations, state.correlations, settings, geoid)
@@ -112,8 +112,8 @@ def causes(first: Input, second: Input, results: tuple[Result, Result]) -> list[
     if idle := frozenset[str]().union(*(change.cause.stations for change in controlling if not change.size)):
         found.append((_ADD - 1, Cause("other start values", idle)))
     before, after = first.settings.as_text(), second.settings.as_text()
-    for key, text in after.items():
-        if key != "exclude" and text != before[key]:
+    for key, text in (dict.fromkeys(before, "") | after).items():
+        if key != "exclude" and text != before.get(key):
             words = f"the {text} datum" if key == "datum" else f"{key}={text}" if text else f"no {key}"
             found.append((_place_of_setting(key, text), Cause(words, settings=frozenset([key]))))
     if (old := first.geoid) and (new := second.geoid) and old.name == new.name and old.digest != new.digest:
@@ -153,7 +153,7 @@ def _observation_changes(first: Input, second: Input, results: tuple[Result, Res
     for number in sorted(first.observations.keys() | second.observations.keys(), key=lambda n: n or 0):
         old, new = first.observations.get(number), second.observations.get(number)
         was_in, is_in = (
-            o is not None and number not in side.settings.exclude for o, side in ((old, first), (new, second))
+            o is not None and not o.rejected and number not in side.settings.exclude for o, side in ((old, first), (new, second))
         )
         size = pulls.get(number, 0.0)
         if old and new and was_in and is_in:

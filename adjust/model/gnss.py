@@ -10,6 +10,7 @@ from scipy import sparse
 from adjust.columns import Floats
 from adjust.earth.ellipsoid import Ellipsoid, horizons, into, out_of
 from adjust.linalg import blocks
+from adjust.model.overrides import own
 from adjust.network import NONE, Correlations, Observations, kinds
 from adjust.network.records import HEIGHT
 from adjust.settings import Settings
@@ -50,15 +51,15 @@ def at_horizons(o: Observations, ellipsoid: Ellipsoid, rough: Floats) -> Observa
 def turned(o: Observations, pairs: Correlations, settings: Settings) -> tuple[Observations, Correlations]:
     """Turn values and covariances to those horizons, then scale the covariances and add the centring."""
     rows = np.flatnonzero(kinds.IS_GNSS[o.kind])
-    own, keys = o.take(rows), o.keys[rows]
-    axes = frames(own)
-    is_given = ~np.isnan(own.sd) & ~((own.kind == kinds.BASELINE) & (settings.gnss_weights == "ppm"))
-    factors = np.array([settings.gnss_factor_plan, settings.gnss_factor_plan, settings.gnss_factor_height])
-    scaled = axes * factors[:, None] * np.where(is_given, own.sd, 0).reshape(-1, 1, 3)
+    whole, keys = o.take(rows), o.keys[rows]
+    axes = frames(whole)
+    is_given = ~np.isnan(whole.sd) & ~((whole.kind == kinds.BASELINE) & (settings.gnss_weights == "ppm"))
+    factors = np.where(whole.axis == HEIGHT, *(own(whole, settings, f"gnss.factor_{x}") for x in ("height", "plan")))
+    scaled = axes * factors.reshape(-1, 3, 1) * np.where(is_given, whole.sd, 0).reshape(-1, 1, 3)
     turn = sparse.bsr_array((scaled, np.arange(len(axes)), np.arange(len(axes) + 1)), (len(rows),) * 2)
     correlation = blocks.correlation_matrix(keys, pairs.first, pairs.second, pairs.coefficient)
     covariance = (turn @ correlation @ turn.T).tocsr()
-    sds = np.sqrt(np.where(is_given, covariance.diagonal() + _centring_variance(own, settings), np.nan))
+    sds = np.sqrt(np.where(is_given, covariance.diagonal() + _centring_variance(whole, settings), np.nan))
 
     between = sparse.triu(covariance, 1).tocoo()
     between.eliminate_zeros()
@@ -73,7 +74,7 @@ def turned(o: Observations, pairs: Correlations, settings: Settings) -> tuple[Ob
     )
     tied.sum_duplicates()
     value, sd = o.value.copy(), o.sd.copy()
-    value[rows], sd[rows] = into(axes, own.value.reshape(-1, 3)).ravel(), sds
+    value[rows], sd[rows] = into(axes, whole.value.reshape(-1, 3)).ravel(), sds
     others = pairs.take(~np.isin(pairs.first, keys))
     return replace(o, value=value, sd=sd), others.followed_by(
         Correlations(keys[tied.row], keys[tied.col], tied.data)
@@ -83,13 +84,16 @@ def turned(o: Observations, pairs: Correlations, settings: Settings) -> tuple[Ob
 def default_sd(o: Observations, settings: Settings) -> Floats:
     """Return mm plus ppm, with the centring, for the rows of whole records."""
     length = np.linalg.norm(o.value.reshape(-1, 3), axis=1).repeat(3) * (o.kind == kinds.BASELINE)
-    in_plan = settings.sd_gnss_plan * MM + settings.sd_gnss_plan_ppm * PPM * length
-    in_height = settings.sd_gnss_height * MM + settings.sd_gnss_height_ppm * PPM * length
+    in_plan, in_height = (
+        own(o, settings, key) * MM + own(o, settings, f"{key}_ppm") * PPM * length
+        for key in ("sd.gnss_plan", "sd.gnss_height")
+    )
     # With no horizon, any geocentric axis may be the vertical.
     is_up = (o.axis == HEIGHT) | np.isnan(o.latitude)
     return np.asarray(np.sqrt(np.where(is_up, in_height, in_plan) ** 2 + _centring_variance(o, settings)))
 
 
 def _centring_variance(o: Observations, settings: Settings) -> Floats:
-    each = np.where(o.axis == HEIGHT, settings.sd_gnss_centring_vertical, settings.sd_gnss_centring) * MM
+    in_plan, in_height = (own(o, settings, f"sd.gnss_centring{end}") * MM for end in ("", "_vertical"))
+    each = np.where(o.axis == HEIGHT, in_height, in_plan)
     return np.asarray(each**2 * np.where(o.kind == kinds.BASELINE, 2, 1))

@@ -49,6 +49,21 @@ def _marks(stations: Stations, key: str, text: str, unless_said: Bools) -> Bools
     return marks
 
 
+def own(observations: Observations, settings: Settings, key: str) -> Floats:
+    """Return a setting's value for each observation: its instrument's, or else the usual one."""
+    values: Floats = np.broadcast_to(getattr(settings, key.replace(".", "_")), len(observations))
+    for name, stated in settings.instruments().items():
+        if key in stated:
+            values = np.where(observations.instrument == name, stated[key], values)
+    return values
+
+
+def idle_instruments(observations: Observations, settings: Settings) -> list[str]:
+    """Return a warning for instruments that have settings, and no observation."""
+    idle = [name for name in settings.instruments() if not np.any(observations.instrument == name)]
+    return [f"No observation names the instrument {name}, so its settings have no effect." for name in idle]
+
+
 def members(observations: Observations, group: str) -> Bools:
     """Return the observations of a kind, a range of ids, or with @ a file, epoch or instrument."""
     o = observations

@@ -1,23 +1,24 @@
 """What the settings make of a network: the observations that take part, and the control."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from math import pi, tau
 
 import numpy as np
 
-from adjust.columns import Bools, Floats, Ints
+from adjust.columns import Bools, Floats, Ints, Texts
 from adjust.earth.site import Site
 from adjust.errors import SettingError, UnsolvableError
 from adjust.model import gnss, orienting
 from adjust.model.old_rules import OldRule
-from adjust.model.overrides import sd_factors, with_own_control
+from adjust.model.overrides import idle_instruments, sd_factors, with_own_control
 from adjust.model.placing import observed_positions, on_the_grid, site_of
 from adjust.model.rough import rough_places
 from adjust.network import NONE, Correlations, Network, Observations, Stations, kinds
 from adjust.network.records import AXES, HEIGHT, NORTH, Observation
 from adjust.result.sheets import Sheet
 from adjust.settings import Settings
-from adjust.wording import counted, listed, named
+from adjust.wording import Note, counted, listed, named
 
 _SAME_HEIGHT = 1e-6  # metres
 
@@ -76,11 +77,13 @@ def select(network: Network, settings: Settings) -> Selection:
     """Apply the epoch, the exclusions and the datum setting."""
     site, observations = site_of(network, settings), network.observations
     stations = with_own_control(on_the_grid(network.stations, site), settings)
-    warnings = _unknown_exclusions(observations, settings)
+    warnings = [*_unknown_exclusions(observations, settings), *idle_instruments(observations, settings)]
     if settings.epoch:
         observations = _of_epoch(observations, settings.epoch)
     observations, correlations = _in_face_one(observations, network.correlations)
-    excluded = _whole_vectors(observations, np.isin(observations.id, list(settings.exclude)))
+    rejected = observations.rejected != ""
+    excluded = _whole_vectors(observations, rejected | np.isin(observations.id, list(settings.exclude)))
+    warnings += _of_rejections(observations.rejected[rejected & observations.leads])
     observed = _observed_coordinates(stations, observations.take(~excluded), site)
     stations = replace(stations, position=np.where(np.isnan(stations.position), observed, stations.position))
     used = ~excluded
@@ -156,6 +159,12 @@ def _unknown_exclusions(observations: Observations, settings: Settings) -> list[
     return [
         f"The exclude setting has no effect on id {listed(map(str, unknown))}: there is no such observation."
     ]
+
+
+def _of_rejections(reasons: Texts) -> list[str]:
+    tally = Counter(reasons.tolist()).most_common()
+    why = listed((f"{reason} ({count:,})" for reason, count in tally), 3)
+    return [Note(f"Rejected from every variant: {counted(len(reasons), 'observation')}, for {why}.")] * bool(tally)
 
 
 def _of_epoch(observations: Observations, epoch: str) -> Observations:

@@ -8,6 +8,7 @@ from adjust.errors import SettingError
 from adjust.linalg import blocks
 from adjust.model import gnss
 from adjust.model.equations import SHORTEST_SIGHT, Model
+from adjust.model.overrides import own
 from adjust.model.selection import set_numbers
 from adjust.network import Observations, kinds
 from adjust.network.validation import SMALLEST_SD
@@ -27,13 +28,16 @@ class Weights:
         # Inverted after the exclusions, so that leaving one out of a group equals never having had it.
         self.inverse_correlation = blocks.inverse(self.correlation)
         self._defaults = default_sd(model.observations, model.selection.settings)
+        self._centring = [
+            (own(model.observations, model.selection.settings, f"sd.centring_{end}") * MM) ** 2
+            for end in ("instrument", "target", "vertical")
+        ]
 
     def sd(self, position: Floats) -> Floats:
         """Return each observation's a priori standard deviation."""
-        o, settings = self._model.observations, self._model.selection.settings
-        default = self._defaults
-        if settings.sd_centring_instrument or settings.sd_centring_target or settings.sd_centring_vertical:
-            default = np.sqrt(default**2 + _centring_variance(o, position, settings))
+        o, default = self._model.observations, self._defaults
+        if any(variance.any() for variance in self._centring):
+            default = np.sqrt(default**2 + _centring_variance(o, position, *self._centring))
         sd = (
             np.where(np.isnan(o.sd), default, o.sd)
             * self._model.selection.factors[self._model.selection.used]
@@ -59,24 +63,22 @@ class Weights:
 def default_sd(observations: Observations, settings: Settings) -> Floats:
     """Return what the `sd.*` settings give each observation, before centring."""
     o = observations
-    angular = np.zeros(len(kinds.KINDS))
+    angular = np.zeros(len(o))
     for name in kinds.ANGULAR_NAMES:
-        angular[kinds.CODES[name]] = getattr(settings, f"sd_{name}") * ARCSECOND
+        angular += (o.kind == kinds.CODES[name]) * own(o, settings, f"sd.{name}") * ARCSECOND
     length = np.abs(o.value)
     vectors = np.flatnonzero(o.kind == kinds.VECTOR)
     vector = set_numbers(o, vectors, o.start, o.end)
     length[vectors] = np.sqrt(np.bincount(vector, o.value[vectors] ** 2))[vector]
-    levelled = settings.sd_level_per_km * MM * np.sqrt(np.nan_to_num(o.length, nan=KM) / KM)
-    measured = settings.sd_distance * MM + settings.sd_distance_ppm * PPM * length
+    levelled = own(o, settings, "sd.level_per_km") * MM * np.sqrt(np.nan_to_num(o.length, nan=KM) / KM)
+    measured = own(o, settings, "sd.distance") * MM + own(o, settings, "sd.distance_ppm") * PPM * length
     measured[kinds.IS_GNSS[o.kind]] = gnss.default_sd(o.take(kinds.IS_GNSS[o.kind]), settings)
     return np.select(
-        [kinds.IS_ANGULAR[o.kind], o.kind == kinds.HEIGHT_DIFFERENCE], [angular[o.kind], levelled], measured
+        [kinds.IS_ANGULAR[o.kind], o.kind == kinds.HEIGHT_DIFFERENCE], [angular, levelled], measured
     )
 
 
-def _centring_variance(o: Observations, position: Floats, settings: Settings) -> Floats:
-    instrument, target = (settings.sd_centring_instrument * MM) ** 2, (settings.sd_centring_target * MM) ** 2
-
+def _centring_variance(o: Observations, position: Floats, instrument: Floats, target: Floats, vertical: Floats) -> Floats:
     def plan_square(one: Ints, other: Ints) -> Floats:
         square: Floats = np.sum((position[one, :2] - position[other, :2]) ** 2, axis=1)
         return np.maximum(square, SHORTEST_SIGHT**2)
@@ -85,14 +87,14 @@ def _centring_variance(o: Observations, position: Floats, settings: Settings) ->
     back = plan_square(o.start, o.back)
     across = plan_square(o.back, o.end)
     rise = (position[o.end, 2] + o.target_height - position[o.start, 2] - o.instrument_height) ** 2
-    both, heights = instrument + target, 2 * (settings.sd_centring_vertical * MM) ** 2
+    both, heights = instrument + target, 2 * vertical
     by_kind = {
         kinds.DIRECTION: both / ahead,
         kinds.AZIMUTH: both / ahead,
         kinds.TRUE_AZIMUTH: both / ahead,
         kinds.ANGLE: target * (1 / ahead + 1 / back) + instrument * across / (ahead * back),
         kinds.ZENITH: (both * rise + heights * ahead) / (ahead + rise) ** 2,
-        kinds.DISTANCE: np.full(len(o), both),
+        kinds.DISTANCE: both,
         kinds.SLOPE_DISTANCE: (both * ahead + heights * rise) / (ahead + rise),
         kinds.VECTOR: np.where(o.axis < 2, both, heights),
     }

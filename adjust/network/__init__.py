@@ -107,6 +107,7 @@ def _station_columns(records: list[Station]) -> Stations:
             [_floats(raw[key]) for key in ("latitude", "longitude", "ellipsoid_height")]
         ),
         geocentric=np.column_stack([_floats(raw[key]) for key in GEOCENTRIC]),
+        frame=_texts(raw["frame"]),
     )
 
 
@@ -134,7 +135,7 @@ def _observation_columns(raw: dict[str, list[Any]], index: dict[str, int]) -> Ob
         epoch=np.array(raw["epoch"], object),
         source=np.array(raw["source"], object),
         line=_floats(raw["line"]),
-        instrument=_texts(raw["instrument"]),
+        **{name: _texts(raw[name]) for name in ("instrument", "frame", "rejected")},
         latitude=np.broadcast_to(np.nan, len(ids)),
         longitude=np.broadcast_to(np.nan, len(ids)),
     )

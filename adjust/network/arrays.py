@@ -38,6 +38,7 @@ class Stations(Columns):
     eta: Floats
     geographic: Floats
     geocentric: Floats
+    frame: Texts
 
     @property
     def given(self) -> Bools:
@@ -78,6 +79,8 @@ class Observations(Columns):
     source: Texts
     line: Floats
     instrument: Texts
+    frame: Texts
+    rejected: Texts
     latitude: Floats
     longitude: Floats
 

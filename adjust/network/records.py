@@ -51,6 +51,7 @@ class Station(NamedTuple):
     ecef_x: float | None = None
     ecef_y: float | None = None
     ecef_z: float | None = None
+    frame: str = ""
 
     @property
     def has_plan(self) -> bool:
@@ -93,7 +94,10 @@ class Observation(NamedTuple):
 
     A `baseline` holds its geocentric differences in `ecef_x`, `ecef_y` and `ecef_z`, and a `position` its
     geocentric coordinates, with their covariances in m². Neither has a `value`. Their instrument and
-    target heights are those of the antennas, where the values are not yet from mark to mark.
+    target heights are those of the antennas, where the values are not yet from mark to mark. `frame`
+    is the reference frame and epoch that their file states, such as 'ITRF2014 at 2020.5'.
+
+    `instrument` names a set of precisions among the settings. A reason in `rejected` excludes it from every run.
     """
 
     kind: str
@@ -129,6 +133,8 @@ class Observation(NamedTuple):
     cov_yy: float | None = None
     cov_yz: float | None = None
     cov_zz: float | None = None
+    frame: str = ""
+    rejected: str = ""
     id: int | None = None  # stays last: the store finds it there
 
     @property

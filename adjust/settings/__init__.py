@@ -219,31 +219,54 @@ class Settings:
     reduce_radius: float | None = _number(
         "reduce.radius", "The earth's radius in metres, in place of the latitude", None, 6e6, 7e6
     )
+    by_instrument: tuple[tuple[str, float], ...] = ()  # such as ("sd.distance@TS16", 1.0)
 
     def __post_init__(self) -> None:
-        for spec in fields(self):
+        own = {key: _parsed(option_of(key), value, None) for key, value in dict(self.by_instrument).items()}
+        object.__setattr__(self, "by_instrument", tuple(sorted(kv for kv in own.items() if kv[1] is not None)))
+        for spec in fields(self)[:-1]:
             value = _parsed(spec.metadata["option"], getattr(self, spec.name), spec.default)
             object.__setattr__(self, spec.name, value)
 
     def updated(self, changes: Mapping[str, object]) -> Self:
         """Return these settings with some changed, by key: `{"sd.distance": 2}`."""
-        for key in changes.keys() - OPTIONS.keys():
-            close = difflib.get_close_matches(key.lower(), OPTIONS, 3)
-            hint = (
-                f"Did you mean {listed(close, last='or')}?" if close else "'trigpoint settings' lists them."
-            )
-            raise SettingError(f"There is no setting '{key}'. {hint}")
-        values: dict[str, Any] = {key.replace(".", "_"): value for key, value in changes.items()}
-        return replace(self, **values)
+        own: dict[str, Any] = {key: value for key, value in changes.items() if option_of(key).key not in OPTIONS}
+        values: dict[str, Any] = {key.replace(".", "_"): changes[key] for key in changes.keys() - own.keys()}
+        return replace(self, **values, by_instrument=tuple((dict(self.by_instrument) | own).items()))
+
+    def instruments(self) -> dict[str, dict[str, float]]:
+        """Return what each instrument has of its own, by the key of the setting that this replaces."""
+        found: dict[str, dict[str, float]] = {}
+        for full_key, value in self.by_instrument:
+            key, _, name = full_key.partition("@")
+            found.setdefault(name, {})[key] = value
+        return found
 
     def as_text(self) -> dict[str, str]:
         """Return every setting by key, in the form that `updated` reads back exactly."""
-        return {key: _text(getattr(self, key.replace(".", "_"))) for key in OPTIONS}
+        usual = {key: _text(getattr(self, key.replace(".", "_"))) for key in OPTIONS}
+        return usual | {key: _text(value) for key, value in self.by_instrument}
 
 
 OPTIONS: dict[str, Option] = {
-    spec.metadata["option"].key: spec.metadata["option"] for spec in fields(Settings)
+    spec.metadata["option"].key: spec.metadata["option"] for spec in fields(Settings)[:-1]
 }
+OF_INSTRUMENTS = tuple(key for key, o in OPTIONS.items() if key.startswith(("sd.", "gnss.")) and o.limits)
+
+
+def option_of(full_key: str) -> Option:
+    """Return a setting's option, also for an instrument's own, such as `sd.distance@TS16`."""
+    key, at, name = full_key.partition("@")
+    if key not in OPTIONS:
+        close = difflib.get_close_matches(key.lower(), OPTIONS, 3)
+        hint = f"Did you mean {listed(close, last='or')}?" if close else "'trigpoint settings' lists them."
+        raise SettingError(f"There is no setting '{key}'. {hint}")
+    if at and (key not in OF_INSTRUMENTS or not name or name != name.strip()):
+        raise SettingError(
+            f"There is no setting '{full_key}'. An instrument has its own standard deviations and GNSS "
+            "factors, written like sd.distance@TS16."
+        )
+    return OPTIONS[key]._replace(key=full_key)
 
 
 def _parsed(option: Option, value: Any, default: object) -> object:

@@ -38,6 +38,7 @@ _ONLY_WITH = {
 
 def applies(key: str, settings: Mapping[str, str], kinds: Collection[str]) -> bool:
     """Say whether a setting bears on a network of these kinds. With no kinds yet, any may come."""
+    key = key.partition("@")[0]
     if any(
         key.startswith(start) and settings[other] != value for start, (other, value) in _ONLY_WITH.items()
     ):

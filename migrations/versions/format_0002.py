@@ -26,6 +26,11 @@ def _add_numbers(table: str, names: str) -> None:
         op.add_column(table, Column(name, Double))
 
 
+def _add_texts(table: str, names: str) -> None:
+    for name in names.split():
+        op.add_column(table, Column(name, Text, nullable=False, server_default=""))
+
+
 def _create_versioned(name: str, key: list[Column[Any]], *others: Column[Any]) -> None:
     names = [column.name for column in key]
     op.create_table(name, *key, *others, *_required(Integer, "since"), Column("until", Integer))
@@ -37,8 +42,10 @@ def _create_versioned(name: str, key: list[Column[Any]], *others: Column[Any]) -
 def upgrade() -> None:
     for table, names in _NUMBERS.items():
         _add_numbers(table, names)
-    op.add_column("observations", Column("instrument", Text, nullable=False, server_default=""))
+    _add_texts("observations", "instrument")
     _add_numbers("observations", _GNSS)
+    _add_texts("observations", "frame rejected")
+    _add_texts("stations", "frame")
     _create_versioned(
         "cross_covariances",
         _required(Integer, "first second"),

@@ -71,6 +71,7 @@ stations = _versioned(
     *_texts("description source"),
     Column("line", Integer),
     *_columns(Double, "latitude longitude ellipsoid_height ecef_x ecef_y ecef_z"),
+    Column("frame", Text, nullable=False, server_default=""),
 )
 observations = _versioned(
     "observations",
@@ -84,6 +85,7 @@ observations = _versioned(
     *_columns(Double, "wet_bulb target_pressure target_temperature target_humidity target_wet_bulb"),
     Column("instrument", Text, nullable=False, server_default=""),
     *_columns(Double, "ecef_x ecef_y ecef_z cov_xx cov_xy cov_xz cov_yy cov_yz cov_zz"),
+    *(Column(name, Text, nullable=False, server_default="") for name in ("frame", "rejected")),
 )
 correlations = _versioned(
     "correlations",

@@ -97,6 +97,7 @@ class SettingEdits(Writer):
         stated = {key: value for key, value in changes.items() if value is not None}
         Settings().updated(dict.fromkeys(changes.keys() - Settings().as_text().keys(), ""))
         texts = Settings().updated(stated).as_text()
+        stated = {key: value for key, value in stated.items() if key in texts}  # an instrument's can be empty
         changed = [key for key in stated if texts[key] != present.get(key)]
         cleared = [key for key in changes if key not in stated and key in present]
         self._put(table, [(*owner, key, texts[key]) for key in changed])

@@ -92,7 +92,7 @@ def document(
 
 def _require_plane(network: Network, settings: Settings) -> None:
     o = network.observations
-    used = o.kind[~np.isin(o.id, list(settings.exclude))]
+    used = o.kind[~np.isin(o.id, list(settings.exclude)) & (o.rejected == "")]
     reasons = [f"{name.replace('_', ' ')}s" for name in _NOT_IN_GAMA if kinds.CODES[name] in used]
     reasons += ["model=geodetic"] * (settings.model == "geodetic")
     s = network.stations

@@ -21,6 +21,7 @@ Rows = dict[str, list[Cells]]  # by their table's title
 Table = list[list[str]]  # with its header
 
 TEXTS = ("name", "description", "from", "to", "backsight", "set", "epoch", "instrument", "readings")
+TEXTS += ("frame", "rejected")
 
 
 def rows_of(contents: Contents, settings: Settings, angles: str) -> Rows:
@@ -44,7 +45,7 @@ def cells_of(
     stated = [
         {"setting": key, "value": text}
         for key, text in settings.as_text().items()
-        if text != usual[key] and key != "exclude"
+        if text != usual.get(key) and key != "exclude"
     ]
     rows = {
         o.id: observation_cells(o, angles)

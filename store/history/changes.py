@@ -79,17 +79,17 @@ def data_changes(connection: Connection, first: int, second: int, most: int = _M
 def setting_changes(first: Result, second: Result) -> Iterator[str]:
     """Yield how the second run's settings differ from the first's."""
     before, after = first.settings.as_text(), second.settings.as_text()
-    for key, text in before.items():
-        if key != "exclude" and text != after[key]:
-            yield f"Setting {key}: {text or 'none'} → {after[key] or 'none'}"
+    for key in before | after:
+        if key != "exclude" and before.get(key) != after.get(key):
+            yield f"Setting {key}: {before.get(key) or 'none'} → {after.get(key) or 'none'}"
     old, new = first.geoid, second.geoid
     if old and new and old.name == new.name and old.digest != new.digest:
         yield f"Geoid file {new.name} changed: SHA-256 {old.digest[:8]} → {new.digest[:8]}"
     for verb, has, lacks in (("excluded", second, first), ("included", first, second)):
         o = has.observations
         elsewhere = set(lacks.observations.id[~lacks.observations.excluded].tolist())
-        rows = [row for row in o.excluded.nonzero()[0].tolist() if o.id[row] in elsewhere]
-        yield from _grouped(verb, "observation", [(f"{o.name(row)} (id {o.id[row]})", "") for row in rows])
+        rows = [row for row in (o.excluded & (o.keys == o.id)).nonzero()[0].tolist() if o.id[row] in elsewhere]
+        yield from _grouped(verb, "observation", [(f"{o.whole_name(row)} (id {o.id[row]})", "") for row in rows])
 
 
 def _grouped(verb: str, noun: str, members: list[tuple[str, str]], most: int = _MOST_SINGLY) -> list[str]:

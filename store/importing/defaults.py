@@ -23,7 +23,7 @@ def adopt_settings(
     """Update the defaults. Return the file's observations, weighted as it meant them, and any warnings."""
     present = Settings().updated(defaults).as_text()
     stated = Settings().updated(survey.settings).as_text()
-    changed = [key for key in survey.settings if stated[key] != present[key]]
+    changed = [key for key in survey.settings if stated[key] != present.get(key)]
     relies = partial(_relied_on, by_ppm=present["gnss.weights"] == "ppm")
     refused = [key for key in changed if relies(key, stored) or (key in defaults and relies(key, earlier))]
     if refused_kinds := {kind for key in refused for kind in _WEIGHTED_KINDS.get(key, ())}:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from adjust import Observation, SettingError, Settings, Station
 from adjust.earth.search import grid_name
 from adjust.network.records import GNSS_KINDS
-from adjust.settings import OPTIONS
+from adjust.settings import option_of
 from adjust.units import ARCSECOND, KM
 from adjust.wording import counted, listed, located, natural_key
 from store import Project, queries
@@ -81,7 +81,8 @@ def observations(
         Column(f"sd {small}", lambda o: display.small(o.kind, o.sd), True, 2, lambda o: o.sd or 0),
         *(entered.geocentric_sds(4 if is_gnss else 6) for _ in gnss),
         *tests(small),
-        Column("", lambda o: "excluded" if o.id in excluded else ""),
+        Column("", lambda o: "rejected" if o.rejected else "excluded" if o.id in excluded else ""),
+        _text("why", "rejected", 2),
         _text("set", "set", 4),
         _number("km", "length", lambda length: fixed(length, 3, KM), 3),
         _number("hi m", "instrument_height", lambda height: fixed(height, 3), 5),
@@ -96,10 +97,11 @@ def observations(
         _number("target wet °C", "target_wet_bulb", lambda temperature: fixed(temperature, 1), 8),
         _text("epoch", "epoch", 6),
         _text("instrument", "instrument", 6),
+        _text("frame", "frame", 6),
         _text("readings", "readings", 10),
         _SOURCE,
     ]
-    return Grid("Observations", columns, rows, tone=lambda o: "faint" if o.id in excluded else "")
+    return Grid("Observations", columns, rows, tone=lambda o: "faint" if o.rejected or o.id in excluded else "")
 
 
 def stated_in_words(stated: Mapping[str, str]) -> str:
@@ -125,7 +127,7 @@ def settings(chosen: Settings) -> Grid:
     values = chosen.as_text()
 
     def meaning(key: str) -> str:
-        option = OPTIONS[key]
+        option = option_of(key)
         if key == "crs" and chosen.crs:
             try:
                 return f"The grid {grid_name(chosen.crs)}"

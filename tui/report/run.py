@@ -209,11 +209,11 @@ def orientations(result: Result, display: Display) -> Grid:
 def settings_used(result: Result) -> Grid:
     """Return a run's settings, the changed ones first, without built-in ones that cannot bear on it."""
     usual, chosen, kinds = Settings().as_text(), result.settings.as_text(), set(result.observations.kind)
-    rows = [(key, text) for key, text in chosen.items() if text != usual[key]]
+    rows = [(key, text) for key, text in chosen.items() if text != usual.get(key)]
     rows += [
         (key, text)
         for key, text in chosen.items()
-        if text and text == usual[key] and applies(key, chosen, kinds)
+        if text and text == usual.get(key) and applies(key, chosen, kinds)
     ]
     columns = [
         Column("setting", lambda item: item[0]),

@@ -31,6 +31,7 @@ STATION_COLUMNS = {
     "xi": "deflection to the north",
     "eta": "deflection to the east",
     "description": "a code or remark",
+    "frame": "the reference frame and its epoch",
 }
 OBSERVATION_COLUMNS = {
     "from": "the station that is occupied",
@@ -55,6 +56,8 @@ OBSERVATION_COLUMNS = {
     "epoch": "the campaign",
     "instrument": "the instrument's name or number",
     "readings": "raw readings, as text",
+    "frame": "the reference frame and its epoch",
+    "rejected": "a reason to leave it out of every variant",
     "excluded": "yes, to leave it out",
     "correlations": "with other rows",
 }
@@ -69,6 +72,7 @@ GNSS_COLUMNS = {
 }
 # What a list of points may say of an observed position.
 OF_POSITIONS = {*PRECISION, "sd", "instrument_height", "epoch", "instrument", "excluded", "correlations"}
+OF_POSITIONS |= {"frame", "rejected"}
 # A table may have a column for each kind, in place of kind and value.
 WIDE_KINDS = {
     "direction": "horizontal circle reading",
@@ -125,7 +129,7 @@ COLUMNS_OF = {
 SKIPPED, OPEN = "-", "?"
 
 NAMES = {"name", "from", "to", "backsight", *PACKED_NAMES}
-TEXTS = {*NAMES, "description", "set", "epoch", "readings", "instrument"}
+TEXTS = {*NAMES, "description", "set", "epoch", "readings", "instrument", "frame", "rejected"}
 NOT_NUMBERS = {"", SKIPPED, "kind", "fixed", "datum", "ignored", "correlations", "face", "excluded", *TEXTS}
 NOT_NUMBERS |= {"component", "setting", "quadrant", "hemisphere"}
 REPEATABLE = (*PARTS, "quadrant", "hemisphere")

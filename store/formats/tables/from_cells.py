@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -88,6 +89,7 @@ class Notation:
             xi=self._small_angle(cells, "xi"),
             eta=self._small_angle(cells, "eta"),
             description=_label(cells, "description"),
+            frame=_label(cells, "frame"),
             source=source,
             line=line,
             latitude=latitude,
@@ -142,6 +144,8 @@ class Notation:
             source=source,
             line=line,
             instrument=_label(cells, "instrument"),
+            frame=_label(cells, "frame"),
+            rejected=_reason(cells),
             id=number,
             **gnss,
         )
@@ -252,6 +256,14 @@ def is_yes(cells: Cells, column: str) -> bool:
     if text not in _YES_OR_NO and text != column:
         raise ValueError(f"{column}: '{cells[column]}' is not known. Write yes, or leave it empty")
     return text in YES or text == column
+
+
+def _reason(cells: Cells) -> str:
+    """A column that is headed 'rejected' may also say only yes or no."""
+    if reason := _label(cells, "rejected"):
+        with suppress(ValueError):
+            return "rejected in its file" if is_yes(cells, "rejected") else ""
+    return reason
 
 
 def _label(cells: Cells, column: str) -> str:

@@ -78,7 +78,7 @@ class Records:
         cells = plain(cells)
         if (key := cells.get("setting", "")) == "exclude":
             raise ValueError("exclusions go in the observations' column excluded")
-        self._survey.settings[key] = Settings().updated({key: cells.get("value", "")}).as_text()[key]
+        self._survey.settings[key] = Settings().updated({key: cells.get("value", "")}).as_text().get(key, "")
 
     def _station(self, cells: dict[str, str], line: int) -> None:
         survey, source = self._survey, self._section.source

@@ -33,6 +33,7 @@ def station_cells(station: Station) -> dict[str, str]:
         "xi": number_text(station.xi, ARCSECOND),
         "eta": number_text(station.eta, ARCSECOND),
         "description": station.description,
+        "frame": station.frame,
     }
 
 
@@ -56,6 +57,8 @@ def observation_cells(o: Observation, angles: str = "degrees") -> dict[str, str]
         **{name: number_text(getattr(o, name)) for name in plain},
         "epoch": o.epoch,
         "instrument": o.instrument,
+        "frame": o.frame,
+        "rejected": o.rejected,
         "readings": o.readings,
     }
 
