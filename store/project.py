@@ -189,7 +189,7 @@ class Project:
             snoop="off",
             variance_components="off",
             reweight=factor_list(factors),
-            exclude=gone,
+            exclude=frozenset(gone),
         )
         usual = self.settings(None).as_text()
         with self.edit(f"Adopt the settings of run {run} as variant {name}") as edit:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adjust.methods.conditions.cycles import short_cycles
-from adjust.model.overrides import own
+from adjust.model.overrides import setting_for
 from adjust.model.selection import Selection
 from adjust.model.weights import default_sd
 from adjust.network import NONE, kinds
@@ -49,7 +49,10 @@ class Measured:
         )
         settings, self.names = selection.settings, selection.stations.name
         o = selection.observations
-        centring = np.hypot(*(own(o, settings, f"sd.centring_{end}") for end in ("instrument", "target"))) * MM
+        centring = (
+            np.hypot(*(setting_for(o, settings, f"sd.centring_{end}") for end in ("instrument", "target")))
+            * MM
+        )
         defaults = default_sd(o, settings)
         defaults = np.where(
             np.isin(o.kind, (kinds.DISTANCE, kinds.SLOPE_DISTANCE)), np.hypot(defaults, centring), defaults

@@ -153,7 +153,8 @@ def _observation_changes(first: Input, second: Input, results: tuple[Result, Res
     for number in sorted(first.observations.keys() | second.observations.keys(), key=lambda n: n or 0):
         old, new = first.observations.get(number), second.observations.get(number)
         was_in, is_in = (
-            o is not None and not o.rejected and number not in side.settings.exclude for o, side in ((old, first), (new, second))
+            o is not None and not o.rejected and number not in side.settings.exclude
+            for o, side in ((old, first), (new, second))
         )
         size = pulls.get(number, 0.0)
         if old and new and was_in and is_in:

@@ -10,7 +10,7 @@ from scipy import sparse
 from adjust.columns import Floats
 from adjust.earth.ellipsoid import Ellipsoid, horizons, into, out_of
 from adjust.linalg import blocks
-from adjust.model.overrides import own
+from adjust.model.overrides import setting_for
 from adjust.network import NONE, Correlations, Observations, kinds
 from adjust.network.records import HEIGHT
 from adjust.settings import Settings
@@ -54,7 +54,9 @@ def turned(o: Observations, pairs: Correlations, settings: Settings) -> tuple[Ob
     whole, keys = o.take(rows), o.keys[rows]
     axes = frames(whole)
     is_given = ~np.isnan(whole.sd) & ~((whole.kind == kinds.BASELINE) & (settings.gnss_weights == "ppm"))
-    factors = np.where(whole.axis == HEIGHT, *(own(whole, settings, f"gnss.factor_{x}") for x in ("height", "plan")))
+    factors = np.where(
+        whole.axis == HEIGHT, *(setting_for(whole, settings, f"gnss.factor_{x}") for x in ("height", "plan"))
+    )
     scaled = axes * factors.reshape(-1, 3, 1) * np.where(is_given, whole.sd, 0).reshape(-1, 1, 3)
     turn = sparse.bsr_array((scaled, np.arange(len(axes)), np.arange(len(axes) + 1)), (len(rows),) * 2)
     correlation = blocks.correlation_matrix(keys, pairs.first, pairs.second, pairs.coefficient)
@@ -85,7 +87,7 @@ def default_sd(o: Observations, settings: Settings) -> Floats:
     """Return mm plus ppm, with the centring, for the rows of whole records."""
     length = np.linalg.norm(o.value.reshape(-1, 3), axis=1).repeat(3) * (o.kind == kinds.BASELINE)
     in_plan, in_height = (
-        own(o, settings, key) * MM + own(o, settings, f"{key}_ppm") * PPM * length
+        setting_for(o, settings, key) * MM + setting_for(o, settings, f"{key}_ppm") * PPM * length
         for key in ("sd.gnss_plan", "sd.gnss_height")
     )
     # With no horizon, any geocentric axis may be the vertical.
@@ -94,6 +96,8 @@ def default_sd(o: Observations, settings: Settings) -> Floats:
 
 
 def _centring_variance(o: Observations, settings: Settings) -> Floats:
-    in_plan, in_height = (own(o, settings, f"sd.gnss_centring{end}") * MM for end in ("", "_vertical"))
+    in_plan, in_height = (
+        setting_for(o, settings, f"sd.gnss_centring{end}") * MM for end in ("", "_vertical")
+    )
     each = np.where(o.axis == HEIGHT, in_height, in_plan)
     return np.asarray(each**2 * np.where(o.kind == kinds.BASELINE, 2, 1))

@@ -49,7 +49,7 @@ def _marks(stations: Stations, key: str, text: str, unless_said: Bools) -> Bools
     return marks
 
 
-def own(observations: Observations, settings: Settings, key: str) -> Floats:
+def setting_for(observations: Observations, settings: Settings, key: str) -> Floats:
     """Return a setting's value for each observation: its instrument's, or else the usual one."""
     values: Floats = np.broadcast_to(getattr(settings, key.replace(".", "_")), len(observations))
     for name, stated in settings.instruments().items():

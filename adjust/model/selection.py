@@ -164,7 +164,9 @@ def _unknown_exclusions(observations: Observations, settings: Settings) -> list[
 def _of_rejections(reasons: Texts) -> list[str]:
     tally = Counter(reasons.tolist()).most_common()
     why = listed((f"{reason} ({count:,})" for reason, count in tally), 3)
-    return [Note(f"Rejected from every variant: {counted(len(reasons), 'observation')}, for {why}.")] * bool(tally)
+    return [Note(f"Rejected from every variant: {counted(len(reasons), 'observation')}, for {why}.")] * bool(
+        tally
+    )
 
 
 def _of_epoch(observations: Observations, epoch: str) -> Observations:

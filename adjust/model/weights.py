@@ -8,7 +8,7 @@ from adjust.errors import SettingError
 from adjust.linalg import blocks
 from adjust.model import gnss
 from adjust.model.equations import SHORTEST_SIGHT, Model
-from adjust.model.overrides import own
+from adjust.model.overrides import setting_for
 from adjust.model.selection import set_numbers
 from adjust.network import Observations, kinds
 from adjust.network.validation import SMALLEST_SD
@@ -29,7 +29,7 @@ class Weights:
         self.inverse_correlation = blocks.inverse(self.correlation)
         self._defaults = default_sd(model.observations, model.selection.settings)
         self._centring = [
-            (own(model.observations, model.selection.settings, f"sd.centring_{end}") * MM) ** 2
+            (setting_for(model.observations, model.selection.settings, f"sd.centring_{end}") * MM) ** 2
             for end in ("instrument", "target", "vertical")
         ]
 
@@ -65,20 +65,27 @@ def default_sd(observations: Observations, settings: Settings) -> Floats:
     o = observations
     angular = np.zeros(len(o))
     for name in kinds.ANGULAR_NAMES:
-        angular += (o.kind == kinds.CODES[name]) * own(o, settings, f"sd.{name}") * ARCSECOND
+        angular += (o.kind == kinds.CODES[name]) * setting_for(o, settings, f"sd.{name}") * ARCSECOND
     length = np.abs(o.value)
     vectors = np.flatnonzero(o.kind == kinds.VECTOR)
     vector = set_numbers(o, vectors, o.start, o.end)
     length[vectors] = np.sqrt(np.bincount(vector, o.value[vectors] ** 2))[vector]
-    levelled = own(o, settings, "sd.level_per_km") * MM * np.sqrt(np.nan_to_num(o.length, nan=KM) / KM)
-    measured = own(o, settings, "sd.distance") * MM + own(o, settings, "sd.distance_ppm") * PPM * length
+    levelled = (
+        setting_for(o, settings, "sd.level_per_km") * MM * np.sqrt(np.nan_to_num(o.length, nan=KM) / KM)
+    )
+    measured = (
+        setting_for(o, settings, "sd.distance") * MM
+        + setting_for(o, settings, "sd.distance_ppm") * PPM * length
+    )
     measured[kinds.IS_GNSS[o.kind]] = gnss.default_sd(o.take(kinds.IS_GNSS[o.kind]), settings)
     return np.select(
         [kinds.IS_ANGULAR[o.kind], o.kind == kinds.HEIGHT_DIFFERENCE], [angular, levelled], measured
     )
 
 
-def _centring_variance(o: Observations, position: Floats, instrument: Floats, target: Floats, vertical: Floats) -> Floats:
+def _centring_variance(
+    o: Observations, position: Floats, instrument: Floats, target: Floats, vertical: Floats
+) -> Floats:
     def plan_square(one: Ints, other: Ints) -> Floats:
         square: Floats = np.sum((position[one, :2] - position[other, :2]) ** 2, axis=1)
         return np.maximum(square, SHORTEST_SIGHT**2)

@@ -135,7 +135,9 @@ def _observation_columns(raw: dict[str, list[Any]], index: dict[str, int]) -> Ob
         epoch=np.array(raw["epoch"], object),
         source=np.array(raw["source"], object),
         line=_floats(raw["line"]),
-        **{name: _texts(raw[name]) for name in ("instrument", "frame", "rejected")},
+        instrument=_texts(raw["instrument"]),
+        frame=_texts(raw["frame"]),
+        rejected=_texts(raw["rejected"]),
         latitude=np.broadcast_to(np.nan, len(ids)),
         longitude=np.broadcast_to(np.nan, len(ids)),
     )

@@ -97,7 +97,7 @@ class Observation(NamedTuple):
     target heights are those of the antennas, where the values are not yet from mark to mark. `frame`
     is the reference frame and epoch that their file states, such as 'ITRF2014 at 2020.5'.
 
-    `instrument` names a set of precisions among the settings. A reason in `rejected` excludes it from every run.
+    `instrument` names its precisions among the settings. A reason in `rejected` excludes it everywhere.
     """
 
     kind: str

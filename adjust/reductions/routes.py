@@ -6,7 +6,7 @@ import numpy as np
 
 from adjust.columns import Bools, Floats, Texts
 from adjust.model.old_rules import OldRule
-from adjust.model.overrides import own
+from adjust.model.overrides import setting_for
 from adjust.network import kinds
 from adjust.reductions.heights import Heights, height_sd
 from adjust.reductions.paths import Links, best_rises
@@ -43,7 +43,9 @@ def by_angles(sighted: Sighted, *, deflected: bool) -> tuple[Route, Route]:
     one_way = np.where(is_ahead, forward, back)
     level, refraction = _level(sighted, one_way), _refraction(sighted, one_way)
     # The far end's angle is brought to this line by four taped heights, of which the part across it counts.
-    centring = own(sighted.lines, settings, "sd.centring_vertical") * MM * (level / sighted.lines.value) ** 2
+    centring = (
+        setting_for(sighted.lines, settings, "sd.centring_vertical") * MM * (level / sighted.lines.value) ** 2
+    )
 
     def neglected(sight: Sight) -> Floats:
         return np.nan_to_num(sight.deflection) * (not deflected) * level
@@ -77,7 +79,7 @@ def pair_sd(sighted: Sighted, *, deflected: bool) -> Floats:
     variance = (
         _level(sighted, rise) ** 2 * (ahead.sd**2 + behind.sd**2 + neglected**2)
         + (4 - 2 * _OWN_REFRACTION**2) * _refraction(sighted, rise) ** 2
-        + 4 * (own(sighted.lines, sighted.selection.settings, "sd.centring_vertical") * MM) ** 2
+        + 4 * (setting_for(sighted.lines, sighted.selection.settings, "sd.centring_vertical") * MM) ** 2
     )
     sd: Floats = np.sqrt(variance)
     return sd
@@ -102,7 +104,10 @@ def by_stations(
     A line with no zenith angle of its own may borrow those of other lines.
     """
     selection, o, settings = sighted.selection, sighted.lines, sighted.selection.settings
-    of_height, centring = height_sd(selection), np.sqrt(2) * own(o, settings, "sd.centring_vertical") * MM
+    of_height, centring = (
+        height_sd(selection),
+        np.sqrt(2) * setting_for(o, settings, "sd.centring_vertical") * MM,
+    )
     is_slope, is_blind = o.kind == kinds.SLOPE_DISTANCE, np.isnan(angles[1].rise)
     borrows = is_slope & is_blind & (settings.reduce_heights == "auto")
     rise, sd = np.full(len(o), np.nan), np.full(len(o), np.nan)

@@ -21,6 +21,7 @@ from adjust.result import (
     tested_sizes,
 )
 from adjust.run import on_earth
+from adjust.run.frames import of_frames
 from adjust.run.parameters import parameter_sheets
 from adjust.run.reliability import joint_w, reliability
 from adjust.statistics.distributions import chi2_bounds, critical_tau, critical_w
@@ -55,6 +56,7 @@ def assemble(problem: Problem, solution: Solution) -> Result:
             *problem.warnings,
             *solution.warnings,
             *on_earth.remarks(model, solution.state, solution.sd, problem.carriers),
+            *of_frames(model),
             *_weak_stations(problem, solution),
             *chosen_sides(problem, solution.state),
         ),

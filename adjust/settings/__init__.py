@@ -223,14 +223,18 @@ class Settings:
 
     def __post_init__(self) -> None:
         own = {key: _parsed(option_of(key), value, None) for key, value in dict(self.by_instrument).items()}
-        object.__setattr__(self, "by_instrument", tuple(sorted(kv for kv in own.items() if kv[1] is not None)))
+        object.__setattr__(
+            self, "by_instrument", tuple(sorted(kv for kv in own.items() if kv[1] is not None))
+        )
         for spec in fields(self)[:-1]:
             value = _parsed(spec.metadata["option"], getattr(self, spec.name), spec.default)
             object.__setattr__(self, spec.name, value)
 
     def updated(self, changes: Mapping[str, object]) -> Self:
         """Return these settings with some changed, by key: `{"sd.distance": 2}`."""
-        own: dict[str, Any] = {key: value for key, value in changes.items() if option_of(key).key not in OPTIONS}
+        own: dict[str, Any] = {
+            key: value for key, value in changes.items() if option_of(key).key not in OPTIONS
+        }
         values: dict[str, Any] = {key.replace(".", "_"): changes[key] for key in changes.keys() - own.keys()}
         return replace(self, **values, by_instrument=tuple((dict(self.by_instrument) | own).items()))
 

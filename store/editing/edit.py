@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from operator import attrgetter
+from typing import Any
 
 from sqlalchemy import func, select
 
@@ -108,6 +109,33 @@ class Edit(SettingEdits):
         self._note(
             pairs, f"change {observations_in_words([old for old, _ in pairs])}: {_what_changed(pairs)}"
         )
+
+    def reject(self, observations: Sequence[Observation], reason: str) -> None:
+        """Leave observations out of every variant, for a reason. With none, take them back in."""
+        changed = self._stamped(observations, rejected=(reason := reason.strip()))
+        what = observations_in_words(changed)
+        self._note(changed, f"reject {what}: {reason}" if reason else f"lift the rejection of {what}")
+
+    def assign_instrument(self, observations: Sequence[Observation], name: str) -> None:
+        """Say which instrument measured these observations; an empty name says none."""
+        changed = self._stamped(observations, instrument=(name := name.strip()))
+        self._note(changed, f"assign {name or 'no instrument'} to {observations_in_words(changed)}")
+
+    def rename_instrument(self, name: str, new_name: str) -> None:
+        """Rename an instrument in its observations and settings. Another's name makes the two one."""
+        if not (new_name := new_name.strip()) or new_name == name:
+            raise DataError("Give the instrument a new name.")
+        rows = self._matching(tables.observations, Observation._fields, ["instrument"], [name])
+        if not self._stamped([Observation(*row) for row in rows], instrument=new_name):
+            raise DataError(f"No observation names the instrument {name}. Check the spelling.")
+        self._rename_instrument_in_settings(name, new_name)
+        self._steps.append(f"rename instrument {name} to {new_name}")
+
+    def _stamped(self, observations: Sequence[Observation], **texts: Any) -> list[Observation]:
+        self._require_as_read(observations)
+        changed = [new for old in observations if (new := old._replace(**texts)) != old]
+        self._put(tables.observations, changed, Observation._fields)
+        return changed
 
     def delete_observations(self, observations: Sequence[Observation]) -> None:
         """Delete observations. Their ids are never used again."""

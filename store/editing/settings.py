@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from sqlalchemy import Table
 
 from adjust import DataError, SettingError, Settings
-from adjust.settings.lists import STATION_LISTS, renamed_stations
+from adjust.settings.lists import STATION_LISTS, factor_entries, factor_list, renamed_stations
 from adjust.wording import listed
 from store.database import tables
 from store.database.versioned import Row, at, fetch
@@ -58,6 +58,14 @@ class SettingEdits(Writer):
         words = self._set(tables.variant_settings, (name,), present, changes)
         self._note(words, f"set {listed(words, 3)} in variant {name}")
 
+    def change_instrument(self, name: str, changes: Mapping[str, object], variant: str | None = None) -> None:
+        """Change an instrument's own settings, by their usual keys, in all variants or one; None clears."""
+        own = {f"{key}@{name}": value for key, value in changes.items()}
+        if variant is None:
+            self.set_defaults(own)
+        else:
+            self.change_variant(variant, own)
+
     def rename_variant(self, name: str, new_name: str) -> None:
         """Rename a variant. Its earlier runs keep the name that it had then."""
         self._create_variant(new_name, self._remove_variant(name))
@@ -90,6 +98,20 @@ class SettingEdits(Writer):
             for *owner, key, text in fetch(self._connection, at(table).where(table.c.key.in_(STATION_LISTS))):
                 if (renamed := renamed_stations(text, names)) != text:
                     self._put(table, [(*owner, key, renamed)])
+
+    def _rename_instrument_in_settings(self, name: str, new_name: str) -> None:
+        """The new name keeps what it has of its own."""
+        for table in (tables.defaults, tables.variant_settings):
+            rows = {tuple(row[:-1]): row[-1] for row in fetch(self._connection, at(table))}
+            for (*owner, full_key), text in rows.items():
+                key, _, instrument = full_key.partition("@")
+                if instrument == name:
+                    self._close(table, [(*owner, full_key)])
+                    if (renamed := (*owner, f"{key}@{new_name}")) not in rows:
+                        self._put(table, [(*renamed, text)])
+                if instrument == "" and key == "reweight" and f"@{name}" in (factors := factor_entries(text)):
+                    factors.setdefault(f"@{new_name}", factors.pop(f"@{name}"))
+                    self._put(table, [(*owner, key, factor_list(factors))])
 
     def _set(
         self, table: Table, owner: Row, present: dict[str, str], changes: Mapping[str, object]

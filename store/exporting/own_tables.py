@@ -20,8 +20,19 @@ Cells = dict[str, str]
 Rows = dict[str, list[Cells]]  # by their table's title
 Table = list[list[str]]  # with its header
 
-TEXTS = ("name", "description", "from", "to", "backsight", "set", "epoch", "instrument", "readings")
-TEXTS += ("frame", "rejected")
+TEXTS = (
+    "name",
+    "description",
+    "from",
+    "to",
+    "backsight",
+    "set",
+    "epoch",
+    "instrument",
+    "readings",
+    "frame",
+    "rejected",
+)
 
 
 def rows_of(contents: Contents, settings: Settings, angles: str) -> Rows:

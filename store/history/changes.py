@@ -88,8 +88,12 @@ def setting_changes(first: Result, second: Result) -> Iterator[str]:
     for verb, has, lacks in (("excluded", second, first), ("included", first, second)):
         o = has.observations
         elsewhere = set(lacks.observations.id[~lacks.observations.excluded].tolist())
-        rows = [row for row in (o.excluded & (o.keys == o.id)).nonzero()[0].tolist() if o.id[row] in elsewhere]
-        yield from _grouped(verb, "observation", [(f"{o.whole_name(row)} (id {o.id[row]})", "") for row in rows])
+        rows = [
+            row for row in (o.excluded & (o.keys == o.id)).nonzero()[0].tolist() if o.id[row] in elsewhere
+        ]
+        yield from _grouped(
+            verb, "observation", [(f"{o.whole_name(row)} (id {o.id[row]})", "") for row in rows]
+        )
 
 
 def _grouped(verb: str, noun: str, members: list[tuple[str, str]], most: int = _MOST_SINGLY) -> list[str]:

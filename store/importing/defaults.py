@@ -23,7 +23,8 @@ def adopt_settings(
     """Update the defaults. Return the file's observations, weighted as it meant them, and any warnings."""
     present = Settings().updated(defaults).as_text()
     stated = Settings().updated(survey.settings).as_text()
-    changed = [key for key in survey.settings if stated[key] != present.get(key)]
+    defaults |= {key: text for key, text in stated.items() if "@" in key}  # instruments never clash by now
+    changed = [key for key in survey.settings if "@" not in key and stated[key] != present[key]]
     relies = partial(_relied_on, by_ppm=present["gnss.weights"] == "ppm")
     refused = [key for key in changed if relies(key, stored) or (key in defaults and relies(key, earlier))]
     if refused_kinds := {kind for key in refused for kind in _WEIGHTED_KINDS.get(key, ())}:
@@ -35,7 +36,7 @@ def adopt_settings(
         for key in changed
         if key in defaults and key not in refused
     ]
-    defaults |= {key: stated[key] for key in survey.settings if key not in refused}
+    defaults |= {key: stated[key] for key in survey.settings if key not in refused and "@" not in key}
     if "curvature" in refused and _relied_on("curvature", survey.observations):
         warnings.append(
             f"{survey.source} is meant for curvature={stated['curvature']}, but earlier zenith angles use "

@@ -13,6 +13,7 @@ from store.answers import CHOICES
 from store.contents import Contents, Source
 from store.formats.survey import TURNING_POINT, ReadOptions, Survey
 from store.importing.defaults import adopt_settings
+from store.importing.instruments import with_own_instruments
 from store.importing.places import swapped
 from store.importing.repeats import without_repeats
 from store.merging.sets import SetKey, fresh_set_labels, set_key
@@ -114,6 +115,8 @@ def _add(merge: Merge, base: Contents, survey: Survey, options: ImportOptions) -
         return
     merge.warnings += [*survey.warnings, *survey.doubts()]
     merge.notes += [*survey.notes, *survey.assurances()]
+    survey, warnings = with_own_instruments(survey, whole.defaults, [*base.observations, *whole.observations])
+    merge.warnings += warnings
     observations, warnings = adopt_settings(survey, whole.defaults, base.observations, whole.observations)
     merge.warnings += warnings
     observations, continued, warnings = without_repeats(earlier, observations, survey.source, options.repeats)

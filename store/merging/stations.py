@@ -4,7 +4,7 @@ from itertools import permutations
 from typing import Any
 
 from adjust import DataError, Station
-from adjust.network.records import GEOCENTRIC, LETTERS
+from adjust.network.records import COORDINATES, GEOCENTRIC, LETTERS
 from adjust.wording import located
 from store.formats.survey import QuestionError
 from store.merging import forms
@@ -66,7 +66,9 @@ def combined(
     values |= {
         name: "".join(letter for letter in LETTERS if letter in found) for name, found in marks.items()
     }
-    return old._replace(**values, description=old.description or new.description), dropped
+    merged = old._replace(**values, description=old.description or new.description)
+    is_moved = any(getattr(merged, name) != getattr(old, name) for name in COORDINATES)
+    return merged._replace(frame=new.frame if is_moved else old.frame), dropped
 
 
 def _coordinates(

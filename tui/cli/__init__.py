@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from store.version import VERSION
-from tui.cli import data, diagnosis, grids, history, runs, settings, workbench
+from tui.cli import data, diagnosis, grids, history, instruments, runs, settings, workbench
 from tui.cli.interrupts import quietly_interruptible
 from tui.cli.usage import Commands
 
@@ -20,7 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (workbench, data, runs, diagnosis, settings, grids, history):
+for group in (workbench, data, runs, diagnosis, settings, instruments, grids, history):
     app.add_typer(group.commands)
 
 

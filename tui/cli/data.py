@@ -83,7 +83,7 @@ def observations(path: ProjectPath, variant: VariantName = "default", as_json: A
     project = opened(path)
     rows, excluded = project.contents().observations, project.settings(variant).exclude
     if as_json:
-        output.print_json([entered(o) | {"excluded": o.id in excluded} for o in rows])
+        output.print_json([entered(o) | {"excluded": bool(o.rejected) or o.id in excluded} for o in rows])
     else:
         grid = tables.observations(rows, options.display_of(project), excluded)
         output.show_grid(grid, "There are no observations yet.")
@@ -101,28 +101,37 @@ def edit(
     as_json: AsJson = False,
 ) -> None:
     """Change or delete stations or observations. The keys of --set are the CSV columns."""
-    from adjust import DataError, Settings
-    from adjust.wording import listed
     from store.formats.tables.amending import amended_observation, amended_station
 
     cells = options.assigned(assignments)
     if bool(names) == bool(ids) or bool(cells) == delete:
         raise typer.BadParameter("Give either --station or --observation, and either --set or --delete.")
-    wanted = Settings().updated({"exclude": ids}).exclude
     with opened(path).edit() as change:
         contents = change.contents()
         some_stations = contents.named(dict.fromkeys(names or ()))
-        some_observations = [o for o in contents.observations if o.id in wanted]
-        if missing := sorted(wanted - {o.id for o in some_observations}):
-            raise DataError(
-                f"No observation has the id {listed(map(str, missing))}. 'trigpoint observations' lists them."
-            )
+        some_observations = options.observations_with(contents, ids)
         if delete:
             change.delete_stations(some_stations)
             change.delete_observations(some_observations)
         else:
             change.change_stations((station, amended_station(station, cells)) for station in some_stations)
             change.change_observations((o, amended_observation(o, cells)) for o in some_observations)
+    output.announce(change.revision, as_json)
+
+
+@commands.command()
+def reject(
+    path: ProjectPath,
+    ids: Annotated[str, typer.Argument(metavar="IDS", help="Such as 4,17,20-25.")],
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why; it is kept with them.")] = "",
+    lift: Annotated[bool, typer.Option("--lift", help="Take them back in.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Exclude observations from every variant."""
+    if bool(reason.strip()) == lift:
+        raise typer.BadParameter("Give either --reason or --lift.")
+    with opened(path).edit() as change:
+        change.reject(options.observations_with(change.contents(), ids), reason)
     output.announce(change.revision, as_json)
 
 

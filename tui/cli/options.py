@@ -12,7 +12,9 @@ from store.answers import CHOICES
 from tui.cli import wildcards
 
 if TYPE_CHECKING:
+    from adjust import Observation
     from store import ImportOptions, Project
+    from store.contents import Contents
     from store.runs.comparison import Questions
     from tui.report.display import Display
 
@@ -159,3 +161,17 @@ def questions(align: bool, over: str, explain: bool, congruence: bool, reference
         congruence=congruence,
         reference=station_entries(reference),
     )
+
+
+def observations_with(contents: "Contents", ids: str) -> list["Observation"]:
+    """Return the observations with these ids, such as 4,20-25."""
+    from adjust import DataError, Settings
+    from adjust.wording import listed
+
+    wanted = Settings().updated({"exclude": ids}).exclude
+    found = [o for o in contents.observations if o.id in wanted]
+    if missing := sorted(wanted - {o.id for o in found}):
+        raise DataError(
+            f"No observation has the id {listed(map(str, missing))}. 'trigpoint observations' lists them."
+        )
+    return found

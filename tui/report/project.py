@@ -47,6 +47,7 @@ def stations(rows: Sequence[Station], display: Display, remarks: Mapping[str, st
         _number("geoid m", "geoid", lambda geoid: fixed(geoid, 3), 5),
         *(_number(f'{name} "', name, lambda angle: fixed(angle, 1, ARCSECOND), 6) for name in ("xi", "eta")),
         _text("description", "description", 4),
+        _text("frame", "frame", 6),
         _SOURCE,
     ]
     return Grid("Stations", columns, rows)
@@ -101,7 +102,9 @@ def observations(
         _text("readings", "readings", 10),
         _SOURCE,
     ]
-    return Grid("Observations", columns, rows, tone=lambda o: "faint" if o.rejected or o.id in excluded else "")
+    return Grid(
+        "Observations", columns, rows, tone=lambda o: "faint" if o.rejected or o.id in excluded else ""
+    )
 
 
 def stated_in_words(stated: Mapping[str, str]) -> str:

@@ -9,13 +9,15 @@ from typing import ClassVar
 import numpy as np
 from textual.binding import Binding, BindingType
 
-from adjust import Observation, Result
+from adjust import DataError, Observation, Result
 from adjust.columns import Floats
 from adjust.network.records import GNSS_KINDS
 from adjust.settings.lists import factor_entries, factor_list
+from adjust.wording import counted
 from tui.report import project
 from tui.report.display import fixed
 from tui.report.grid import Column, Grid
+from tui.workbench.dialogs import instruments
 from tui.workbench.dialogs.form import Field, Form, Values
 from tui.workbench.dialogs.observations import EditObservations, FieldBook
 from tui.workbench.host import Host
@@ -28,8 +30,8 @@ class ObservationsPane(ListPane):
     HELP = (
         "The observations as measured, with the residual v, redundancy number r and standardised residual w "
         "from the run that is shown; ✖ marks a flagged one. A baseline shows its length, and the tests of "
-        "its worst component: N, E or U. Excluding changes only the present variant. "
-        "Filter words: flagged, excluded, and @ with part of a file's name."
+        "its worst component: N, E or U. Excluding changes only the present variant, and rejecting all. "
+        "Filter words: flagged, excluded, rejected, and @ with part of a file's name."
     )
     WHEN_EMPTY = (
         "No observations yet. Press a to type in a field book, i to import a file, or paste rows from a "
@@ -41,6 +43,9 @@ class ObservationsPane(ListPane):
         Binding(
             "x", "exclude", "Exclude", tooltip="Exclude from this variant, or include again", id="exclude"
         ),
+        Binding("X", "reject", "Reject from every variant, or lift that", show=False, id="reject"),
+        Binding("n", "assign", "Name the instrument", show=False, id="observation-instrument"),
+        Binding("N", "instruments", "Instruments and their precisions", show=False, id="instruments"),
         Binding("w", "weigh", "Set the standard deviation", show=False, id="observation-sd"),
         Binding("W", "reweight", "Multiply it, in this variant only", show=False, id="variant-reweight"),
         Binding("d,delete", "delete", "Delete observations", show=False, id="observation-delete"),
@@ -122,6 +127,8 @@ class ObservationsPane(ListPane):
     def matching(self, word: str) -> Callable[[Observation], bool] | None:
         if word.startswith("@"):
             return lambda o: word[1:] in o.source.casefold()
+        if word == "rejected":
+            return lambda o: bool(o.rejected)
         ids = {"flagged": self._flagged, "excluded": self.session.settings.exclude}.get(word)
         return None if ids is None else lambda o: o.id in ids
 
@@ -169,6 +176,19 @@ class ObservationsPane(ListPane):
     def action_exclude(self) -> None:
         toggle_exclusion(self.host, {o.id for o in self.table.chosen_rows()})
 
+    def action_reject(self) -> None:
+        toggle_rejection(self.host, self.table.chosen_rows(), self.app.push_screen)
+
+    def action_assign(self) -> None:
+        if observations := self.table.chosen_rows():
+            self.app.push_screen(instruments.assigning(self.host, observations))
+
+    def action_instruments(self) -> None:
+        def edit(name: str) -> None:
+            self.app.push_screen(instruments.EditInstrument(self.host, name))
+
+        self.app.push_screen(instruments.listing(self.host, edit))
+
     def action_delete(self) -> None:
         observations = self.table.chosen_rows()
         self.table.clear_marks()
@@ -178,5 +198,21 @@ class ObservationsPane(ListPane):
 
 def toggle_exclusion(host: Host, ids: set[int]) -> None:
     """Exclude observations from the present variant, or include them if all are excluded."""
+    if ids and all((known := host.session.observations.get(number)) and known.rejected for number in ids):
+        raise DataError("That is rejected from every variant. X among the observations lifts the rejection.")
     with host.editing() as edit:
         edit.exclude(host.session.variant, ids, excluded=not ids <= host.session.settings.exclude)
+
+
+def toggle_rejection(host: Host, observations: Sequence[Observation], show: Callable[[Form], object]) -> None:
+    """Ask why these are rejected from every variant, or lift that if all are."""
+
+    def save(values: Values) -> None:
+        with host.editing() as edit:
+            edit.reject(observations, values["reason"])
+
+    if all(o.rejected for o in observations):
+        save({"reason": ""})
+    else:
+        field = Field("reason", "Reason", "", "It is kept with them. X takes them back in.", required=True)
+        show(Form(f"Reject {counted(len(observations), 'observation')} from every variant", [field], save))
