@@ -1,17 +1,13 @@
-"""Runs and lists on other grids, brought onto the first run's."""
+"""A run on another grid, brought onto the first run's."""
 
-from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from adjust.columns import Floats
 from adjust.earth.grid import Grid
-from adjust.errors import DataError, SettingError
-from adjust.model.placing import in_other_forms, on_the_grid, site_of
-from adjust.network import Network
-from adjust.network.records import COORDINATES, HEIGHT, NORTH, Station
+from adjust.errors import SettingError
+from adjust.network.records import HEIGHT
 from adjust.result import Result
 
 
@@ -41,29 +37,3 @@ def said_of_grids(first: Result, second: Result) -> list[str]:
         f"The second run is on {second.settings.crs}, so its latitudes and longitudes were put on "
         f"{first.settings.crs}. No datum is transformed."
     ]
-
-
-def listed_positions(result: Result, stations: Collection[Station], name: str) -> Floats:
-    """Return north, east and height of a list's stations, in any form, by the run's grid and geoid."""
-    kept = (*COORDINATES, "geoid")
-    own = [Station(str(k), **{key: getattr(s, key) for key in kept}) for k, s in enumerate(stations)]
-    given = Network(own).with_geoid(result.geoid)
-    other = in_other_forms(given.stations)
-    if not other.any():
-        return given.stations.position
-    if other[:, NORTH].any() and not result.settings.crs:
-        raise DataError(
-            f"{name} has latitudes or geocentric coordinates, but the run has no grid. Set crs, and run."
-        )
-    # The run's own geoid values hold, whichever source they had.
-    found = result.stations
-    undulations = dict(
-        zip(found.name.tolist(), (found.ellipsoid_height - found.height).tolist(), strict=True)
-    )
-    geoid = np.array([undulations.get(station.name, np.nan) for station in stations])
-    geoid = np.where(np.isnan(geoid), given.stations.geoid, geoid)
-    position = on_the_grid(
-        replace(given.stations, geoid=geoid), site_of(given, result.settings)
-    ).position.copy()
-    position[other[:, HEIGHT] & np.isnan(geoid), HEIGHT] = np.nan
-    return position

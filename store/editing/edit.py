@@ -95,7 +95,9 @@ class Edit(SettingEdits):
 
     def add_observations(self, observations: Sequence[Observation]) -> list[Observation]:
         """Add observations, and any station that is new. Return them with their ids."""
-        numbered = [o._replace(id=number) for number, o in enumerate(observations, self.next_id())]
+        numbered = [
+            _with_texts(o)._replace(id=number) for number, o in enumerate(observations, self.next_id())
+        ]
         self._put_observations(numbered)
         self._note(numbered, f"add {observations_in_words(numbered)}")
         return numbered
@@ -205,6 +207,14 @@ class Edit(SettingEdits):
         for table in (tables.correlations, tables.cross_covariances):
             self._close(table, self._matching(table, pair, pair, ids))
         self._close(tables.exclusions, self._matching(tables.exclusions, (), ["observation"], ids))
+
+
+def _with_texts(o: Observation) -> Observation:
+    """A program may pass None for a text that it does not have."""
+    blank: dict[str, Any] = {
+        k: "" for k, usual in o._field_defaults.items() if usual == "" and getattr(o, k) is None
+    }
+    return o._replace(**blank) if blank else o
 
 
 def _what_changed(

@@ -10,7 +10,7 @@ from adjust import DataError, Station
 from adjust.comparing.alignment import Alignment, aligned
 from adjust.comparing.causes import Input
 from adjust.comparing.difference import Difference, Shifts, difference, of_positions
-from adjust.comparing.grids import listed_positions, said_of_grids
+from adjust.comparing.grids import said_of_grids
 from store import runs
 from store.database.file import Database
 from store.history import reading
@@ -105,7 +105,7 @@ def compare(
 
 def with_list(run: Run, stations: Collection[Station], name: str, questions: Questions) -> Comparison:
     """Compare a list of coordinates from elsewhere with a run."""
-    positions = listed_positions(run.result, stations, name)
+    positions = np.array([(s.north, s.east, s.height) for s in stations], float).reshape(-1, 3)
     given = ~np.isnan(positions).all(axis=1)
     found = of_positions(run.result, np.array([s.name for s in stations], object)[given], positions[given])
     if not len(found.shifts):

@@ -1,18 +1,15 @@
 """Stored geodetic runs, and every question that can be asked of them."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from adjust import DataError, UnsolvableError
+from adjust import UnsolvableError
 from adjust.diagnosis import findings, preview, relative
 from adjust.run.analysis import Analysis
 from store import Project
-from store.runs import Run
-from store.runs.comparison import Questions, with_list
 from tests.support.geodesy import Job
 from tests.support.geoid_files import gtx
 
@@ -123,16 +120,6 @@ def test_congruence_finds_the_mark_that_moved(tmp_path, job, kinds):
     [pair] = project.compare(1, 2, congruence=True)
     [row] = [row for row in pair.congruence.displacements.rows if row["station"] == "E"]
     assert pair.moved == ["E"] and (row["d_north"], row["d_height"]) == approx((0.02, -0.03), abs=0.009)
-
-
-@pytest.mark.parametrize("form", ["grid", "ellipsoidal", "geocentric"])
-def test_a_list_in_any_form_is_compared_on_the_runs_grid(project, job, form):
-    run, listed = project.adjust(), [job.station(name, form, geoid=None) for name in "ABC"]
-    assert with_list(run, listed, "list.csv", Questions()).stations.size.max() < 1e-6
-    if form != "grid":
-        gridless = replace(run.result, settings=replace(run.result.settings, crs=""))
-        with pytest.raises(DataError, match="has no grid"):
-            with_list(Run(run.info, gridless), listed, "list.csv", Questions())
 
 
 def test_adopted_coordinates_replace_other_forms_and_change_nothing(project):

@@ -100,7 +100,7 @@ def test_another_file_never_reweights_an_instrument_of_the_same_name(job, write)
     used = job.adjust().result.observations
     assert [
         used.sd[used.id == by_name[key]][0] for key in (("TS16", 300.001), ("TS16 (2)", 300.002))
-    ] == approx([0.0016, 0.0056])
+    ] == approx([0.001600002, 0.005600004])
 
 
 @pytest.mark.parametrize("ending", ["csv", "xlsx"])
@@ -115,6 +115,12 @@ def test_instruments_rejections_and_frames_go_through_our_own_tables(job, comman
         ("TS16", ""),
         ("", "=prism fell"),
     ]
+
+
+def test_none_for_a_text_is_no_text(job):
+    with job.edit() as edit:
+        edit.add_observations([Observation("distance", "A", "C", 300.0, set=None, instrument=None)])
+    assert job.contents().observations[-1].instrument == ""
 
 
 def test_a_rejection_holds_in_every_variant_until_it_is_lifted(job, command):

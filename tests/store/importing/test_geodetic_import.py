@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from adjust import DataError
+from adjust.network.records import COORDINATES
 from store import ImportOptions, Project, ProjectError, import_files, load_files, queries
 from store.formats.survey import QuestionError
 from tui.export import export
@@ -57,7 +58,7 @@ def loaded(write, tmp_path):
 
 def given(project):
     a = project.contents().stations["A"]
-    return {name for name in a._fields[1:4] + a._fields[-6:] if getattr(a, name) is not None}
+    return {name for name in COORDINATES if getattr(a, name) is not None}
 
 
 @pytest.mark.parametrize(("start", "control"), [(a, b) for a in FORMS for b in FORMS if a != b])
