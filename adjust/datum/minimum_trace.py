@@ -53,6 +53,9 @@ def minimum_trace(
 
     Marked datum stations come first. Where an axis is free, stations with given coordinates come
     next, and then all. With `preferred` slots, each group is first tried within those.
+
+    On the ellipsoid a network that rises shrinks on the grid, and one that slides tilts. That is too faint
+    for plan to hold height, or height plan, so there the constraints are those of the plane.
     """
     stations, free_axes = model.stations, model.selection.free_axes
     marked = [
@@ -65,8 +68,9 @@ def minimum_trace(
         groups = [*(group & preferred for group in groups), *groups]
     motions, constraints = np.zeros((2, len(state), sum(part.defect for part in parts)))
     carriers, unsettled, column = np.zeros(len(state), bool), [], 0
+    ideal = model.linearise(state, ideal=True)[1] if parts and len(model.placed) else design
     for part in parts:
-        remaining = free_motions(model, state, design, part)
+        remaining, first = free_motions(model, state, ideal, part), column
         for group in groups:
             members = group[part.slots]
             if not remaining.shape[1] or not members.any():
@@ -78,6 +82,9 @@ def minimum_trace(
             constraints[part.slots[members], column : column + taken] = turned[members, :taken]
             carriers[part.slots[members]] |= taken > 0
             remaining, column = turned[:, taken:], column + taken
+        if ideal is not design:
+            real = free_motions(model, state, design, part)
+            motions[part.slots, first:column] = real @ (real.T @ motions[part.slots, first:column])
         if remaining.shape[1]:
             unsettled.append((part, remaining))
     motions, constraints = motions[:, :column], constraints[:, :column]

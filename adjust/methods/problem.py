@@ -13,7 +13,7 @@ from adjust.datum.minimum_trace import minimal_hold, minimum_trace
 from adjust.errors import UnsolvableError
 from adjust.model.equations import Model
 from adjust.model.flat import flattened, restored
-from adjust.model.footing import require_footing
+from adjust.model.footing import require_footing, require_heights
 from adjust.model.old_rules import OldRule
 from adjust.model.selection import Selection, require_observations
 from adjust.network import kinds
@@ -101,6 +101,8 @@ def _problem(model: Model, start: StartValues) -> Problem:
     position = _anywhere(start.position) if start.failure else start.position
     model = loose.without_hanging_stations(model, position)
     model = Model(restored(model.selection)) if model.selection.exact else model
+    if len(model.placed):  # start heights may have been set aside, or stations left out
+        require_heights(model.selection)
 
     state = model.state(position)
     parts = free_parts(model, state)

@@ -1,11 +1,13 @@
 """Whether a selection can stand on the ellipsoid: its settings, its grid, its place and its geoid."""
 
 import numpy as np
+from scipy.sparse import csgraph
 
 from adjust.columns import Bools, Floats
 from adjust.earth.area import checked_positions
 from adjust.errors import NoGridError, SettingError, UnsolvableError
 from adjust.model.placing import in_other_forms
+from adjust.model.rough import graph
 from adjust.model.selection import Selection
 from adjust.network import kinds
 from adjust.network.records import HEIGHT, NORTH
@@ -76,13 +78,25 @@ def _require_place(selection: Selection, rough: Floats) -> None:
             f"Nothing says where on earth to put {named(stations.name[lost], 4)}. Give one of them a "
             "position and a height, join them to a station that has, or check the names."
         )
-    in_space = selection.observations.take(selection.used).components(len(stations))[:, HEIGHT] & needs
-    if in_space.any() and np.isnan(stations.position[:, HEIGHT]).all():
-        raise UnsolvableError(
-            "No station has a height, so nothing says how far above the ellipsoid the job lies. Give one a "
-            "height; each 6.4 m of error in it is 1 ppm of the distances."
-        )
+    require_heights(selection)
     require_geoid(selection, needs & selection.control, plan)
+
+
+def require_heights(selection: Selection) -> None:
+    """Raise UnsolvableError if stations on the ellipsoid have observed heights that start from nothing."""
+    stations, o = selection.stations, selection.observations
+    placed = o.take(selection.used & selection.on_earth).components(len(stations))[:, NORTH]
+    o = o.take(selection.used & kinds.touched_axes(o.kind, o.axis)[:, HEIGHT])
+    piece = csgraph.connected_components(graph(o.start, o.end, len(stations)), directed=False)[1]
+    is_given = ~np.isnan(stations.position[:, HEIGHT])
+    adrift = placed & o.components(len(stations))[:, HEIGHT] & ~np.isin(piece, piece[is_given])
+    if adrift.any():
+        whose = named(stations.name[adrift], 4)
+        lack = f"No height leads to {whose}" if is_given.any() else "No station has a height"
+        raise UnsolvableError(
+            f"{lack}, so nothing says how far above the ellipsoid the job lies. Give one a height; each "
+            "6.4 m of error in it is 1 ppm of the distances."
+        )
 
 
 def require_geoid(selection: Selection, needs: Bools, plan: Floats) -> None:

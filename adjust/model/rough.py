@@ -26,7 +26,7 @@ def rough_places(site: Site, stations: Stations, o: Observations, used: Bools, i
     given[first.start] = points
     is_control = is_control | np.isin(np.arange(count), first.start)
 
-    links = _graph(np.tile(o.start, 2), np.concatenate([o.end, o.back]), count)
+    links = graph(np.tile(o.start, 2), np.concatenate([o.end, o.back]), count)
     piece = csgraph.connected_components(links, directed=False)[1]
     is_known = ~np.isnan(given[:, NORTH])
     is_known &= is_control | ~np.isin(piece, piece[is_known & is_control])
@@ -60,7 +60,8 @@ def _heights(stations: Stations, site: Site) -> Floats:
     return np.where(np.abs(heights) < 10_000, heights, np.median(known) if len(known) else 0.0)
 
 
-def _graph(starts: Ints, ends: Ints, count: int) -> sparse.csr_array:
+def graph(starts: Ints, ends: Ints, count: int) -> sparse.csr_array:
+    """Return the graph of these lines, leaving out those with no end."""
     lines = ends != NONE
     return sparse.coo_array((lines[lines], (starts[lines], ends[lines])), (count, count)).tocsr()
 
@@ -68,11 +69,11 @@ def _graph(starts: Ints, ends: Ints, count: int) -> sparse.csr_array:
 def _carried(baselines: Observations, count: int) -> tuple[Ints, Floats]:
     """Label the stations that baselines join, and return where each lies from the first of its chain."""
     starts, ends, vectors = baselines.start[::3], baselines.end[::3], baselines.value.reshape(-1, 3)
-    chain: Ints = csgraph.connected_components(_graph(starts, ends, count), directed=False)[1]
+    chain: Ints = csgraph.connected_components(graph(starts, ends, count), directed=False)[1]
     within = np.zeros((count + 1, 3))
     if len(starts):
         roots = np.unique(chain, return_index=True)[1]
-        rooted = _graph(np.append(starts, np.full(len(roots), count)), np.append(ends, roots), count + 1)
+        rooted = graph(np.append(starts, np.full(len(roots), count)), np.append(ends, roots), count + 1)
         parent = csgraph.breadth_first_order(rooted, count, directed=False)[1]
         parent[count] = count
         for one, other, sign in ((starts, ends, 1), (ends, starts, -1)):

@@ -196,3 +196,30 @@ def test_an_instruments_own_north_gives_way_to_baselines():
         backsight,
     ]
     assert_same_places(job, adjust(Network(job.stations("A"), observations), job.settings()), job.truth)
+
+
+@pytest.mark.parametrize("kinds", [("baseline",), TOTAL_STATION])
+@pytest.mark.parametrize("marked", ["NE", "H"])
+def test_datum_stations_hold_only_the_axes_that_they_are_marked_in(kinds, marked):
+    job = Job()
+    truth = np.array([[*job.plan(name), job.truth[name][2]] for name in job.names])
+    given = truth + job.random.normal(0, 0.03, truth.shape)
+    stations = [
+        job.station(name, "none", north=n, east=e, height=h, datum=marked * (name != "E"))
+        for name, (n, e, h) in zip(job.names, given.tolist(), strict=True)
+    ]
+    found = adjust(Network(stations, job.survey(*kinds, noise=0)), job.settings(variance="apriori")).stations
+    shifts = found.position - given
+    assert shifts[: 4 if marked == "NE" else 5, :2].mean(axis=0) == approx([0, 0], abs=1e-6)
+    assert shifts[: 4 if marked == "H" else 5, 2].mean() == approx(0, abs=1e-6)
+    assert max(found.major.max(), found.sd_height.max()) < 0.01
+
+
+def test_placeholders_and_the_heights_of_other_stations_do_not_say_how_high_a_job_lies():
+    job = Job()
+    observations = job.survey("baseline")
+    with pytest.raises(UnsolvableError, match=r"(?s)No station has a height.*set aside"):
+        adjust(Network([job.station(n, "grid", height=0.0) for n in job.names], observations), job.settings())
+    stations = [*(job.station(n, "grid", height=None) for n in job.names), Station("Z", height=5.0)]
+    with pytest.raises(UnsolvableError, match="No height leads to stations A, B, C, D and E"):
+        adjust(Network(stations, observations), job.settings())
