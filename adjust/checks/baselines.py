@@ -1,4 +1,4 @@
-"""Baselines and positions that were measured twice, and loops of baselines, each tested in space."""
+"""Baselines and positions that were measured twice, and loops and traverses of baselines, tested in space."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -8,12 +8,15 @@ from scipy import sparse
 
 from adjust.checks.closures import Closure
 from adjust.columns import Floats
+from adjust.earth.area import within_reach
 from adjust.earth.ellipsoid import horizons, into
 from adjust.linalg import blocks
-from adjust.methods.conditions.cycles import short_cycles
+from adjust.methods.conditions.cycles import Cycle, short_cycles
 from adjust.model import gnss
+from adjust.model.placing import in_other_forms
 from adjust.model.selection import Selection
 from adjust.network import NONE, kinds
+from adjust.network.records import HEIGHT, NORTH
 from adjust.statistics.distributions import equivalent_w
 from adjust.units import MM
 
@@ -25,6 +28,12 @@ class _Sum(NamedTuple):
     stations: list[int]
     factors: dict[int, float]
     length: float | None = None
+    known: Floats | float = 0.0  # what fixed stations add
+
+
+_Edge = tuple[int, int, dict[int, float], float]  # two stations, the records' shares, and the length
+_CENTRE = NONE  # of the earth, to which a position or a fixed station is a line
+_FAR = 1e9  # metres, so that a cycle passes the centre only if it must
 
 
 class Baselines:
@@ -50,6 +59,8 @@ class Baselines:
         scale = sparse.diags_array(sds)
         correlation = blocks.correlation_matrix(o.keys, pairs.first, pairs.second, pairs.coefficient)
         self._covariance = scale @ correlation @ scale
+        # Baselines whose scale or rotation is estimated are not expected to fit the control.
+        self._fixed, self._is_in_frame = _fixed_points(selection), "gnss" not in selection.settings.estimate
         self._lines: defaultdict[tuple[str, int, int], dict[int, float]] = defaultdict(dict)
         for record in np.flatnonzero(~self.unplaced).tolist():
             start, end = int(first.start[record]), int(first.end[record])
@@ -74,25 +85,42 @@ class Baselines:
 
     def loops(self) -> list[Closure]:
         """Return the short loops of each epoch, with repeats as their mean."""
-        graphs = defaultdict(list)
+        sums = []
+        for lines in self._by_epoch():
+            edges = [edge for edge in lines if edge[1] != _CENTRE]
+            for cycle in _cycles(edges):
+                stations = [entered for _, entered in cycle]
+                text = f"baseline loop {'-'.join(self._names[[*stations, stations[0]]])}"
+                sums.append(_along(text, edges, cycle))
+        return self._closures(sums)
+
+    def traverses(self) -> list[Closure]:
+        """Return each epoch's chains of baselines between stations that are fixed or have a position."""
+        sums = []
+        for lines in self._by_epoch() if self._is_in_frame else ():
+            edges = [edge for edge in lines if edge[1] != _CENTRE or edge[0] not in self._fixed]
+            edges += [(station, _CENTRE, {}, _FAR) for station in self._fixed]
+            for cycle in _cycles(edges) if sum(edge[1] == _CENTRE for edge in edges) > 1 else ():
+                if _CENTRE in (stations := [entered for _, entered in cycle]):
+                    turn = stations.index(_CENTRE)
+                    path = stations[turn + 1 :] + stations[:turn]
+                    known = self._fixed.get(path[0], 0.0) - self._fixed.get(path[-1], 0.0)
+                    text = f"baseline traverse {'-'.join(self._names[path])}"
+                    chain = _along(text, edges, cycle[turn + 1 :] + cycle[: turn + 1])
+                    sums.append(chain._replace(known=known))
+        return self._closures(sums)
+
+    def _by_epoch(self) -> list[list[_Edge]]:
+        graphs: defaultdict[str, list[_Edge]] = defaultdict(list)
         for (epoch, one, other), signs in self._lines.items():
-            if other != NONE:
-                total = sum(1 / self._variances[record] for record in signs)
-                shares = {record: sign / self._variances[record] / total for record, sign in signs.items()}
+            total = sum(1 / self._variances[record] for record in signs)
+            shares = {record: sign / self._variances[record] / total for record, sign in signs.items()}
+            if other == _CENTRE:  # a position leads away from it
+                graphs[epoch].append((one, other, {record: -share for record, share in shares.items()}, _FAR))
+            else:
                 length = float(np.linalg.norm(self._vectors[next(iter(signs))]))
                 graphs[epoch].append((one, other, shares, length))
-        sums = []
-        for edges in graphs.values():
-            for cycle in short_cycles([(one, other, length + 1) for one, other, _, length in edges]):
-                stations = [entered for _, entered in cycle]
-                factors = {
-                    record: share if edges[k][0] == entered else -share
-                    for k, entered in cycle
-                    for record, share in edges[k][2].items()
-                }
-                text = f"baseline loop {'-'.join(self._names[[*stations, stations[0]]])}"
-                sums.append(_Sum(text, stations, factors, sum(edges[k][3] for k, _ in cycle)))
-        return self._closures(sums)
+        return list(graphs.values())
 
     def _closures(self, sums: list[_Sum]) -> list[Closure]:
         """A misclosure is a length in space. Its `sd` makes it as many sigmas as chance gives that seldom."""
@@ -102,6 +130,7 @@ class Baselines:
         rows, records, factors = (np.array(column) for column in zip(*terms, strict=True))
         adding = sparse.csr_array((factors, (rows, records)), (len(sums), len(self._vectors)))
         gaps, count = adding @ self._vectors, len(self._vectors)
+        gaps += np.array([np.broadcast_to(each.known, 3) for each in sums])
         back = sparse.bsr_array((self._frames.transpose(0, 2, 1), np.arange(count), np.arange(count + 1)))
         by_rows = (sparse.kron(adding, np.eye(3)) @ back).tocsr()
         spread = by_rows @ self._covariance
@@ -134,3 +163,28 @@ class Baselines:
             " ".join(f"{letter}{round(part / MM):+d}" for letter, part in zip(letters, gap, strict=True))
             + " mm"
         )
+
+
+def _cycles(edges: list[_Edge]) -> list[Cycle]:
+    return short_cycles([(one, other, length + 1) for one, other, _, length in edges])
+
+
+def _along(text: str, edges: list[_Edge], cycle: Cycle) -> _Sum:
+    factors = {
+        record: share if edges[k][0] == entered else -share
+        for k, entered in cycle
+        for record, share in edges[k][2].items()
+    }
+    length = sum(edges[k][3] for k, _ in cycle if edges[k][1] != _CENTRE)
+    return _Sum(text, [entered for _, entered in cycle], factors, length)
+
+
+def _fixed_points(selection: Selection) -> dict[int, Floats]:
+    """Return the geocentric coordinates of the stations that are wholly fixed, where the grid tells them."""
+    site, stations = selection.site, selection.stations
+    if not site:
+        return {}
+    is_known = stations.fixed.all(axis=1) & within_reach(site.grid, stations.position[:, :HEIGHT])
+    rows = np.flatnonzero(is_known & (in_other_forms(stations)[:, NORTH] | bool(selection.settings.crs)))
+    points = site.places(stations.position[rows], stations.geoid[rows]).geocentric
+    return dict(zip(rows.tolist(), points, strict=True))

@@ -5,6 +5,7 @@ import numpy as np
 from adjust.checks import closures, figures, names
 from adjust.checks.baselines import Baselines
 from adjust.checks.closures import Closure
+from adjust.checks.plumb import about_normals
 from adjust.model.selection import require_observations, select, without_planned
 from adjust.network import Network, kinds
 from adjust.result.sheets import NUMBER, OWN, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet, Sheets, sheet
@@ -18,15 +19,16 @@ def checks(network: Network, settings: Settings) -> Sheets:
     """Return the tables `names`, `repeats` and `closures`, worst first, and warnings of their faults."""
     selection = without_planned(select(network, settings))
     require_observations(selection)
-    data, limit = closures.Measured(selection), critical_w(settings.significance)
+    upright = about_normals(selection)
+    data, limit = closures.Measured(upright), critical_w(settings.significance)
     doubts = [*names.misspelt(selection), *names.swapped(selection)]
-    conditions, notes = figures.conditions(selection)
+    conditions, notes = figures.conditions(upright)
     covered = {closure.text for closure in conditions}
     triangles = [closure for closure in closures.triangles(data) if closure.text not in covered]
     repeats, loops = list(closures.repeats(data)), list(closures.loops(data))
     if kinds.IS_GNSS[selection.observations.kind[selection.used]].any():
         vectors = Baselines(selection)
-        repeats, loops = repeats + vectors.repeats(), loops + vectors.loops()
+        repeats, loops = repeats + vectors.repeats(), loops + vectors.loops() + vectors.traverses()
         if count := int(vectors.unplaced.sum()):
             notes.append(
                 f"Not checked: {counted(count, 'baseline')} with antenna heights. Give a station a position."

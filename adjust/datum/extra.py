@@ -46,7 +46,8 @@ def require_determined(model: Model, state: Floats, held: Bools) -> None:
         :, : own.shape[1]
     ]
     faint &= (o.kind == kinds.BASELINE)[:, None]
-    for values in (own, np.where(faint, 0, own))[: 1 + faint.any()]:
+    # They are left out first, so that only the parameters that lack something are named.
+    for values in (np.where(faint, 0, own), own)[: 1 + faint.any()]:
         effects = ShortRows(model.parameters.slots - first, values).to_sparse(len(model.parameters)).toarray()
         effects /= np.linalg.norm(effects, axis=0).clip(1e-300)
         for _ in range(2):  # the second round takes off what the first left by rounding

@@ -36,6 +36,11 @@ def checked_positions(grid: Grid, names: Texts, position: Floats) -> list[str]:
     ]
 
 
+def outside_area(grid: Grid, position: Floats) -> Bools:
+    """Say which positions lie beyond the grid's area and its margin."""
+    return _beyond(grid, position)[0]
+
+
 def within_reach(grid: Grid, position: Floats) -> Bools:
     """Say which positions can be on the grid; placeholders and a site's own coordinates cannot."""
     near = ~np.isnan(position[:, 0])

@@ -20,6 +20,7 @@ from adjust.wording import listed
 
 ROW_WIDTH = 6  # slots that one observation can depend on
 SHORTEST_SIGHT = 1e-6  # metres
+_HIGHEST = 9000.0  # metres above or below the sea
 
 
 class SamePlaceError(UnsolvableError):
@@ -96,9 +97,16 @@ class Model:
         orientations = mean + ranked[np.cumsum(sizes) - sizes + sizes // 2]
         return np.concatenate([position.ravel(), orientations, np.zeros(len(self.parameters))])
 
+    @property
+    def given_heights(self) -> Floats:
+        """Those that are fixed, or that a mark can have. -9999 is a placeholder."""
+        given = self.stations.position[:, HEIGHT]
+        return np.where(self.stations.fixed[:, HEIGHT] | (np.abs(given) < _HIGHEST), given, np.nan)
+
     def heights_in_use(self, state: Floats) -> Floats:
         """Return the heights of the stations `placed`. An unobserved one is as given, or their mean."""
-        heights = np.where(self.observed, self.position(state), self.stations.position)[self.placed, HEIGHT]
+        observed = self.position(state)[:, HEIGHT]
+        heights = np.where(self.observed[:, HEIGHT], observed, self.given_heights)[self.placed]
         known = heights[~np.isnan(heights)]
         return np.where(np.isnan(heights), known.mean() if len(known) else 0.0, heights)
 

@@ -4,12 +4,13 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from adjust.columns import Bools, Floats
-from adjust.earth.area import checked_positions
+from adjust.earth.area import checked_positions, outside_area
+from adjust.earth.grid import Grid
 from adjust.errors import NoGridError, SettingError, UnsolvableError
 from adjust.model.placing import in_other_forms
 from adjust.model.rough import graph
 from adjust.model.selection import Selection
-from adjust.network import kinds
+from adjust.network import Stations, kinds
 from adjust.network.records import HEIGHT, NORTH
 from adjust.units import DEGREE
 from adjust.wording import listed, named
@@ -72,7 +73,7 @@ def _require_place(selection: Selection, rough: Floats) -> None:
     plan = stations.position[:, :HEIGHT]
     lost = needs & np.isnan(rough[:, 0])
     judged = ~np.isnan(plan[:, NORTH]) & ((needs & selection.control) | lost)
-    checked_positions(grid, stations.name[judged], plan[judged])
+    _require_area(grid, stations, judged)
     if lost.any():
         raise UnsolvableError(
             f"Nothing says where on earth to put {named(stations.name[lost], 4)}. Give one of them a "
@@ -80,6 +81,19 @@ def _require_place(selection: Selection, rough: Floats) -> None:
         )
     require_heights(selection)
     require_geoid(selection, needs & selection.control, plan)
+
+
+def _require_area(grid: Grid, stations: Stations, judged: Bools) -> None:
+    plan, other = stations.position[:, :HEIGHT], judged & in_other_forms(stations)[:, NORTH]
+    try:
+        checked_positions(grid, stations.name[other], plan[other])
+    except UnsolvableError:  # its advice is about north and east, which these do not have
+        outside = named(stations.name[other][outside_area(grid, plan[other])], 4)
+        raise UnsolvableError(
+            f"The coordinates of {outside} lie outside {grid.name}. Check the EPSG code, and the signs and "
+            "order of latitude and longitude."
+        ) from None
+    checked_positions(grid, stations.name[judged], plan[judged])
 
 
 def require_heights(selection: Selection) -> None:

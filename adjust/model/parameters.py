@@ -62,6 +62,7 @@ class Parameters:
             if any(each.group == "" for each in self.each):
                 reason = f"the observations name no {settings.estimate_by}"
             self.warnings.append(f"estimate.by={settings.estimate_by} has no effect: {reason}.")
+        self.warnings = list(dict.fromkeys(self.warnings))  # the three rotations are asked for as one
 
     def __len__(self) -> int:
         return len(self.each)

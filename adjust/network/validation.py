@@ -199,7 +199,8 @@ def check_pairs(correlations: Correlations, between: Sequence[CrossCovariance], 
             [correlations.first, correlations.second],
             correlations.coefficient[:, None],
             o.id[~is_gnss],
-            "The correlation of {} and {} must be one number, for two observation ids.",
+            "The correlation of {} and {} must be one number, for two observation ids. Baselines and "
+            "positions take a block of covariances instead.",
         ),
         (
             blocks[:, :2].T.astype(np.intp),

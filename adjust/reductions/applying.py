@@ -123,6 +123,11 @@ def same_place(settings: Settings, plan: Floats) -> float:
     return _SAME_ON_THE_GRID / max(_anisotropy(settings, plan) / _NEARLY_CONFORMAL, 1)
 
 
+def bends_angles(settings: Settings, plan: Floats) -> bool:
+    """Say whether lines are reduced to a grid that is not conformal, where rough positions will not do."""
+    return settings.reduce_to == "grid" and _anisotropy(settings, plan) > _NEARLY_CONFORMAL
+
+
 def _anisotropy(settings: Settings, plan: Floats) -> float:
     """Return by how much the scale differs between directions, at the network's outermost stations."""
     if not len(placed := plan[~np.isnan(plan[:, 0])]):

@@ -83,8 +83,9 @@ def station_heights(
     is_level = selection.used & ((o.kind == kinds.HEIGHT_DIFFERENCE) | is_vector)
     level = o.take(is_level)
     # Levelling follows the geoid, and these heights do not.
-    slope = (geoid[level.end] - geoid[level.start]) * (OldRule.SERIES_REDUCE not in selection.old_rules)
-    levelling = Links(level.start, level.end, level.value + slope, sds[is_level])
+    slope, lift = geoid[level.end] - geoid[level.start], level.target_height - level.instrument_height
+    to_marks = (slope - lift) * (OldRule.SERIES_REDUCE not in selection.old_rules)
+    levelling = Links(level.start, level.end, level.value + to_marks, sds[is_level])
 
     def with_levelling(rises: Floats) -> Rises:
         starts, ends = np.append(lines.start, level.start), np.append(lines.end, level.end)

@@ -206,12 +206,15 @@ def _observations(problem: Problem, solution: Solution, limit: float) -> Observa
 def _weak_stations(problem: Problem, solution: Solution) -> list[str]:
     """Near a critical figure, such as a resection's danger circle, a solution means little."""
     model = problem.model
-    o = model.observations.take(~(kinds.IS_LINEAR | kinds.IS_GNSS)[model.observations.kind])
+    o = model.observations
+    o = o.take(~kinds.IS_LINEAR[o.kind] & (o.kind != kinds.POSITION))
+    is_sighted = o.take(o.kind != kinds.BASELINE).components(len(model.stations))[:, 0]
     plan = model.position(solution.state)[:, :HEIGHT]
     longest = np.zeros(len(plan))
     for ends in (o.start, o.end):
         np.maximum.at(longest, ends, np.linalg.norm(plan[o.end] - plan[o.start], axis=1))
-    weak = (longest > 0) & (solution.station_cofactors.trace(axis1=1, axis2=2) > (_WEAK * longest) ** 2)
+    weak = is_sighted & (longest > 0)
+    weak &= solution.station_cofactors.trace(axis1=1, axis2=2) > (_WEAK * longest) ** 2
     if not weak.any():
         return []
     return [

@@ -44,8 +44,9 @@ def _simulated(selection: Selection, *, needs_heights: bool = True) -> Selection
     curved = o.take(selection.used & ~kinds.IS_LINEAR[o.kind]).components(len(stations))
     curved[:, HEIGHT] &= needs_heights
     if (lacking := np.any(curved & np.isnan(stations.position), axis=1)).any():
+        what = "positions" if np.isnan(stations.position[lacking, :HEIGHT]).any() else "heights"
         raise UnsolvableError(
-            f"A design needs the planned positions of {named(stations.name[lacking])}. Give rough ones."
+            f"A design needs the planned {what} of {named(stations.name[lacking])}. Give rough ones."
         )
     weather = {name: np.full(len(o), np.nan) for name in o.columns() if name.endswith(_WEATHER)}
     blank = replace(o, value=np.zeros(len(o)), **weather)

@@ -18,8 +18,8 @@ from adjust.model.footing import require_footing
 from adjust.model.old_rules import OldRule
 from adjust.model.selection import Selection, with_geoid_at
 from adjust.network import kinds
-from adjust.network.records import HEIGHT
-from adjust.reductions.applying import reduced_at, rough_plan, same_place, with_reductions
+from adjust.network.records import HEIGHT, NORTH
+from adjust.reductions.applying import bends_angles, reduced_at, rough_plan, same_place, with_reductions
 from adjust.run.gross import gross_errors, suspects
 
 Found = TypeVar("Found", Solution, Estimate)
@@ -64,9 +64,10 @@ def _at_settled_reductions(
 
 
 def problem_of(selection: Selection) -> Problem:
-    """Return the problem that a run would end on, without solving it where there is but one solution."""
+    """Return the problem that a run would end on, solving it only where that can change it."""
     problem = prepare(with_reductions(narrowed(selection)))
-    if len(rivals.on_lengths_alone(problem.model)):
+    plan = problem.model.position(problem.start)[problem.model.observed[:, NORTH], :HEIGHT]
+    if len(rivals.on_lengths_alone(problem.model)) or bends_angles(selection.settings, plan):
         with suppress(UnsolvableError):
             return reduced_minimum(selection, iterate, lambda stage: None)[0]
     return problem

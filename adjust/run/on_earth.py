@@ -18,6 +18,7 @@ from adjust.units import DEGREE, MM, PPM
 from adjust.wording import Note, named
 
 _SAME_ELLIPSOID = 0.5  # metres, of the major axis
+_NEAR_THE_SEA = 20.0  # metres; beside higher marks, a height of exactly 0 looks like a placeholder
 _EACH_PPM = "Each 6.4 m of height is 1 ppm of a distance."
 
 
@@ -66,7 +67,7 @@ def remarks(model: Model, state: Floats, sd: Floats, carriers: Bools) -> list[st
                 bool(model.position(carriers)[model.placed, HEIGHT].any()) and settings.datum != "free"
             )
             said += _of_heights(model, state, is_adrift=is_adrift)
-        said += _of_frames(model, site.grid)
+        said += [*_of_frames(model, site.grid), *_of_idle_factors(model)]
     return said
 
 
@@ -94,14 +95,24 @@ def _of_heights(model: Model, state: Floats, *, is_adrift: bool) -> list[str]:
     on_lengths = o.take(kinds.IS_LENGTH[o.kind]).components(len(stations))[:, NORTH]
     is_deflected = ~np.isnan(np.fmax(stations.xi, stations.eta)) & (settings.reduce_deflection == "on")
     is_idle = placed & ~model.observed[:, HEIGHT] & ~stations.fixed[:, HEIGHT]
-    is_given = ~np.isnan(stations.position[:, HEIGHT])
-    if (lacking := is_idle & ~is_given & (on_lengths | is_deflected.any())).any():
-        height = model.heights_in_use(state)[lacking[model.placed]][0]
+    given, in_use = model.given_heights, model.heights_in_use(state)
+    is_given, matters = ~np.isnan(given), is_idle & (on_lengths | is_deflected.any())
+    is_impossible = is_idle & ~is_given & ~np.isnan(stations.position[:, HEIGHT])
+    if (lacking := matters & ~is_given | is_impossible).any():
+        whose, height = named(stations.name[lacking], 4), in_use[lacking[model.placed]][0]
         said.append(
-            f"There is no height for {named(stations.name[lacking], 4)}, so {height:,.0f} m is taken. Give "
-            f"rough ones. {_EACH_PPM}"
+            f"There is no {'possible ' * bool(is_impossible.any())}height for {whose}, so {height:,.0f} m is "
+            f"taken. Give rough ones. {_EACH_PPM}"
         )
-    if (taken := is_idle & is_given & on_lengths).any():
+    others = in_use[(is_given | ~is_idle)[model.placed] & (in_use != 0)]
+    is_zero = matters & (given == 0) & (np.abs(others).min(initial=np.inf) > _NEAR_THE_SEA) & others.any()
+    if is_zero.any():
+        said.append(
+            f"Nothing observes the height of {named(stations.name[is_zero], 4)}, so the given 0 counts, "
+            f"though the others lie at about {np.median(others):,.0f} m. Correct or clear a placeholder. "
+            f"{_EACH_PPM}"
+        )
+    if (taken := matters & is_given & ~is_zero).any():
         whose = named(stations.name[taken], 4)
         said.append(Note(f"Nothing observes the height of {whose}: the given one counts. {_EACH_PPM}"))
     if is_adrift and (stations.fixed | ~np.isnan(stations.sd))[model.placed, NORTH].sum() > 1:
@@ -131,6 +142,22 @@ def _of_frames(model: Model, grid: Grid) -> list[str]:
     if np.any(o.kind == kinds.BASELINE) and "gnss" not in model.selection.settings.estimate:
         said.append(f"{opening} To fit baselines to its control, set estimate=gnss-scale,gnss-rotation.")
     return said
+
+
+def _of_idle_factors(model: Model) -> list[str]:
+    o, settings = model.observations, model.selection.settings
+    is_gnss = kinds.IS_GNSS[o.kind]
+    if not is_gnss.any() or not np.isnan(o.sd[is_gnss]).all():
+        return []
+    factors = {
+        "gnss.factor_plan": settings.gnss_factor_plan,
+        "gnss.factor_height": settings.gnss_factor_height,
+    }
+    return [
+        f"{key}={factor:g} has no effect: it scales given covariances, and none are in use. Set sd.gnss_*."
+        for key, factor in factors.items()
+        if factor != 1
+    ]
 
 
 def _of_ignored_scale(model: Model, state: Floats, sd: Floats) -> list[str]:

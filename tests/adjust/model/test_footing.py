@@ -9,6 +9,7 @@ from pytest import approx
 from adjust import Network, Observation, SettingError, Settings, Station, UnsolvableError, adjust
 from adjust.errors import NoGridError
 from adjust.network.geoid import Geoid
+from adjust.wording import Note
 from tests.support.geodesy import Job, assert_same_places
 
 TOTAL_STATION = ("direction", "zenith", "slope_distance")
@@ -223,3 +224,55 @@ def test_placeholders_and_the_heights_of_other_stations_do_not_say_how_high_a_jo
     stations = [*(job.station(n, "grid", height=None) for n in job.names), Station("Z", height=5.0)]
     with pytest.raises(UnsolvableError, match="No height leads to stations A, B, C, D and E"):
         adjust(Network(stations, observations), job.settings())
+
+
+def test_a_placeholder_for_a_height_that_nothing_observes_is_named():
+    job = Job()
+    stations, observations = job.stations(others="grid"), job.survey("direction", "distance", noise=0)
+
+    def run(height):
+        return adjust(
+            Network([*stations[:4], stations[4]._replace(height=height)], observations), job.settings()
+        )
+
+    impossible = run(-9999.0)
+    assert impossible.stations.north == approx(run(None).stations.north, abs=1e-9)
+    assert any("no possible height for station E" in text for text in impossible.warnings)
+    [text] = [text for text in run(0.0).warnings if "station E, so the given 0 counts" in text]
+    assert not isinstance(text, Note)
+
+
+def test_antenna_heights_are_taken_off_where_baselines_reduce_slope_distances():
+    job = Job(deflection=0)
+    observations = [
+        *job.survey("slope_distance", noise=0),
+        *job.survey("baseline", noise=0, target_height=4.0),
+    ]
+    settings = job.settings(model="plane", reduce_to="grid", reduce_radius=None)
+    result = adjust(Network(job.stations("A"), observations), settings)
+    assert result.stations.north == approx([job.plan(name)[0] for name in job.names], abs=1e-5)
+    assert result.summary.chi2 < 1e-3
+
+
+def test_a_short_tie_does_not_make_a_station_of_baselines_weak():
+    job = Job(count=4)
+    job.truth["D"] = job.truth["A"] + [1e-8, 0, -80]
+    observations = [*job.survey("baseline"), job.observed("slope_distance", "A", "D")]
+    assert not any(
+        "Barely" in text for text in adjust(Network(job.stations(), observations), job.settings()).warnings
+    )
+
+
+def test_messages_name_what_is_at_fault():
+    job = Job()
+    observations = job.survey("baseline")
+    west = job.station("A", fixed="NEH", longitude=-job.truth["A"][1])
+    with pytest.raises(UnsolvableError, match=r"station A lie outside .* signs and order of latitude"):
+        adjust(Network([west], observations), job.settings())
+    flat = [*job.stations("A")[:1], *(job.station(name, height=None) for name in "BCDE")]
+    with pytest.raises(UnsolvableError, match="planned heights of stations B, C, D and E"):
+        adjust(Network(flat, observations), job.settings(design="on"))
+    for weights, is_idle in (("ppm", True), ("given", False)):
+        settings = job.settings(gnss_weights=weights, gnss_factor_plan=3)
+        said = adjust(Network(job.stations(), observations), settings).warnings
+        assert any("gnss.factor_plan=3 has no effect" in text for text in said) == is_idle

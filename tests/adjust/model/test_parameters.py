@@ -131,6 +131,15 @@ def test_the_relief_does_not_pass_for_a_third_height():
         adjust(Network(stations, job.survey("baseline")), job.settings(estimate="gnss-rotation"))
 
 
+def test_only_the_parameters_that_lack_something_are_named():
+    job = Job()
+    stations = [job.station(name, "grid", fixed="NE" * (name in "AC")) for name in job.names]
+    with pytest.raises(
+        UnsolvableError, match="determine the gnss-rotation-north and the gnss-rotation-east:"
+    ):
+        adjust(Network(stations, job.survey("baseline")), job.settings(estimate="gnss-scale,gnss-rotation"))
+
+
 def test_polar_points_determine_neither_constant_nor_refraction():
     job = Job()
     polar = [o for o in job.survey("direction", "zenith", "slope_distance") if o.from_station == "A"]
@@ -147,3 +156,5 @@ def test_one_with_nothing_to_bear_on_is_reported():
     assert "estimate=refraction has no effect: no zenith angle takes part." in result.warnings
     assert any("estimate.by=file has no effect" in text for text in result.warnings)
     assert not result.sheet("parameters")
+    result = adjust(job.network("distance", "direction"), job.settings(estimate="gnss-rotation"))
+    assert result.warnings.count("estimate=gnss-rotation has no effect: no baseline takes part.") == 1
