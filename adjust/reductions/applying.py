@@ -217,7 +217,8 @@ def _assumptions(selection: Selection, lines: Lines, plan: Floats, goal: str) ->
         warnings.append(
             f"The mean geoid undulation is used for {named(stations.name[lacking])}, having none."
         )
-    if goal == "grid" and not (~np.isnan(control_of(selection)) | selection.released)[ends, 0].any():
+    joined = ends | selection.observations.take(selection.used).components(len(stations))[:, 0]
+    if goal == "grid" and not (~np.isnan(control_of(selection)) | selection.released)[joined, 0].any():
         warnings.append("No control has a position, so the start values say where on the grid the lines lie.")
     deflected = (
         ends & ~np.isnan(np.fmax(stations.xi, stations.eta)) & (selection.settings.reduce_deflection == "on")

@@ -40,10 +40,9 @@ def parameter_sheets(model: Model, state: Floats, variances: Floats, summary: Su
         (Heading("test", "t", NUMBER), tests),
         (Heading("significant", "significant"), tests > limit),
     ]
-    note = (
-        "Measured is true times (1 + scale) plus the constant; scales are in ppm. A significant one differs "
-        f"from 0, or refraction from {usual:g}, at {settings.confidence:.0%} by Student's t."
-    )
+    names = {parameter.name for parameter in each}
+    note = f"Significant: it differs from 0{f' (k from {usual:g})' * ('refraction' in names)} at {settings.confidence:.0%}."
+    note += " Measured = true × (1 + scale) + constant." * (not names.isdisjoint(("scale", "constant")))
     return [sheet("parameters", "Parameters", columns, note)]
 
 

@@ -83,7 +83,7 @@ def _worst(result: Result) -> dict[str, Any]:
     row = next(int(row) for row in o.worst_first() if o.flagged[row])
     return {
         "id": int(o.id[row]),
-        "observation": o.name(row),
+        "observation": o.whole_name(row),
         "quantity": quantities([o.kind[row]])[0],
         "w": float(o.w[row]),
         "probable_error": float(result.probable_errors()[row]),

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from adjust import DataError
 from store.formats import gama, starnet, unread
-from store.formats.instruments import gsi, m5, rw5, sdr
+from store.formats.instruments import fbk, gsi, m5, nikon, rw5, sdr
 from store.formats.starnet import project_file
 from store.formats.survey import FAULTY, ReadOptions, Survey
 from store.formats.tables import table, workbook
@@ -16,7 +16,7 @@ from store.formats.text import decoded, read_bytes, require_short_lines
 from store.names import legible
 
 # Each module has `recognises` and `read`. Those whose marks are the surest come first.
-_MARKED = (project_file, m5, sdr, gsi, rw5)
+_MARKED = (project_file, m5, sdr, gsi, rw5, nikon, fbk)
 _FORMATS = (gama, *_MARKED, starnet, table)
 
 
@@ -52,6 +52,7 @@ def _read(content: bytes, source: str, options: ReadOptions) -> Survey:
         if workbook.recognises(content)
         else _read_text(content, source, options)
     )
+    survey.assign_instruments()
     survey.digest = hashlib.sha256(content + survey.digest.encode()).hexdigest()
     if not (survey.stations or survey.observations or survey.settings):
         if any(entry.what == FAULTY for entry in survey.entries):

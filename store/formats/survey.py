@@ -1,5 +1,6 @@
 """What a reader makes of a file, and what it may need to be told first."""
 
+from bisect import bisect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -64,6 +65,7 @@ class Survey(Account):
     lenient: bool = False
     digest: str = ""
     angles: str = ""  # "gon" if its surveyor works in gon
+    instruments: dict[int, str] = field(default_factory=dict)  # by the line from which each is in use
 
     def add(self, observation: Observation) -> Observation:
         """Append an observation under the next number, and return it."""
@@ -71,6 +73,19 @@ class Survey(Account):
             observation._replace(source=observation.source or self.source, id=len(self.observations) + 1)
         )
         return self.observations[-1]
+
+    def name_instrument(self, line: int, name: str) -> None:
+        """Note the instrument that measures from this line on. The first also has any lines before."""
+        self.instruments[line] = " ".join(name.replace(",", " ").split())
+
+    def assign_instruments(self) -> None:
+        """Give those names to the observations that have none."""
+        if lines := sorted(self.instruments):
+            names = [self.instruments[line] for line in lines]
+            self.observations = [
+                o if o.instrument else o._replace(instrument=names[max(bisect(lines, o.line or 0) - 1, 0)])
+                for o in self.observations
+            ]
 
     def faulty(self, line: int, reason: str, source: str = "") -> None:
         """Leave a record that cannot be read, or else raise the question whether to."""

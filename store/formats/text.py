@@ -71,7 +71,8 @@ def decoded(content: bytes, source: str, encoding: str = "") -> tuple[str, list[
         raise DataError(f"{source} is not a text file. Export it as text, or save it as CSV or XLSX.")
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.replace("\ufeff", ""))
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0"), warnings
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.removesuffix("\x1a\n").rstrip("\x1a\0"), warnings
 
 
 def _marked_encoding(content: bytes) -> str:

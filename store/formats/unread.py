@@ -17,12 +17,6 @@ _TEXTS = (
     (r"<DnaXmlFormat\b|\A!#=DNA ", "a DynAdjust DNA or DynaML file", _POINTS),
     (r"^DYNADJUST .* FILE", "a DynAdjust report", _POINTS),
     (r"<(kml|gpx)\b", "a KML or GPX file", _POINTS),
-    (r"\ACO,.*\n(.*\n){0,40}(CO,(Dist Units|HA Raw)|(ST|SS|F1|MP|UP),)", "a Nikon RAW file", _RAW),
-    (
-        r"\A!FBK|^(HORIZ ANGLE (RIGHT|LEFT)|UNITS? (METERS?|FOOT|USFOOT) (DMS|DECDEG|GRADS?))\b",
-        "an Autodesk FBK file",
-        _RAW,
-    ),
     (r"^UNITS {2,}[MF],[DG]\b|^GTS-700 v", "a Topcon GTS-7 file", _RAW),
     (r"\A.{0,200}\?[+-][0-9]{8}[mf][0-9]{7}[+-][0-9]{7}[dg]", "a Topcon GTS download", _RAW),
     (r"\A\x02?00NMSC V", "a Trimble DC file", _RAW),

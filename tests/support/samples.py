@@ -109,6 +109,21 @@ def rw5():
     return text
 
 
+def nikon():
+    text = "CO,Nikon RAW data format V2.00\nCO,Instrument: Nivo 2.C\nCO,Dist Units: Metres\nCO,Angle Units: Gons\n"
+    text += "CO,Zero VA: Zenith\nCO,Coord Order: ENZ\nCO,HA Raw data: Azimuth\nST,S1,,,,1.600,,\n"
+    return text + "".join(
+        f"SS,{name},{th:.3f},{sd:.3f},{hz:.4f},{v:.4f},10:15:00,peg\n" for name, th, hz, v, sd in SHOTS
+    )
+
+
+def fbk():
+    text = 'JOB "a job"\nUNITS METER DMS ! metric\nHORIZ ANGLE RIGHT\nSTN "S1" 1.600\n'
+    for name, th, hz, v, sd in SHOTS:
+        text += f'PRISM {th}\nF{1 + (v > 200)} VA "{name}" {packed(hz)} {sd:.3f} {packed(v)} "peg! bent"\n'
+    return text
+
+
 STARNET = """# A closed traverse
 .UNITS METERS
 .ORDER NE ATFROMTO
@@ -130,5 +145,7 @@ TOTAL_STATIONS = {
     "sdr33": sdr(),
     "sdr20": sdr(20),
     "rw5": rw5(),
+    "nikon": nikon(),
+    "fbk": fbk(),
 }
 LEVELS = {"gsi": gsi_levels(), "m5": m5_levels()}

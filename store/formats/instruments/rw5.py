@@ -121,6 +121,8 @@ class _Reader:
             self.fields = _fields(rest.partition(",--")[0].split(","))
             self.resected = self._name("PN"), self.line, self._place()
             self._heights()
+        elif head.lower() == "--equipment":
+            self.survey.name_instrument(self.line, re.sub(r", *FW:.*|SN:", "", rest))
         elif head == "--Measured" and self.last and (found := re.findall(r"\b(HD|Z)(-?[0-9.]+)", rest)):
             own, shot = Fields(found), self.last[1]
             self.fields = own

@@ -114,6 +114,9 @@ class _Reader:
             self._note(derivation, text)
         elif kind == "01":
             self.elevation_angles = text[50:51] == "2"
+            # The theodolite's description and number, or else the distance meter's.
+            names = (f"{text[k : k + 16]} {text[k + 16 : k + 22].lstrip('0')}" for k in (27, 5))
+            self.survey.name_instrument(line, next((name for name in names if name.strip()), ""))
             if text[51:].strip("0. "):
                 self.survey.guess(line, "the prism constant and instrument offsets are applied already")
         elif kind == "05":

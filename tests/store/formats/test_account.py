@@ -15,8 +15,6 @@ from tests.support.files import OBSERVATIONS, SHARED, STATIONS, needs_shared, re
     [
         ('<?xml version="1.0"?>\n<JOBFile jobName="x"/>', "JobXML"),
         ('<LandXML version="1.2"/>', "LandXML"),
-        ("CO,Nikon RAW data format V2.00\nST,1,,2,,1.5,0.0000,0.0000\nSS,3,1.5,10.0,5.0,90.0\n", "Nikon RAW"),
-        ("JOB x\nUNITS METER DMS\nNEZ 1 10 20 30\n", "FBK"),
         ("50=JOB\n2=1\n3=1.500\n5=2\n7=10.0000\n", "Geodimeter"),
         ("00NMSC V10-70       01-Jan-26 00:00 113111\n", "Trimble DC"),
         ("  0\r\nSECTION\r\n  2\r\nHEADER\r\n", "DXF"),
@@ -37,8 +35,6 @@ def test_a_format_that_is_not_read_is_named(content, name, write):
     ("pattern", "name"),
     [
         ("jobxml/*", "JobXML"),
-        ("nikon/*", "Nikon RAW"),
-        ("fbk/*.fbk", "FBK"),
         ("topcon/*", "Topcon"),
         ("tdef/*", "Data Exchange"),
         ("sinex/*", "SINEX"),

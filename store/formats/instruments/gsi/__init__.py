@@ -18,7 +18,6 @@ _STAFF = {"331": BACK, "335": BACK, "332": FORE, "336": FORE, "333": INTERMEDIAT
 _MEASURES = ("21", "22", "31", "32")
 _HARMLESS = meanings(
     {
-        "the instrument's number and type": "12 13",
         "dates and times": "17 18 19 560 561 562",
         "the circle's offset": "25",
         "the atmosphere and prism constant, which the instrument has applied": "51 58 59 531 532 533 538",
@@ -91,6 +90,8 @@ class _Reader:
         try:
             for block in blocks_of(text):
                 self.words = Fields((word.label, word) for word in block)
+                if self.words.has("12", "13"):
+                    self.survey.name_instrument(line, f"{self.name('13')} {self.name('12')}")
                 self._block()
                 self.words.account_for_the_rest(self.survey, line, _HARMLESS, "word")
         except ValueError:

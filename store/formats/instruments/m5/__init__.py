@@ -38,6 +38,8 @@ def read(text: str, source: str, options: ReadOptions) -> Survey:
             return
         try:
             record = (m5_record if is_m5 else rec_500_record)(line, content, survey, options)
+            if named := re.search(r"\|01 ([^|]*)\|02 ([^|]*)\|", content):
+                survey.name_instrument(line, " ".join(named.groups()))
             if record.kind.startswith("KD") or record.kind == "TO":
                 level.read(record)
             elif record.kind.startswith(("PI", "TI")):

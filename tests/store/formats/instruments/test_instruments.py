@@ -152,7 +152,6 @@ ANSWERS = {
 }
 REFUSED = {
     "survce_gnss.rw5": "only GNSS",
-    "not_sdr_ruide_raw.sdr": "Nikon RAW",
     "coldstream.snproj": "grid job",
     "underground_2d_a.lst": "STAR.NET listing",
     "engo563_measurements.mes": "--columns -,at_from_to",
