@@ -41,7 +41,8 @@ def parameter_sheets(model: Model, state: Floats, variances: Floats, summary: Su
         (Heading("significant", "significant"), tests > limit),
     ]
     names = {parameter.name for parameter in each}
-    note = f"Significant: it differs from 0{f' (k from {usual:g})' * ('refraction' in names)} at {settings.confidence:.0%}."
+    of_k = f" (k from {usual:g})" * ("refraction" in names)
+    note = f"Significant: it differs from 0{of_k} at {settings.confidence:.0%}."
     note += " Measured = true × (1 + scale) + constant." * (not names.isdisjoint(("scale", "constant")))
     return [sheet("parameters", "Parameters", columns, note)]
 

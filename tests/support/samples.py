@@ -110,7 +110,8 @@ def rw5():
 
 
 def nikon():
-    text = "CO,Nikon RAW data format V2.00\nCO,Instrument: Nivo 2.C\nCO,Dist Units: Metres\nCO,Angle Units: Gons\n"
+    text = "CO,Nikon RAW data format V2.00\nCO,Instrument: Nivo 2.C\n"
+    text += "CO,Dist Units: Metres\nCO,Angle Units: Gons\n"
     text += "CO,Zero VA: Zenith\nCO,Coord Order: ENZ\nCO,HA Raw data: Azimuth\nST,S1,,,,1.600,,\n"
     return text + "".join(
         f"SS,{name},{th:.3f},{sd:.3f},{hz:.4f},{v:.4f},10:15:00,peg\n" for name, th, hz, v, sd in SHOTS

@@ -69,7 +69,7 @@ class _Reader:
             elif command == "PRISM":
                 self.book.doubt(line, TARGET_HEIGHT)
             elif command == "BS":
-                self.book.set_up(self.book.station, line)
+                self.book.new_circle(line)
             elif command.startswith("UNIT"):
                 self.unit, self.angles = "", self.options.angles
             raise
@@ -195,7 +195,7 @@ class _Reader:
         name, station = _name(self._only(words, 1, 2)[0]), self.book.station
         circle = self.sense * self._angle(words[1]) % math.tau if words[1:] else 0.0
         azimuth = self.azimuths.pop((station, name), (0, None))[1]
-        self.book.orient(station, Backsight(name, self.line, circle, azimuth))
+        self.book.new_circle(self.line, Backsight(name, self.line, circle, azimuth))
 
     def _azimuth(self, start: str, end: str, azimuth: float) -> None:
         set_up = self.book.current

@@ -129,7 +129,7 @@ class _Reader:
         book.set_height(INSTRUMENT_HEIGHT, new)
         if book.current and book.current.shots and (is_moved or is_turned):
             why = "a new instrument height or circle setting is a new set-up"
-            book.set_up(book.station, self.line, guess=why)
+            book.new_circle(self.line, guess=why)
         elif not height:
             self.survey.ignore(self.line, "comments")
 
@@ -238,7 +238,7 @@ class _Reader:
         is_apart = bool(faces and back and self.turn is None)
         if is_apart:
             why = "face readings without the backsight are a set of their own"
-            self.book.set_up(self.book.station, faces[0].line, guess=why)
+            self.book.new_circle(faces[0].line, guess=why)
         for shot in faces:
             if self.turn and abs(self.turn) > _SAME_CIRCLE and shot.direction is not None:
                 shot.direction, shot.remark = (
@@ -253,7 +253,7 @@ class _Reader:
             except ValueError as error:
                 self.survey.faulty(shot.line, str(error))
         if is_apart and back:
-            self.book.orient(self.book.station, back)
+            self.book.new_circle(back.line, back)
 
     def finish(self) -> None:
         self._enter_faces()

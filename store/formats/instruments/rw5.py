@@ -105,7 +105,7 @@ class _Reader:
         if kind == "LS":
             self.book.doubt(self.line, TARGET_HEIGHT, *[INSTRUMENT_HEIGHT] * ("HI" in body))
         elif kind == "BK":
-            self.book.set_up(self.book.station, self.line)
+            self.book.new_circle(self.line)
         elif kind == "MO":
             self.unit, self.angles = FEET.get(self.options.unit), self.options.angles
 

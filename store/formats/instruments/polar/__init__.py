@@ -83,6 +83,7 @@ class Book:
 
     def set_up(self, station: str, line: int, place: Place | None = None, guess: str = "") -> None:
         """Start a new set at a station, after any sightings that found its position."""
+        self._doubts.pop(STATION, None)
         if place and station:
             self.point(station, place)
         if not place or place[1:] == (None, None, None):
@@ -91,7 +92,15 @@ class Book:
             self._set_ups.append(SetUp(station, self._resection[0].line, place, shots=self._resection))
             self._resection = []
         self._set_ups.append(SetUp(station, line, place, guess=guess))
-        self._doubts.pop(STATION, None)
+
+    def new_circle(self, line: int, backsight: Backsight | None = None, guess: str = "") -> None:
+        """Start a new set by a record that names no station, so that any doubt of the station stays."""
+        doubts = dict(self._doubts)
+        if backsight:
+            self.orient(self.station, backsight)
+        else:
+            self.set_up(self.station, line, guess=guess)
+        self._doubts = doubts
 
     def mark_as_resected(self, turn: float | None) -> None:
         """Note that the instrument computed the latest set-up, and then turned its circle."""

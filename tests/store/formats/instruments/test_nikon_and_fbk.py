@@ -101,7 +101,20 @@ def test_what_a_file_leaves_open_is_asked(text, option, answer, write):
     with pytest.raises(QuestionError, match=r"job\.txt, line [0-9]+") as question:
         read(write, text)
     assert question.value.option == option
-    assert read(write, text, **{option: answer}).stations
+    assert read(write, text, **{option: answer}, station="A").stations
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        FBK + "STN C 1.6O0\nBS A 0.0000\nF1 VA D 10.0000 5.000 90.0000\n",
+        NIKON + "ST,C,,A,,1.6O0,0.0000,0.0000\nF1,E,1.2,9.0,1.0000,90.0000,\nSS,D,1.2,5.0,10.0000,90.0000,\n",
+    ],
+)
+def test_shots_after_a_faulty_set_up_never_go_to_the_station_before(text, write):
+    with pytest.raises(QuestionError, match="may hold the station"):
+        read(write, text)
+    assert {o.to_station for o in read(write, text, faulty="leave").observations} == {"B", "C"}
 
 
 @pytest.mark.parametrize(
