@@ -15,6 +15,7 @@ from adjust.earth import GRS80_ECCENTRICITY_SQUARED, MEAN_RADIUS
 from adjust.earth.grid import Grid
 from adjust.errors import SettingError
 from adjust.network.records import Observation, Station
+from adjust.units import MM
 
 _MOST_POINTS = 200  # of a job, evenly spread
 _MOST_TRIED = 250  # grids; trying coordinates on one takes 3 ms, and there are over 5,000
@@ -121,6 +122,40 @@ class Finder:
 def grid_name(code: str) -> str:
     """Return a grid's name, or raise SettingError if it is unknown or cannot be used."""
     return Grid(code).crs.name
+
+
+def words_of(name: str) -> list[str]:
+    """Return the words of another program's name for a grid: 'NewBrunswick83' has three."""
+    return _plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)).split()
+
+
+def grids_named(name: str) -> list[str]:
+    """Return the codes of the grids whose own names hold every word of this one whole, the plainest first."""
+    words = [word for word in words_of(name) if word != "epsg"]
+    found = [e for e in _catalogue() if words and all(f" {word} " in e.name_words for word in words)]
+    return [entry.code for entry in sorted(found, key=lambda entry: (len(entry.name), entry.code))]
+
+
+@cache
+def only_grid_named(name: str) -> str:
+    """Return the code of a name's grid, if all that it fits give the same coordinates.
+
+    A name without both a word and a number, for the datum or zone, says too little.
+    """
+    if {word.isdigit() for word in words_of(name)} != {True, False} or not (codes := grids_named(name)):
+        return ""
+    return codes[0] if all(are_alike(codes[0], other) for other in codes) else ""
+
+
+def are_alike(code: str, other: str) -> bool:
+    """Say whether two grids differ at most in their unit and in the realisation of their datum."""
+    try:
+        first, second = Grid(code), Grid(other)
+    except SettingError:
+        return False
+    west, south, east, north = area.bounds if (area := first.crs.area_of_use) else (0, 0, 1, 1)
+    corners = np.radians([[south, south, north, north], [west, east, west, east]])
+    return bool(np.all(np.abs(first.from_ellipsoid(*corners) - second.from_ellipsoid(*corners)) < MM))
 
 
 def utm_zone(latitude: float, longitude: float) -> str:

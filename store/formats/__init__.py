@@ -36,7 +36,7 @@ def read_files(paths: Iterable[str | Path], options: ReadOptions) -> list[Survey
 
 
 def _is_starnet_project(content: bytes) -> bool:
-    return b"*STAR*NET" in content[:100].replace(b"\0", b"").upper()[:20]
+    return project_file.recognises(content[:4000].replace(b"\0", b"").decode("ascii", "ignore"))
 
 
 def read_pasted(text: str, options: ReadOptions) -> Survey:

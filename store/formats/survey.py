@@ -4,6 +4,7 @@ from bisect import bisect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from adjust import DataError, Observation, Station
 from adjust.network.records import AnyCorrelation
@@ -46,6 +47,13 @@ class QuestionError(DataError):
         self.cause, self.option, self.choices = cause, option, choices
 
 
+class NamedGrid(NamedTuple):
+    """A file's own name for its grid, which the import matches or asks about."""
+
+    name: str
+    line: int
+
+
 @dataclass
 class Survey(Account):
     """The content of one file. Observations are numbered from 1, and `settings` are those it states.
@@ -66,6 +74,7 @@ class Survey(Account):
     digest: str = ""
     angles: str = ""  # "gon" if its surveyor works in gon
     instruments: dict[int, str] = field(default_factory=dict)  # by the line from which each is in use
+    grid: NamedGrid | None = None
 
     def add(self, observation: Observation) -> Observation:
         """Append an observation under the next number, and return it."""

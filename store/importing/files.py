@@ -1,6 +1,7 @@
 """Data files used as they are, without a project."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,7 +32,10 @@ def load_files(
     """
     options, settings = options or ImportOptions(), settings or {}
     model = model_named(Settings().updated(settings).geoid_model)  # a slip does not wait for a long file
-    merge, network = merged(Contents(), read_files(files, options), options)
+    surveys = read_files(files, options)
+    if settings.get("crs") and any(survey.grid for survey in surveys):
+        options = replace(options, crs=str(settings["crs"]))
+    merge, network = merged(Contents(), surveys, options)
     chosen = Settings().updated({**merge.whole.defaults, "exclude": merge.excluded, **settings})
     if not model.geoid:
         model = model_named(chosen.geoid_model)

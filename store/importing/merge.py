@@ -13,6 +13,7 @@ from store.answers import CHOICES
 from store.contents import Contents, Source
 from store.formats.survey import TURNING_POINT, ReadOptions, Survey
 from store.importing.defaults import adopt_settings
+from store.importing.grids import settle_grid
 from store.importing.instruments import with_own_instruments
 from store.importing.places import swapped
 from store.importing.repeats import without_repeats
@@ -27,6 +28,7 @@ class ImportOptions(ReadOptions):
     """How to read files, and what to do where they overlap with what is there."""
 
     epoch: str = ""
+    crs: str = ""  # the EPSG code of the files' grid, which becomes the project's
     conflicts: str = ""  # keep or replace a known station's differing values
     repeats: str = ""  # skip or add observations that are there already
 
@@ -89,7 +91,7 @@ def _merge(base: Contents, surveys: list[Survey], options: ImportOptions, next_i
         dict(base.defaults),
         list(base.sources),
     )
-    merge = Merge(whole, next_id)
+    merge = Merge(whole, next_id, warnings=settle_grid(surveys, whole.defaults, options.crs))
     for survey in surveys:
         _add(merge, base, survey, options)
     if "model" not in whole.defaults and any(o.kind in GNSS_KINDS for o in merge.added.observations):

@@ -125,6 +125,46 @@ def fbk():
     return text
 
 
+STARNET_GRID = """*STAR*NET 3
+[Adjustment]
+adjustment_type 3D
+linear_units Meters
+angle_output_units DMS
+local_or_grid_adjustment 1
+coordinate_system_name UTM83-19
+coordinate_order NE
+angle_station_order At-From-To
+3D_input_mode Slope/Zenith
+longitude_convention 0
+[Instrument]
+distance_std_err 0.002
+zenith_std_err 2
+delta_elev_std_err 0.01
+level_section_type LENGTH
+[InstrumentLibrary]
+instrument_name TS 16
+distance_std_err 0.0005
+edm_ppm 1
+delta_elev_std_err 0.004
+instrument_name unused
+distance_std_err 0.005
+"""
+STARNET_VECTORS = """.GPS WEIGHT COVARIANCE
+.LONGITUDE NegativeWest
+PH Čuk 48-00-00 9-00-00 500 ! ! ! 'pillar
+G0 'day 1
+G1 Čuk-2 -89.041 87.144 66.913
+G2 4E-06 2E-06 9E-06
+G3 1E-06 2E-06 -1E-06
+.GPS FACTOR 2 VERT 3
+G1 2-3 -15.643 98.769 0.002
+G2 4E-06 2E-06 9E-06
+G3 1E-06 2E-06 -1E-06
+.GPS WEIGHT STDERRCORR
+G1 Čuk-3 -104.680 185.911 66.919
+G2 0.002 0.001 0.003
+G3 0.5 0.25 -0.1
+"""
 STARNET = """# A closed traverse
 .UNITS METERS
 .ORDER NE ATFROMTO

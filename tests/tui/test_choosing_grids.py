@@ -9,6 +9,7 @@ from adjust import Observation, Station
 from store import Project
 from tests.support.driving import story, workbench
 from tests.support.geoid_files import bumpy, gtx
+from tests.support.samples import STARNET_GRID
 
 
 @pytest.fixture
@@ -110,3 +111,18 @@ async def test_no_zone_is_offered_for_coordinates_that_are_on_some_grid_already(
         await user.sees()
         await user.settle()
         assert "HTRS96 / Croatia TM" in (seen := await user.sees()) and "›32633" not in seen
+
+
+@story
+async def test_an_import_asks_for_a_grid_that_its_name_leaves_open(tmp_path, write):
+    write("site.snproj", STARNET_GRID.replace("UTM83-19", "NewBrunswick"))
+    write("site.dat", "C A 7437000 2487000 100 ! ! !\n")
+    project = Project.create(tmp_path / "job.trig")
+    async with workbench(project) as user:
+        await user.keys("i", "site", "<tab>", "<tab>", "<enter>")
+        assert "'NewBrunswick' fits several grids" in await user.sees()
+        assert re.search(r"› 2953 .* inside", await user.sees())
+        await user.keys("<enter>")
+        assert "crs=EPSG:2953" in await user.sees() and project.status().revision == 0
+        await user.keys("<enter>")
+    assert project.settings("default").crs == "EPSG:2953"

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from tui.cli import options, output
+from tui.cli.grids import refuse_words
 from tui.cli.options import AsJson, Assignments, ProjectPath, VariantName, opened
 
 commands = typer.Typer()
@@ -17,6 +18,7 @@ def import_(
     path: ProjectPath,
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Data files.", readable=False)],
     epoch: Annotated[str, typer.Option(metavar="NAME", help="A name for this campaign.")] = "",
+    crs: Annotated[str, typer.Option(metavar="CODE", help="The EPSG code of the files' grid.")] = "",
     as_json: AsJson = False,
     **reading: str,
 ) -> None:
@@ -24,7 +26,8 @@ def import_(
     from store.formats import read_files
     from store.importing.storing import import_surveys
 
-    answers = options.import_options(reading | {"epoch": epoch})
+    refuse_words({"crs": crs}, files, reading)
+    answers = options.import_options(reading | {"epoch": epoch, "crs": crs})
     with output.progress("Importing"):
         imported, surveys = import_surveys(path, lambda: read_files(files, answers), answers)
     revision, added, warnings, notes = imported

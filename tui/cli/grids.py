@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -72,7 +73,8 @@ def _finder(inputs: Sequence[Path], reading: dict[str, Any]) -> "Finder":
         from store.importing.merge import merged
 
         how = options.import_options(reading)
-        contents = merged(Contents(), read_files(inputs, how), how)[0].whole
+        surveys = [replace(survey, grid=None) for survey in read_files(inputs, how)]  # it is being looked for
+        contents = merged(Contents(), surveys, how)[0].whole
     return Finder(contents.stations.values(), contents.observations)
 
 

@@ -1,4 +1,4 @@
-"""STAR*NET data files in a local system, with their inline options and the project's."""
+"""STAR*NET data files, local or on a grid, with their inline options and the project's."""
 
 import re
 
@@ -6,7 +6,8 @@ from store.formats.starnet.files import Files
 from store.formats.survey import ReadOptions, Survey
 
 _RECORD = re.compile(
-    r"^[ \t]*(?:\.(?:UNITS?|ORDER|[23]D|DELTA|INCLUDE)\b|[CEP][ \t]+\S+[ \t]+-?[0-9]|DB[ \t]+\S|TB[ \t]+\S"
+    r"^[ \t]*(?:\.(?:UNITS?|ORDER|[23]D|DELTA|INCLUDE)\b|[CEP]H?[ \t]+\S+[ \t]+-?[0-9]|DB[ \t]+\S|TB[ \t]+\S"
+    r"|\.GPS[ \t]|G0[ \t]+['\"]|G1[ \t]+[^\s-]+-\S+[ \t]+[-+.0-9]"
     r"|(?:[ADVBML]|SS|DV|BM)[ \t]+[^\s-]+-\S+[ \t]+[-0-9NS?])",
     re.MULTILINE | re.IGNORECASE,
 )

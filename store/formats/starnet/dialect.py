@@ -27,6 +27,8 @@ PROJECT_CHOICES: dict[str, tuple[str, Mapping[str, Any]]] = {
     "adjustment_type": ("dimension", {"2d": 2, "3d": 3, "lev": None}),
     "3d_input_mode": ("delta", {"slope": False, "": True}),
     "level_section_type": ("turns", {"length": False, "": True}),
+    "local_or_grid_adjustment": ("grid", {"0": False, "1": True}),
+    "longitude_convention": ("west_positive", {"0": True, "1": False}),
 }
 
 
@@ -51,6 +53,12 @@ class Dialect:
     dimension: int | None = None
     delta: bool | None = None
     turns: bool | None = None  # L counts set-ups, and gives no length
+    grid: bool | None = None
+    west_positive: bool | None = None
+    correlations: bool | None = None  # G2 and G3 hold standard errors and correlations
+    ellipsoidal: bool = False  # the heights on C, P and E
+    instrument: str = ""
+    gps: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # each for plan and height
     multiplier: float = 1.0
     separator: str = "-"
     refraction: float | None = None

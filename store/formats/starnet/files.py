@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from store.formats.program_options import do_without
-from store.formats.starnet import unsaid
+from store.formats.starnet import grid_options, precisions, unsaid
 from store.formats.starnet.dialect import Dialect
 from store.formats.starnet.inline import InlineOptions, option_name
 from store.formats.starnet.items import Items
@@ -30,14 +30,21 @@ class Files:
 
     def read(self, text: str) -> None:
         """Read the survey's own file."""
-        self._read(text, self._survey.source, self._inline.project)
+        project = self._inline.project
+        self._read(text, self._survey.source, project)
         self._inline.finish()
         self._records.finish()
+        if project.grid:
+            if project.dimension == 2:
+                grid_options.give_elevation(self._survey, self._options.starnet_project)
+            grid_options.give_constants(self._survey, self._options.starnet_project)
         self._state_settings()
 
     def _read(self, text: str, source: str, dialect: Dialect) -> None:
         """Inline options end with their file."""
         has_ended, shown = False, unsaid.dimension(text)
+        if dialect.grid is None and unsaid.is_on_earth(text):
+            dialect = replace(dialect, grid=True)
         said, full = self._completed(dialect, shown)
 
         def take(line: int, content: str) -> None:
@@ -127,9 +134,14 @@ class Files:
             survey.settings |= {"curvature": "on", "reduce.refraction": f"{2 * refraction:.10g}"}
             if "earth_radius_meters" not in project:
                 survey.settings["reduce.radius"] = "6372000"
-            if self._inline.project.dimension == 2:
+            if self._inline.project.dimension == 2 and not self._inline.project.grid:
                 survey.settings["reduce.to"] = "horizontal"
+        for name in dict.fromkeys(o.instrument for o in survey.observations):
+            survey.settings |= precisions.of_instrument(project, name)
+        if not self._inline.project.grid and any(s.latitude is not None for s in survey.stations):
+            survey.settings["model"] = "geodetic"
+            survey.notes.append(f"{survey.source} has P records, so it is a grid job, with model=geodetic.")
         if survey.excluded:
             survey.notes.append(f"{survey.source}: observations that are free (*) are imported as excluded.")
-        if not project and any(o.sd is None for o in survey.observations):
+        if not project and any(o.sd is None and o.cov_xx is None for o in survey.observations):
             survey.notes.append(f"{survey.source} comes without its .snproj, so the sd.* settings weight it.")

@@ -4,10 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from adjust.units import MM
 from adjust.wording import listed
 from store.formats.numbers import parse_number
 from store.formats.program_options import as_settings, do_without
+from store.formats.starnet import precisions
 from store.formats.starnet.dialect import LENGTHS, MILLIGON, Dialect, Unapplied
+from store.formats.starnet.grid_options import CENTRING_GUESS
+from store.formats.starnet.vectors import WEIGHTS
 from store.formats.survey import ReadOptions, Survey, foot
 
 Changes = dict[str, Any]  # to a dialect
@@ -21,11 +25,7 @@ _NAMES = (
     ),
     ("alias", "prism", "normalize", "lweight", "copyinput", "loststations", "3reduce", "measured", "grid"),
 )
-_IDLE = {
-    **dict.fromkeys(("relative", "ellipse", "ptolerance", "copyinput", "loststations"), "shapes the listing"),
-    "longitude": "is for P records",
-    "gps": "is for G records",
-}
+_OF_THE_LISTING = ("relative", "ellipse", "ptolerance", "copyinput", "loststations")
 _DISTANCES = ("distance", "slope_distance")
 _WEIGHTS = "Write out the standard errors that it gives"
 
@@ -145,8 +145,8 @@ class InlineOptions:
         return "".join(words[:count])
 
     def _changes(self, name: str, words: list[str], dialect: Dialect) -> Changes:
-        if name in _IDLE:
-            return self._ignore(f".{name.upper()}, which {_IDLE[name]}")
+        if name in _OF_THE_LISTING:
+            return self._ignore(f".{name.upper()}, which shapes the listing")
         if name in _UNAPPLIED:
             return self._unapplied(name, words, dialect)
         match name:
@@ -179,24 +179,29 @@ class InlineOptions:
                 return {"refraction": None}
             case "mapmode":
                 modes = [_choice(word, "on", "off", "anglecalc") for word in words or ["on"]]
-                return {"map_mode": "off" if "off" in modes else modes[-1]}
+                return {"map_mode": next(mode for mode in ("off", "anglecalc", "on") if mode in modes)}
             case "alias":
                 return self._alias(words, dialect)
             case "normalize":
                 _choice(self._first(words) or "on", "on", "off")
                 return self._ignore(".NORMALIZE, as readings in face two are always turned to face one")
-            case "elevation" if words and _shortened(words[0], ["ellipsoidal"]):
-                self._guess("ellipsoidal heights are on one datum with all others")
-                return {}
             case "elevation":
-                return self._ignore(".ELEVATION, which asks for the usual heights")
+                word = self._first(words) or "orthometric"
+                return {"ellipsoidal": _choice(word, "orthometric", "ellipsoidal") == "ellipsoidal"}
+            case "longitude" if words:
+                sense = _choice(self._first(words), "positivewest", "negativewest")
+                return {"west_positive": sense == "positivewest"}
+            case "longitude":
+                return {"west_positive": self.project.west_positive}
             case "measured" | "grid":
-                raise ValueError("it belongs to a grid job, and only local ones are read")
-            case "instrument":
                 raise ValueError(
-                    "it takes its standard errors from outside the file, and no library is read. "
-                    "The sd.* settings can weight the data instead"
+                    "it changes which values are on the grid. Here bearings always are, and distances "
+                    "and angles are as measured"
                 )
+            case "instrument":
+                return {"instrument": self._instrument(" ".join(words))}
+            case "gps":
+                return self._gps(words, dialect)
         raise ValueError(
             "the option is not known, or is too short to tell, and could change what the numbers mean. "
             "Spell it out"
@@ -220,6 +225,46 @@ class InlineOptions:
         if changes.get("gon_error", MILLIGON) != MILLIGON:
             self._guess("standard errors of angles in gons are in centesimal seconds, 0.0001 gon")
         return changes
+
+    def _instrument(self, word: str) -> str:
+        """One that the library lacks keeps its name, so that it can be given precisions later."""
+        if not word:
+            self._guess(".INSTRUMENT without a name returns to the project's own")
+        elif name := precisions.in_library(self._options.starnet_project, word):
+            return name
+        else:
+            reason = (
+                f"{self._text} takes its standard errors from outside the file, and no project's library has "
+                "them. Import the .snproj too, or give that instrument its precisions afterwards"
+            )
+            do_without(self._survey, self._options, self._line, reason, self._source)
+        return word
+
+    def _gps(self, words: list[str], dialect: Dialect) -> Changes:
+        keyword, *rest = words or [""]
+        match _shortened(keyword, ["weight", "factor", "centering"]):
+            case ["weight"]:
+                form = _choice(self._first(rest), "covariance", "stderrcorr")
+                return {"correlations": form == "stderrcorr"}
+            case ["factor"] if keyword.lower() != "f":  # it could be FREE
+                name, unit = "factor", 1.0
+            case ["centering"]:
+                name, unit = "centring", MM
+                self._guess(CENTRING_GUESS)
+            case _:
+                reason = f"{self._text} is not applied. Of .GPS, only WEIGHT, FACTOR and CENTERING are"
+                option = Unapplied(self._source, self._line, reason, ("baseline",))
+                self._waiting.add(option)
+                return {"unapplied": {**dialect.unapplied, f"gps {self._source} {self._line}": option}}
+        others = {key: pair for key, pair in dialect.gps.items() if key != name}
+        if not rest:
+            self._guess("a .GPS option without a value returns to the project's")
+            return {"gps": others}
+        if len(rest) != 1 and not (len(rest) == 3 and _shortened(rest[1], ["vertical"])):
+            raise ValueError("it is in no known form. Give one number, or one for the plan, VERT and another")
+        pair = parse_number(rest[0]) / unit, parse_number(rest[-1]) / unit
+        as_settings(dict(zip(WEIGHTS[name][0], map(repr, pair), strict=True)))
+        return {"gps": others | {name: pair}}
 
     def _alias(self, words: list[str], dialect: Dialect) -> Changes:
         keyword, *names = " ".join(words).replace(",", " ").split() or [""]

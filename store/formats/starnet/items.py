@@ -4,8 +4,10 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from adjust.units import wrap
 from adjust.wording import counted
 from store.formats.angles import parse_angle, parse_bearing
+from store.formats.geographic import parse_geographic
 from store.formats.numbers import parse_number
 from store.formats.starnet.dialect import Dialect
 
@@ -63,13 +65,17 @@ class Items:
         names = [dialect.aliases.get(name, name) for name in names]
         return [names[1], names[0], names[2]] if count == 3 and dialect.from_first else names
 
-    def values(self, layout: str, dialect: Dialect, unless_said: str = DEFAULT) -> list[Value]:
-        """Read the rest by a layout of a for an angle, b for a bearing and l for a length."""
+    def require_whole_numbers(self) -> None:
+        """Raise ValueError if a comma may have cut a number in two."""
         if self.split_number:
             raise ValueError(
                 f"'{self.split_number}' could be one number or two. Write a decimal point, or a blank "
                 "between them"
             )
+
+    def values(self, layout: str, dialect: Dialect, unless_said: str = DEFAULT) -> list[Value]:
+        """Read the rest by a layout of a for angle, b bearing, l length, n latitude and e longitude."""
+        self.require_whole_numbers()
         count = len(layout)
         if len(self.words) not in (count, 2 * count):
             raise ValueError(
@@ -84,7 +90,12 @@ class Items:
 
 
 def value(word: str, kind: str, dialect: Dialect) -> float:
-    """Read one length, angle or bearing."""
+    """Read one value of a layout."""
+    if kind == "n":
+        return parse_geographic(word, "latitude", "packed")
+    if kind == "e":
+        is_west = dialect.west_positive is not False and not any(map(str.isalpha, word))
+        return wrap(parse_geographic(word, "longitude", "packed") * (-1 if is_west else 1))
     if kind == "l":
         return parse_number(word) * (dialect.unit or 1) * dialect.multiplier
     unit = dialect.angles or "packed"
@@ -94,4 +105,4 @@ def value(word: str, kind: str, dialect: Dialect) -> float:
 def _error(word: str, kind: str, dialect: Dialect) -> float | str:
     if word in (FIXED, FREE, DEFAULT):
         return word
-    return value(word, kind, dialect) if kind == "l" else parse_number(word) * dialect.angular_error
+    return value(word, "l", dialect) if kind in "lne" else parse_number(word) * dialect.angular_error

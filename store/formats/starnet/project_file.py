@@ -10,20 +10,13 @@ from adjust.units import KM, MM
 from adjust.wording import listed
 from store.formats.numbers import parse_number
 from store.formats.program_options import as_settings, do_without
+from store.formats.starnet import grid_options, precisions
 from store.formats.starnet.dialect import PROJECT_CHOICES, Dialect, project_choice
-from store.formats.survey import ReadOptions, Survey
+from store.formats.survey import NamedGrid, ReadOptions, Survey
 
 # Each option's setting, and the factor from the one's unit to the other's.
 _SETTINGS = {
-    "distance_std_err": ("sd.distance", 1 / MM),
-    "edm_ppm": ("sd.distance_ppm", 1),
-    "angle_std_err": ("sd.angle", 1),
-    "direction_std_err": ("sd.direction", 1),
-    "azimuth_std_err": ("sd.azimuth", 1),
-    "zenith_std_err": ("sd.zenith", 1),
-    "instrument_centering_error": ("sd.centring_instrument", 1 / MM),
-    "target_centering_error": ("sd.centring_target", 1 / MM),
-    "vertical_centering_error": ("sd.centring_vertical", 1 / MM),
+    **precisions.SETTINGS,
     "level_std_err": ("sd.level_per_km", math.sqrt(KM) / MM),
     "index_of_refraction": ("reduce.refraction", 2),
     "earth_radius_meters": ("reduce.radius", 1),
@@ -32,22 +25,22 @@ _SIGNIFICANCE = "chi_sqr_percent_significance"
 _NUMBERS = {
     *_SETTINGS,
     _SIGNIFICANCE,
-    "delta_elev_std_err",
-    "delta_elev_ppm",
+    *precisions.OF_RECORDS,
     "fixed_linear_std_err",
     "fixed_angular_std_err",
 }
-_GRID = "local_or_grid_adjustment"
+_GRID, _NAME, _INSTRUMENT = "local_or_grid_adjustment", "coordinate_system_name", "instrument_name"
 _NOT_ONE = {
     "scale_factor": "scales the distances",
     "local_default_datum": "reduces the distances to a common elevation",
 }
 _NOT_ZERO = re.compile("geoid_(height|modeling)|vert_defl_(north|east|modeling)")
 _IDLE = re.compile(
-    r"(gps|opus|utm)_\w+|coordinate_(projection|zone|system_\w+|order_north)|longitude_convention"
+    r"(gps|opus|utm)_\w+|coordinate_(projection|zone|system_\w+|order_north)"
     r"|(geoid|vert_defl)_file\w*|project_elevation|common_datum_reduction"
     r"|converge_limit|maximum_iterations|perform_error_propagation|ell_percent_confidence"
 )
+_SECONDS = "the project's angular errors are in arcseconds, though it works in gons"
 _OUTPUT_SECTIONS = ("listing", "plot", "dxf", "kml", "landxml", "user")
 _LIBRARY = "instrumentlibrary"  # it repeats the keys of the project's own instrument
 
@@ -57,49 +50,67 @@ class _Entry(NamedTuple):
     section: str
     key: str
     text: str
+    instrument: str  # of the library
 
 
 def recognises(text: str) -> bool:
-    """Say whether the text opens as a project file does."""
-    return text.lstrip().startswith("*STAR*NET")
+    """Say whether the text opens as a project file does, with or without its first line."""
+    lines = (line.strip().lower() for line in text[:4000].splitlines())
+    first, second, *_ = [*(line for line in lines if line and not line.startswith("#")), "", ""]
+    return first.startswith("*star*net") or (first == "[adjustment]" and second.startswith("adjustment_type"))
 
 
 def options_of(text: str) -> dict[str, str]:
-    """Return the options that the data files follow, by name."""
-    return {
-        key: value
-        for _, section, key, value in _entries(text)
-        if section != _LIBRARY and (key in PROJECT_CHOICES or key == _GRID or _number(key, value) is not None)
-    }
+    """Return the options that the data files follow, by name. The library's are named key@instrument."""
+    return {_full_key(entry): entry.text for entry in _entries(text) if _is_sound(entry)}
+
+
+def _full_key(entry: _Entry) -> str:
+    return f"{entry.key}@{entry.instrument}" if entry.section == _LIBRARY else entry.key
 
 
 def _entries(text: str) -> Iterator[_Entry]:
-    section = ""
+    section = instrument = ""
     for line, content in enumerate(map(str.strip, text.split("\n")), 1):
         if heading := re.fullmatch(r"\[(.*)\]", content):
             section = heading[1].lower()
-        elif content and not content.startswith(("#", "*STAR*NET")):
+        elif content and not content.upper().startswith(("#", "*STAR*NET")):
             key, *rest = content.split(None, 1)
-            yield _Entry(line, section, key.lower(), "".join(rest))
+            if key.lower() == _INSTRUMENT:
+                instrument = " ".join("".join(rest).strip('"').split())
+            yield _Entry(line, section, key.lower(), "".join(rest), instrument)
 
 
-def _number(key: str, text: str) -> float | None:
+def _is_sound(entry: _Entry) -> bool:
     try:
-        return parse_number(text) if key in _NUMBERS else None
+        if entry.section == _LIBRARY:
+            precisions.setting(entry.key, entry.text)
+            return bool(entry.instrument)
+        if entry.key in grid_options.KEYS:
+            grid_options.checked(entry.key, entry.text)
+        elif entry.key in _NUMBERS:
+            parse_number(entry.text)
+        else:
+            return entry.key in PROJECT_CHOICES
     except ValueError:
-        return None
+        return False
+    return True
 
 
 def read(text: str, source: str, options: ReadOptions) -> Survey:
     """Return the weights and constants as settings."""
     survey = Survey(source, "STAR*NET project", lenient=options.faulty == "leave")
     entries, stated = list(_entries(text)), options_of(text)
-    if stated.get(_GRID, "0") != "0":
-        name = next((entry.text for entry in entries if entry.key == "coordinate_system_name"), "no name")
-        raise DataError(
-            f"{source} is a grid job ({name}), and only local ones are read. Import the .dat alone, and set "
-            "the sd.* settings, reduce.to=grid and crs."
-        )
+    for entry in entries:
+        if entry.key == _GRID and project_choice(_GRID, entry.text) is None:
+            raise DataError(f"{source}, line {entry.line}: {_GRID} is neither 0 for local nor 1 for grid.")
+    if Dialect.of_project(stated).grid:
+        named = [e for e in entries if e.key == _NAME] or [
+            e._replace(text="") for e in entries if e.key == _GRID
+        ]
+        survey.grid = NamedGrid(named[-1].text.strip('"'), named[-1].line)
+        survey.settings["model"] = "geodetic"
+        survey.notes.append(f"{source} is a grid job, so it is adjusted with model=geodetic.")
     survey.settings["confidence"] = "0.95"
     for entry in entries:
         _account(survey, options, entry, stated)
@@ -108,25 +119,38 @@ def read(text: str, source: str, options: ReadOptions) -> Survey:
     if stated != options.starnet_project:
         survey.warnings.append(
             f"{source}: its units and orders do not reach the data files. Import one project at a time, "
-            "saved as UTF-8 with *STAR*NET on its first line."
+            "saved as UTF-8."
         )
     return survey
 
 
 def _account(survey: Survey, options: ReadOptions, entry: _Entry, stated: dict[str, str]) -> None:
-    line, section, key, text = entry
-    if section == _LIBRARY:
-        survey.ignore(line, "the instrument library, which only .INSTRUMENT uses")
-    elif key in stated and stated[key] != text:
+    line, section, key, text, _ = entry
+    if stated.get(_full_key(entry), text) != text or (
+        survey.grid and key == _NAME and survey.grid.line != line
+    ):
         survey.leave(line, "options that are given again", f"{key} {text}")
-    elif key in _NUMBERS:
+    elif section == _LIBRARY:
+        if key != _INSTRUMENT and not _is_sound(entry):
+            survey.leave(line, "options of the instrument library that cannot be used", f"{key} {text}")
+        elif key in ("angle_std_err", "direction_std_err") and Dialect.of_project(stated).angles == "gon":
+            survey.guess(line, _SECONDS)
+    elif key in _NUMBERS or (survey.grid and key in grid_options.KEYS):
         try:
-            _state(survey, entry, Dialect.of_project(stated))
+            if key in _NUMBERS:
+                _state(survey, entry, Dialect.of_project(stated))
+            else:
+                grid_options.checked(key, text)
+                grid_options.account(survey, options, line, key, stated)
         except ValueError as error:
             survey.faulty(line, f"{key}: {error}")
     elif key in PROJECT_CHOICES:
         if project_choice(key, text) is None:
             survey.leave(line, "values that are not known", f"{key} {text}")
+    elif survey.grid and key == _NAME:
+        return
+    elif survey.grid and key in _NOT_ONE:
+        survey.ignore(line, "options for local jobs")
     elif key in _NOT_ONE:
         if not re.fullmatch(r"1(\.0*)?(e[-+]?0+)?", text):
             reason = f"{key} {text} {_NOT_ONE[key]}. Have reduce.to and crs reduce them instead"
@@ -138,8 +162,9 @@ def _account(survey: Survey, options: ReadOptions, entry: _Entry, stated: dict[s
     elif section == "datafilelist":
         survey.ignore(line, "the list of data files")
     elif _IDLE.fullmatch(key) or _NOT_ZERO.fullmatch(key):
-        survey.ignore(line, "options for grids, GNSS, iterations and ellipses")
-    elif key != _GRID:
+        idle = "options for iterations and ellipses, and others that are not in use"
+        survey.ignore(line, idle if survey.grid else "options for grids, GNSS, iterations and ellipses")
+    else:
         survey.leave(line, "options that are not known", key)
 
 
@@ -153,4 +178,4 @@ def _state(survey: Survey, entry: _Entry, dialect: Dialect) -> None:
         return  # the records take it
     survey.settings |= as_settings({name: f"{number:.10g}"})
     if dialect.angles == "gon" and name in ("sd.angle", "sd.direction", "sd.azimuth", "sd.zenith"):
-        survey.guess(entry.line, "the project's angular errors are in arcseconds, though it works in gons")
+        survey.guess(entry.line, _SECONDS)

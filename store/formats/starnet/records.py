@@ -1,13 +1,10 @@
 """The records of a STAR*NET data file, as stations and observations."""
 
 import math
-import re
 
-from adjust import Station
-from adjust.network.records import LETTERS
 from store.formats.numbers import parse_number
-from store.formats.starnet import sideshots, unsaid
-from store.formats.starnet.items import DEFAULT, FIXED, FREE, Items, Value, value
+from store.formats.starnet import sideshots, stations, unsaid, vectors
+from store.formats.starnet.items import DEFAULT, Items, Value, value
 from store.formats.starnet.sets import Sets
 from store.formats.starnet.sights import Record, Sight
 from store.formats.starnet.traverse import Traverse
@@ -15,27 +12,35 @@ from store.formats.survey import Survey
 
 
 class Records:
-    """Reads records into a survey, keeping the open direction set and traverse."""
+    """Reads records into a survey, keeping the open direction set, traverse and vector."""
 
     def __init__(self, survey: Survey) -> None:
         self._survey = survey
         self._sets, self._traverse = Sets(), Traverse(self._add)
+        self._vectors = vectors.Vectors(self._add)
         self._unordered: list[int] = []  # stations whose order of axes nothing has said
         self._sideshots: dict[tuple[str, int | None], str] = {}  # targets, by file and line
 
     def read(self, record: Record) -> None:
         """Read one record whole, or raise ValueError."""
-        self._add(self._sights(record))
+        if record.items.code in vectors.CODES:
+            self._vectors.read(record)
+        else:
+            sights = self._sights(record)
+            self._vectors.finish()
+            self._add(sights)
         record.account()
 
     def after_faulty(self, items: Items) -> None:
-        """Keep a record that is left from changing the meaning of its set or traverse."""
+        """Keep a record that is left from changing the meaning of its set, traverse or vector."""
         self._sets.after_faulty(items)
         self._traverse.after_faulty(items)
+        self._vectors.after_faulty(items)
 
     def finish(self) -> None:
         """Settle what the records left open."""
         self._traverse.finish()
+        self._vectors.finish()
         unsaid.settle_axes(self._survey, self._unordered)
         sideshots.keep_apart(self._survey, self._sideshots)
 
@@ -46,8 +51,11 @@ class Records:
 
     def _sights(self, record: Record) -> list[Sight]:
         match code := record.items.code:
-            case "C" | "CH" | "E" | "EH":
-                self._station(record)
+            case _ if code in stations.CODES:
+                station = stations.station_of(record)
+                if code[0] == "C" and not record.dialect.axes:
+                    self._unordered.append(len(self._survey.stations))
+                self._survey.stations.append(station)
                 return []
             case "A" | "M" | "SS":
                 return self._angle(record)
@@ -59,13 +67,6 @@ class Records:
                 return self._sets.read(record)
             case "TB" | "T" | "TE":
                 return self._traverse.read(record)
-            case "P" | "PH":
-                raise ValueError(
-                    f"{code} records belong to a grid job, and only local ones are read. Give grid "
-                    "coordinates as C records"
-                )
-        if re.fullmatch("G[0-4]", code):
-            raise ValueError(f"{code} is part of a GNSS vector of a grid job, and only local ones are read")
         raise ValueError(f"the record '{code}' is not known. Correct it, or put # before it")
 
     def _angle(self, record: Record) -> list[Sight]:
@@ -78,37 +79,6 @@ class Records:
         if code == "SS":
             self._sideshots[record.source, record.line] = to
         return sights
-
-    def _station(self, record: Record) -> None:
-        items, code = record.items, record.items.code
-        [name] = record.stations(1)
-        count = 1 if code[0] == "E" else 3 if len(items.words) in (3, 6) else 2
-        if count == 2 and len(items.words) == 4 and items.words[2] not in "!*&":
-            if record.dialect.dimension == 3:
-                raise ValueError(
-                    f"'{items.words[2]}' could be a height or a standard error. Give three values and three "
-                    "standard errors, or put .2D before it"
-                )
-            if record.said.dimension is None or items.words[3] in "!*&":
-                record.guesses.append("the third of a station's four items is a standard error, not a height")
-        found = record.values("l" * count, FREE)
-        blank = Value(None, FREE)
-        first, second, height = (blank, blank, *found) if count == 1 else (*found, blank)[:3]
-        north, east = (second, first) if record.dialect.axes == "en" else (first, second)
-        if count > 1 and not record.dialect.axes:
-            self._unordered.append(len(self._survey.stations))
-        if code[1:] and height.value is not None:
-            record.guesses.append("ellipsoidal heights are on one datum with all others")
-        sds = [item.error if isinstance(item.error, float) else None for item in (north, east, height)]
-        fixed = "".join(
-            letter for letter, item in zip(LETTERS, (north, east, height), strict=True) if item.error == FIXED
-        )
-        position = north.value, east.value, height.value
-        record.uses.add("description")
-        station = Station(
-            name, *position, fixed, description=items.description, source=record.source, line=record.line
-        )
-        self._survey.stations.append(station._replace(sd_north=sds[0], sd_east=sds[1], sd_height=sds[2]))
 
 
 def _along_a_line(record: Record, start: str, end: str) -> list[Sight]:

@@ -45,9 +45,18 @@ class Record:
     guesses: list[str] = field(default_factory=list)
 
     def stated(self, key: str) -> float | None:
-        """Return a number of the project's."""
-        text = self.options.starnet_project.get(key)
+        """Return a number of the project's, or of the instrument in use."""
+        project = self.options.starnet_project
+        text = project.get(f"{key}@{self.dialect.instrument}") or project.get(key)
         return parse_number(text) if text else None
+
+    def require_grid(self) -> None:
+        """Raise ValueError in a local job."""
+        if self.dialect.grid is False:
+            raise ValueError(
+                f"{self.items.code} needs a grid job, and the project is local. Import the data without it, "
+                "and set crs"
+            )
 
     def stations(self, count: int) -> list[str]:
         """Take the names off the front."""
@@ -57,7 +66,7 @@ class Record:
         return names
 
     def values(self, layout: str, unless_said: str = DEFAULT) -> list[Value]:
-        """Read the remaining items by a layout of a for an angle, b for a bearing and l for a length."""
+        """Read the remaining items by a layout, as `Items.values` does."""
         found = self.items.values(layout, self.dialect, unless_said)
         for kind, word in zip(layout, self.items.words, strict=False):
             self.note_units(kind, word)
@@ -68,6 +77,9 @@ class Record:
         if kind == "l":
             if not self.said.unit:
                 self.guesses.append("lengths are in metres, as no .UNITS, project or --unit says")
+        elif kind in "ne":
+            if _BARE.fullmatch(word):
+                self.guesses.append("a bare latitude or longitude is ddd.mmss, not decimal degrees")
         elif not self.said.angles and _BARE.fullmatch(word):
             self.guesses.append("bare angles are ddd.mmss, as no .UNITS, project or --angles says")
         elif self.said.angles == "gon" and _DASHED.search(word):
@@ -110,6 +122,8 @@ class Record:
             heights = (value(height, "l", self.dialect) for height in self.items.heights)
             more |= dict(zip(("instrument_height", "target_height"), heights, strict=True))
         number = item.value if is_length else item.value % math.tau
+        if self.items.code != "L":  # the library holds no levels
+            more["instrument"] = self.dialect.instrument
         observation = Observation(kind, start, end, number, sd, source=self.source, line=self.line, **more)
         return [Sight(observation, item.error == FREE)]
 

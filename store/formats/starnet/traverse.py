@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from adjust.units import ARCSECOND
 from store.formats.starnet.items import DEFAULT, Items, Value, value
+from store.formats.starnet.map_angles import MapAngles
 from store.formats.starnet.sights import Record, Sight
 
 _BEARING = re.compile(r"[NS][-0-9.]+[EW]|[0-9]+-[0-9]+-[0-9.]+", re.IGNORECASE)
@@ -21,13 +22,14 @@ class Traverse:
         self._is_open = False
         self._behind: str | float | None = ""  # a station, a bearing to a dummy one, or lost
         self._leg: tuple[Record, list[Sight]] | None = None
+        self._map = MapAngles()
 
     def read(self, record: Record) -> list[Sight]:
         """Take one of the three records, and return what it measures that need not wait."""
         if record.items.code == "TB":
             self.finish()
             self._is_open, self._behind = True, None
-            self._behind = _reference(record, record.items.words.pop(0)) if record.items.words else ""
+            self._behind = self._opening(record)
             record.leave_surplus()
             return []
         if not self._is_open:
@@ -41,10 +43,51 @@ class Traverse:
             self._add([s._replace(observation=s.observation._replace(to_station=here)) for s in self._leg[1]])
         # Even if its values turn out faulty, the record has named its neighbours' station.
         behind, self._behind, self._leg = self._behind, here, None
+        back, self._map.back = self._map.back, None
+        self._map.reach(here)
         if record.items.code == "TE":
-            return _closing(record, here, behind)
-        self._leg = record, _leg(record, here, behind)
+            return self._closing(record, here, behind, back) + self._map.closing(here, behind, back)
+        self._leg = record, self._onward(record, here, behind, back)
         return []
+
+    def _opening(self, record: Record) -> str | float:
+        words = record.items.words
+        if not words:
+            return ""
+        if record.dialect.map_mode != "anglecalc":
+            return _reference(record, words.pop(0))
+        if len(words) == 1:
+            raise ValueError("under .MAPMODE ANGLECALC, TB takes a bearing and its backsight, or nothing")
+        record.note_units("b", words[0])
+        self._map.back = value(words.pop(0), "b", record.dialect)
+        return record.stations(1)[0]
+
+    def _onward(
+        self, record: Record, here: str, behind: str | float | None, back: float | None
+    ) -> list[Sight]:
+        mode = record.dialect.map_mode
+        angle, *rest = record.values(("a" if mode == "off" else "b") + record.leg_layout())
+        if mode == "on":
+            return record.sight("azimuth", here, "", angle) + record.leg(here, "", rest)
+        if mode == "anglecalc":
+            angle = self._map.angle(record, here, angle, back, is_first=behind == "")
+        return _turn(record, here, behind, "", angle) + record.leg(here, "", rest)
+
+    def _closing(
+        self, record: Record, here: str, behind: str | float | None, back: float | None
+    ) -> list[Sight]:
+        words = record.items.words
+        if len(words) == 1:
+            raise ValueError("TE has a closing angle, but not the station that it turns to")
+        if not words:
+            return []
+        ahead = _reference(record, words.pop(1))
+        if record.dialect.map_mode == "anglecalc":
+            [bearing] = record.values("b")
+            angle = self._map.angle(record, here, bearing, back, is_first=False)
+        else:
+            [angle] = record.values("a")
+        return _turn(record, here, behind, ahead, angle)
 
     def after_faulty(self, items: Items) -> None:
         """Break the chain at what may be a mistyped T, so that no leg runs to the wrong station."""
@@ -57,12 +100,14 @@ class Traverse:
 
     def finish(self) -> None:
         """Deal with a leg that is still waiting."""
+        self._map.finish()
         if self._leg:
             record, self._leg = self._leg[0], None
             reason = "the traverse is not ended. Add TE and its last station"
             record.survey.faulty(record.line, reason, record.source)
 
     def _lose_station(self) -> None:
+        self._map.lose_station()
         if self._leg:
             record = self._leg[0]
             record.survey.leave(record.line, _LOST, source=record.source)
@@ -89,29 +134,6 @@ def _reference(record: Record, word: str) -> str | float:
         record.guesses.append(f"'{word}' is a bearing, and no station")
     record.note_units("b", word)
     return value(word, "b", record.dialect)
-
-
-def _leg(record: Record, here: str, behind: str | float | None) -> list[Sight]:
-    mode = record.dialect.map_mode
-    if mode == "anglecalc":
-        raise ValueError(
-            "bearings that .MAPMODE ANGLECALC turns into angles are not read. Use .MAPMODE ON, or give angles"
-        )
-    angle, *rest = record.values(("b" if mode == "on" else "a") + record.leg_layout())
-    turn = (
-        record.sight("azimuth", here, "", angle) if mode == "on" else _turn(record, here, behind, "", angle)
-    )
-    return turn + record.leg(here, "", rest)
-
-
-def _closing(record: Record, here: str, behind: str | float | None) -> list[Sight]:
-    words = record.items.words
-    if len(words) == 1:
-        raise ValueError("TE has a closing angle, but not the station that it turns to")
-    if not words:
-        return []
-    ahead = _reference(record, words.pop(1))
-    return _turn(record, here, behind, ahead, *record.values("a"))
 
 
 def _turn(

@@ -4,6 +4,7 @@ It is taken from the data where they show it, or asked.
 """
 
 import math
+import re
 from itertools import pairwise
 
 from adjust import Station
@@ -12,6 +13,7 @@ from store.formats.starnet.items import Items
 from store.formats.survey import AXES_CHOICES, QuestionError, Survey
 
 _CLEAR = 5 * DEGREE
+_ON_EARTH = re.compile(r"^[ \t]*(?:PH?|G1)[ \t,]", re.MULTILINE | re.IGNORECASE)
 
 
 def dimension(text: str) -> int | None:
@@ -24,9 +26,14 @@ def dimension(text: str) -> int | None:
             measured.add(3 if count % 3 == 0 else 2)
         elif items.code in ("V", "DV") or items.heights:
             measured.add(3)
-        elif items.code in ("C", "E"):
-            given.add(2 if items.code == "C" and count in (2, 4) else 3)
+        elif items.code in ("C", "E", "P", "PH", "G1"):
+            given.add(2 if items.code[0] in "CP" and count in (2, 4) else 3)
     return measured.pop() if len(measured) == 1 else 2 if not measured and 3 not in given else None
+
+
+def is_on_earth(text: str) -> bool:
+    """Say whether there are records that only a grid job has."""
+    return _ON_EARTH.search(text) is not None
 
 
 def dimension_question(source: str, line: int) -> QuestionError:

@@ -22,6 +22,7 @@ SAMPLES = {
     "gsi levels": samples.LEVELS["gsi"],
     "m5 levels": samples.LEVELS["m5"],
     "starnet": samples.STARNET,
+    "starnet vectors": samples.STARNET_VECTORS,
     "csv": STATIONS + OBSERVATIONS,
     "csv books": (
         "Station,HI,Target,Hz I,,,Hz II,V,SD,HD,Z\n,,,deg,min,sec\n"

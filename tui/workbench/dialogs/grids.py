@@ -1,7 +1,7 @@
 """Choosing a map grid by words of its name."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import ClassVar
 
 from textual import on
@@ -11,6 +11,7 @@ from textual.containers import Vertical
 from textual.screen import ModalScreen
 from textual.widgets import Input, Static
 
+from adjust import Station
 from adjust.earth.search import Finder, Match
 from tui.report import map_grids
 from tui.report.grid import Grid
@@ -37,14 +38,23 @@ class GridChooser(ModalScreen[None]):
     ]
 
     def __init__(
-        self, session: Session, chosen: Callable[[str], object], words: str = "", why: str = ""
+        self,
+        session: Session,
+        chosen: Callable[[str], object],
+        words: str = "",
+        why: str = "",
+        coming: Sequence[Station] = (),
     ) -> None:
-        """`why` is the error of a run that lacked a grid. Then the job's UTM zone is offered first."""
+        """`why` is the error of a run that lacked a grid. Then the job's UTM zone is offered first.
+
+        The stations that are `coming` with an import count as the job's.
+        """
         super().__init__()
-        self._finder = Finder(session.stations.values(), session.observations.values())
+        stations = [*session.stations.values(), *coming]
+        self._finder = Finder(stations, session.observations.values())
         self._chosen, self._why = chosen, why
         # North and east belong to one grid, and the zone would be a guess at it.
-        self._any_grid_will_do = all(station.north is None for station in session.stations.values())
+        self._any_grid_will_do = all(station.north is None for station in stations)
         self._text = Entry(words, "Words of its name or area, or its code", select_on_focus=False)
         self._list, self._area = GridView(), Static(classes="area")
         self._list.can_focus = False

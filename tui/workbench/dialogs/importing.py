@@ -17,6 +17,7 @@ from store.formats.survey import QuestionError, Survey
 from store.formats.tables import stated
 from store.formats.tables.section import TableQuestionError, View, views_of
 from store.importing import storing
+from store.importing.grids import GridQuestionError
 from store.importing.storing import Imported
 from tui.report import project
 from tui.report.display import Display
@@ -24,6 +25,7 @@ from tui.report.grid import Line, Report
 from tui.workbench.dialogs.columns import ColumnsDialog
 from tui.workbench.dialogs.files import FilePicker
 from tui.workbench.dialogs.form import Field, Form, Values
+from tui.workbench.dialogs.grids import GridChooser
 from tui.workbench.dialogs.menu import Menu
 from tui.workbench.host import Host, Outcome
 from tui.workbench.jobs import Job
@@ -67,10 +69,20 @@ def with_questions(
         except QuestionError as question:
             return question
 
+    def again(answers: ImportOptions) -> None:
+        with_questions(app, host, title, answers, work, done)
+
+    def with_grid(code: str) -> None:
+        again(replace(options, crs=code))
+
     def go_on(outcome: Outcome | QuestionError) -> None:
         host.say("")
-        if isinstance(outcome, QuestionError):
-            _ask(app, outcome, options, lambda answers: with_questions(app, host, title, answers, work, done))
+        if isinstance(outcome, GridQuestionError):
+            app.push_screen(
+                GridChooser(host.session, with_grid, outcome.words, outcome.cause, outcome.stations)
+            )
+        elif isinstance(outcome, QuestionError):
+            _ask(app, outcome, options, again)
         else:
             done(outcome, options)
 

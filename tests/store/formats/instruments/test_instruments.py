@@ -152,7 +152,6 @@ ANSWERS = {
 }
 REFUSED = {
     "survce_gnss.rw5": "only GNSS",
-    "coldstream.snproj": "grid job",
     "underground_2d_a.lst": "STAR.NET listing",
     "engo563_measurements.mes": "--columns -,at_from_to",
     "horiznet_oris.txt": "no header",
@@ -174,7 +173,8 @@ def test_every_real_file_is_read_or_refused_with_its_cause(path):
         with pytest.raises(DataError, match=REFUSED.get(path.name, "Say which")):
             load_files([path])
     if path.name not in REFUSED:
-        loaded = load_files([path], ImportOptions(**ANSWERS.get(path.name, {})))
+        data = path.parent.glob(f"{path.stem}*.dat") if path.suffix == ".snproj" else ()
+        loaded = load_files([path, *data], ImportOptions(**ANSWERS.get(path.name, {})))
         assert len(loaded.network.stations) > 1
         assert any("does not follow" in warning for warning in loaded.warnings) == (path.name in AT_ODDS)
 

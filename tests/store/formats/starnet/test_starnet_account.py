@@ -5,7 +5,7 @@ import math
 import pytest
 from pytest import approx
 
-from adjust import DataError, adjust
+from adjust import adjust
 from store import ImportOptions, load_files
 from store.formats import read_files
 from store.formats.account import GUESSED, NO_EFFECT, NOT_READ
@@ -161,7 +161,7 @@ def test_a_leg_keeps_the_options_of_its_own_line(write):
             ".PRISM ON 0.0",
         ),
         *(".NORMALIZE ON", ".NORM OFF", ".LWEIGHT 0.002", ".ALIAS OFF", ".EDM ADD", ".ADDCENTERING ON"),
-        *(".LOSTSTATIONS 5 6", ".GPS WEIGHT COVARIANCE", ".REL A-B", ".P A-B", ".SCALE 0.9\n.SCALE 1"),
+        *(".LOSTSTATIONS 5 6", ".GPS NETWORK OFF", ".REL A-B", ".P A-B", ".SCALE 0.9\n.SCALE 1"),
     ],
 )
 def test_options_that_bear_on_nothing_are_passed_over_with_a_note(write, option):
@@ -216,8 +216,36 @@ def test_a_traverse_of_bearings(write):
     text = f"{HEAD}.2D\nC A 0 0 ! !\n.MAPMODE ON\nTB\nT A N90-00-00E 100\nT B S00-00-00E 50\nTE C\n"
     point = adjust(*load_files([write("a.dat", text)])[:2]).station("C")
     assert (point["north"], point["east"]) == approx((-50, 100))
-    with pytest.raises(DataError, match="ANGLECALC"):
-        read_file(write("a.dat", text.replace(" ON", " ON ANGLECALC")))
+
+
+LEGS = "T A N60-00-00E 100\nT B S30-00-00E 50\nT C N80-00-00W 70\n"
+INNER = {"angle at B from A to C": 270, "angle at C from B to D": 310}
+
+
+@pytest.mark.parametrize(
+    ("traverse", "angles", "left"),
+    [
+        (
+            f"TB N10-00-00E Z\n{LEGS}TE D S00-00-00E Y",
+            {"angle at A from Z to B": 50, **INNER, "angle at D from C to Y": 80},
+            set(),
+        ),
+        (
+            f"TB\n{LEGS}TE A",
+            {"angle at B from A to C": 270, "angle at C from B to A": 310, "angle at A from C to B": 320},
+            set(),
+        ),
+        (f"TB\n{LEGS}TE D", INNER, {6}),
+        (f"TB N10-00-00E Z\n{LEGS.replace('S30', 'S3o')}TE D", {"angle at A from Z to B": 50}, {7, 8}),
+        (f"TB Z\n{LEGS}TE D", INNER, {5, 6}),
+    ],
+)
+def test_the_bearings_of_a_map_turned_into_angles(write, traverse, angles, left):
+    survey = read_file(write("a.dat", f"{HEAD}.2D\n.MAP ANG ON\n{traverse}\n"), LEAVE)
+    assert {o.name: math.degrees(o.value) for o in survey.observations if o.kind != "distance"} == approx(
+        angles
+    )
+    assert lines_of(survey, NOT_READ) == left
 
 
 @pytest.mark.parametrize(
