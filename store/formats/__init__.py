@@ -7,7 +7,7 @@ from pathlib import Path
 
 from adjust import DataError
 from store.formats import gama, starnet, unread
-from store.formats.instruments import fbk, gsi, m5, nikon, rw5, sdr
+from store.formats.instruments import fbk, gsi, jobxml, m5, nikon, rw5, sdr
 from store.formats.starnet import project_file
 from store.formats.survey import FAULTY, ReadOptions, Survey
 from store.formats.tables import table, workbook
@@ -17,7 +17,8 @@ from store.names import legible
 
 # Each module has `recognises` and `read`. Those whose marks are the surest come first.
 _MARKED = (project_file, m5, sdr, gsi, rw5, nikon, fbk)
-_FORMATS = (gama, *_MARKED, starnet, table)
+_XML = (jobxml, gama)  # Gama takes any other XML, to say what is wrong with it
+_FORMATS = (*_XML, *_MARKED, starnet, table)
 
 
 def read_files(paths: Iterable[str | Path], options: ReadOptions) -> list[Survey]:
@@ -67,7 +68,7 @@ def _read_text(content: bytes, source: str, options: ReadOptions) -> Survey:
         raise DataError(f"{source} is empty. Check that it was copied whole.")
     if not any(each.recognises(text) for each in _MARKED):
         unread.refuse_known_text(text, source)
-    if not gama.recognises(text):
+    if not any(each.recognises(text) for each in _XML):
         require_short_lines(text, source)
     reader = (
         table

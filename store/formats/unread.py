@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from adjust import DataError
 
 _RAW = "Export the job as Leica GSI, M5, SDR33 or RW5"
+_JOBXML = "Export the job as JobXML"
 _POINTS = "Export its coordinates as a CSV point list"
 _SHEET = "Save it as XLSX or CSV"
 
 # A pattern in the first lines, the format's name, and the remedy.
 _TEXTS = (
-    (r"<JOBFile\b", "a Trimble JobXML file", _RAW),
     (r"<(LandXML|HeXML)\b", "a LandXML or HeXML file", _RAW),
     (r"<GVX\b", "a GVX file of GNSS vectors", _POINTS),
     (r"<DnaXmlFormat\b|\A!#=DNA ", "a DynAdjust DNA or DynaML file", _POINTS),
@@ -19,7 +19,7 @@ _TEXTS = (
     (r"<(kml|gpx)\b", "a KML or GPX file", _POINTS),
     (r"^UNITS {2,}[MF],[DG]\b|^GTS-700 v", "a Topcon GTS-7 file", _RAW),
     (r"\A.{0,200}\?[+-][0-9]{8}[mf][0-9]{7}[+-][0-9]{7}[dg]", "a Topcon GTS download", _RAW),
-    (r"\A\x02?00NMSC V", "a Trimble DC file", _RAW),
+    (r"\A\x02?00NMSC V", "a Trimble DC file", _JOBXML),
     (r"\AHEADER\s+VERSION [0-9]", "a Leica IDEX file", _RAW),
     (r"\A(\s*[0-9]{1,3}=.*\n){4}", "a Geodimeter job file", _RAW),
     (r"\A@%\w", "a Leica SKI ASCII file", _POINTS),
@@ -37,7 +37,7 @@ _BINARIES = (
     (rb"PK\x03\x04.{26}mimetypeapplication/vnd\.oasis", "an OpenDocument file", _SHEET),
     (rb"%PDF-", "a PDF document", "Ask for the data that it was printed from"),
     (rb"SQLite format 3\0", "a database, such as a project", "Export its data, and import those"),
-    (rb"Trimble .{0,30}[Jj]ob", "a Trimble job", _RAW),
+    (rb"Trimble .{0,30}[Jj]ob", "a Trimble job", _JOBXML),
     (rb"\0\0\x27\x0a\0{20}", "a shapefile", _POINTS),
     (rb"AC10[0-9]{2}\0", "a DWG drawing", _POINTS),
     (rb"II[*+]\0|MM\0[*+]", "a TIFF image or grid", "Name a geoid grid in the setting geoid.model instead"),

@@ -6,6 +6,7 @@ import re
 from adjust import DataError
 from adjust.units import FOOT
 from store.formats.angles import UNITS, parse_angle, parse_bearing
+from store.formats.instruments import rw5_gnss
 from store.formats.instruments.damage import Digits, read_joined
 from store.formats.instruments.fields import Fields, meanings
 from store.formats.instruments.polar import INSTRUMENT_HEIGHT, TARGET_HEIGHT, Book
@@ -23,13 +24,13 @@ from store.formats.survey import (
 
 _START = re.compile(r"^(--)?(JB,NM|MO,AD|OC,OP|SP,PN)", re.MULTILINE | re.IGNORECASE)
 _READING = re.compile(r"--Reading *[0-9]* *(?:\((\w)\))? *:(.*)", re.IGNORECASE)
-_JOINT = re.compile(r"(?:(?<=[^-\s])|(?<=,--))(?=LS,H[IR][-0-9]|(?:SS|TR|OC|BK|[BF][DR]),OP|SP,PN)")
+_JOINT = re.compile(r"(?:(?<=[^-\s])|(?<=,--))(?=LS,H[IR][-0-9]|(?:SS|TR|OC|BK|[BF][DR]),OP|(?:SP|GPS),PN)")
 _UNITS = {"0": FEET["international"], "1": 1.0, "2": FEET["us"]}
 _SHOTS = ("SS", "TR", "OB", "BD", "BR", "FD", "FR", "RB", "RF")
-_GNSS = "GNSS records"
+_GNSS = "GNSS vectors and TDS's GNSS records"
 _LEFT = meanings(
     {
-        _GNSS: "GPS BP GS G0 G1 G2 G3 G4 AH BL CV EP GP GR GO",
+        _GNSS: "G0 G1 G2 G3 G4 AH BL CV EP GP GR GO",
         "records of setting out": "SK DE CF SD SL SR OE",
         "TDS's own angle sets and repeated distances": "RD MD",
     }
@@ -44,13 +45,13 @@ def recognises(text: str) -> bool:
 
 
 def read(text: str, source: str, options: ReadOptions) -> Survey:
-    """Read set-ups, sightings and coordinates."""
+    """Read set-ups, sightings, GNSS positions and coordinates."""
     reader = _Reader(Survey(source, "Carlson RW5", lenient=options.faulty != "refuse"), options)
     each_line(text, reader.survey, reader.read_line)
     reader.finish()
     if not reader.survey.observations and any(entry.what == _GNSS for entry in reader.survey.entries):
         raise DataError(
-            f"{source} holds only GNSS positions, and nothing to adjust. Export them as a point list."
+            f"{source} holds only {_GNSS}, which Trigpoint does not read. Export them as a table."
         )
     return reader.survey
 
@@ -77,17 +78,20 @@ class _Reader:
         self.prism: Shot | None = None  # the sighting behind the next shot, which is an offset one
         self.offsets: dict[str, tuple[int, float]] = {}
         self.last: tuple[str, Shot] | None = None  # with the type of its record
+        self.positions = rw5_gnss.Positions(survey, self.book, self._unit_of_length)
 
     def read_line(self, line: int, text: str) -> None:
         read_joined(line, _JOINT.split(text.strip()), self._read, self.survey)
 
     def _read(self, line: int, text: str) -> None:
         self.line, self.fields, text = line, Fields(), text.strip()
-        if text.startswith("--") and not text.upper().startswith("--MO,"):
+        if text.startswith("--") and not text.upper().startswith(("--MO,", "--GS,")):
             self._comment(text)
         else:
             body, _, note = text.removeprefix("--").partition(",--")
             kind, *texts = body.split(",")
+            if not re.fullmatch(r"GS|G[0-4]", kind.strip().upper()):  # these follow their position
+                self.positions.close()
             for k, field in enumerate(texts, 1):
                 if field[:2] in ("AR", "ZE", "SD", "HD", "HI", "HR", "BC", "EL"):
                     self.digits.note(
@@ -122,14 +126,14 @@ class _Reader:
             self.resected = self._name("PN"), self.line, self._place()
             self._heights()
         elif head.lower() == "--equipment":
-            self.survey.name_instrument(self.line, re.sub(r", *FW:.*|SN:", "", rest))
+            self.survey.name_instrument(self.line, re.sub(r"(?i), *FW:.*|SN:", "", rest))
         elif head == "--Measured" and self.last and (found := re.findall(r"\b(HD|Z)(-?[0-9.]+)", rest)):
             own, shot = Fields(found), self.last[1]
             self.fields = own
             shot.own_distance, height = self._length("HD"), self._length("Z")
             shot.own_place = None if height is None else Place(self.line, height=height)
-        else:
-            is_record = re.match(r"--(SS|TR|LS|SP|OC|BK|[BF][DR]),", text)
+        elif not self.positions.comment(self.line, text):
+            is_record = re.match(r"--(SS|TR|LS|SP|OC|BK|[BF][DR]|GPS),", text)
             self.survey.ignore(self.line, "records that are commented out" if is_record else "comments")
 
     def _end_resection(self) -> None:
@@ -143,7 +147,7 @@ class _Reader:
         if kind in _HARMLESS:
             self.survey.ignore(self.line, _HARMLESS[kind])
             return
-        if kind not in ("MO", "SP", "OC", "LS", "BK", "RS", "OF", *_SHOTS):
+        if kind not in ("MO", "SP", "OC", "LS", "BK", "RS", "OF", *_SHOTS, *rw5_gnss.RECORDS):
             self.survey.leave(self.line, _LEFT.get(kind, f"records of type {kind}"))
             return
         self.fields, book = _fields(texts), self.book
@@ -151,6 +155,8 @@ class _Reader:
             self._end_resection()
         if kind == "MO":
             self._mode()
+        elif kind in rw5_gnss.RECORDS:
+            self.positions.record(kind, self.fields, self.line, note)
         elif kind == "SP":
             book.point(name := self._name("PN"), self._place(), note)
             if self.last and self.last[0] == "RS":
@@ -212,13 +218,14 @@ class _Reader:
         return Place(self.line, self._length("N"), self._length("E"), self._length("EL"))
 
     def _length(self, key: str) -> float | None:
-        if not (text := self.fields.take(key)):
-            return None
+        return self._unit_of_length() * parse_number(text) if (text := self.fields.take(key)) else None
+
+    def _unit_of_length(self) -> float:
         where = f"{self.survey.source}, line {self.line}"
         self.unit = self.unit or unit_of_length(
             self.options, f"{where}: no MO record has given the unit of length."
         )
-        return parse_number(text) * self.unit
+        return self.unit
 
     def _angle(self, key: str) -> float | None:
         return parse_angle(text, self._angle_unit()) if (text := self.fields.take(key)) else None
@@ -307,3 +314,4 @@ class _Reader:
             self.survey.leave(line, "offsets with no shot after them")
         self.digits.report(self.survey)
         self.book.finish()
+        self.positions.finish()

@@ -13,7 +13,6 @@ from tests.support.files import OBSERVATIONS, SHARED, STATIONS, needs_shared, re
 @pytest.mark.parametrize(
     ("content", "name"),
     [
-        ('<?xml version="1.0"?>\n<JOBFile jobName="x"/>', "JobXML"),
         ('<LandXML version="1.2"/>', "LandXML"),
         ("50=JOB\n2=1\n3=1.500\n5=2\n7=10.0000\n", "Geodimeter"),
         ("00NMSC V10-70       01-Jan-26 00:00 113111\n", "Trimble DC"),
@@ -34,7 +33,6 @@ def test_a_format_that_is_not_read_is_named(content, name, write):
 @pytest.mark.parametrize(
     ("pattern", "name"),
     [
-        ("jobxml/*", "JobXML"),
         ("topcon/*", "Topcon"),
         ("tdef/*", "Data Exchange"),
         ("sinex/*", "SINEX"),

@@ -6,7 +6,7 @@ import pytest
 
 from adjust import DataError, TrigpointError, adjust
 from store import import_files, load_files
-from tests.support import samples
+from tests.support import controllers, samples
 from tests.support.files import OBSERVATIONS, STATIONS, gama
 
 XML = gama(
@@ -19,6 +19,7 @@ XML = gama(
 )
 SAMPLES = {
     **samples.TOTAL_STATIONS,
+    **controllers.JOBS,
     "gsi levels": samples.LEVELS["gsi"],
     "m5 levels": samples.LEVELS["m5"],
     "starnet": samples.STARNET,

@@ -163,7 +163,8 @@ class Book:
     def shot(self, shot: Shot, station: str = "") -> None:
         """Add a sighting, from the station that it names or else the one that is occupied."""
         shot = self._checked(shot)
-        if self._is_in_doubt(shot):
+        in_space = shot.zenith or shot.slope_distance
+        if self.is_in_doubt(shot.line, STATION, *(self._heights if in_space else ())):
             return
         if station and station != self.station:
             self.set_up(station, shot.line, guess="a set-up that only its shots name" * bool(self._set_ups))
@@ -196,18 +197,18 @@ class Book:
             shot.target_height = self._heights[TARGET_HEIGHT]
         return shot
 
-    def _is_in_doubt(self, shot: Shot) -> bool:
-        in_space = shot.zenith or shot.slope_distance
+    def is_in_doubt(self, shot_line: int, *settings: str) -> bool:
+        """Say whether a shot is left, since a faulty record may hold one of the settings that it needs."""
         for setting, line in self._doubts.items():
-            if setting == STATION or in_space:
+            if setting in settings:
                 if self._options.faulty != "leave":
                     raise QuestionError(
                         f"{self._survey.source}, line {line} is faulty, and may hold the {setting} of the "
-                        f"shots from line {shot.line} on. Mend it.",
+                        f"shots from line {shot_line} on. Mend it.",
                         "faulty",
                         {"leave": f"import all but those shots, up to the next {setting}"},
                     )
-                self._survey.leave(shot.line, f"shots whose {setting} may be in the faulty line {line}")
+                self._survey.leave(shot_line, f"shots whose {setting} may be in the faulty line {line}")
                 return True
         return False
 

@@ -84,6 +84,7 @@ def _observation(kind: str, station: str, shots: list[Shot], angles: str) -> tup
         target_height=first.target_height if in_space else None,
         readings="; ".join([*readings, *(shot.remark for shot in shots if shot.remark)]),
         line=min(shot.line for shot in shots),
+        instrument=first.instrument,
     )
     return observation, difference
 

@@ -55,6 +55,8 @@ def with_moves(
 
 def _implied(shot: Shot) -> complex | None:
     """The station, if the instrument computed the target's coordinates with an oriented circle."""
+    if shot.own_turn is not None:  # a file that ties each shot to its orientation omits no set-up
+        return None
     plan, ahead = shot.own_place and shot.own_place.plan, shot.ahead
     return plan - ahead if isinstance(plan, complex) and ahead is not None else None
 

@@ -27,7 +27,8 @@ def check(set_ups: list[SetUp], survey: Survey) -> None:
         for shot in each.shots:
             _check_lengths(shot, scale, survey)
             if (station := shot.station_place or each.place) and (own := _own(shot)):
-                _check_place(station, shot, *own, scale, turn, survey)
+                own_turn = turn if shot.own_turn is None else cmath.rect(1, shot.own_turn)
+                _check_place(station, shot, *own, scale, own_turn, survey)
 
 
 def _own(shot: Shot) -> tuple[Place, float] | None:

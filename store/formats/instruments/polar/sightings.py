@@ -46,10 +46,12 @@ class Shot:
     instrument_height: float | None = None
     target_height: float | None = None
     description: str = ""
+    instrument: str = ""
     remark: str = ""  # on a direction that is not as it was recorded
     own_place: Place | None = None
     own_distance: float | None = None
     own_rise: float | None = None
+    own_turn: float | None = None  # what it added to this face's reading, where the file states that
     stored_place: Place | None = None  # of the target, from more than this shot
     station_place: Place | None = None  # at the time, if its set-up's was corrected afterwards
 

@@ -151,7 +151,6 @@ ANSWERS = {
     "horiznet_dists.txt": {"columns": "from,to,value,kind=distance"},
 }
 REFUSED = {
-    "survce_gnss.rw5": "only GNSS",
     "underground_2d_a.lst": "STAR.NET listing",
     "engo563_measurements.mes": "--columns -,at_from_to",
     "horiznet_oris.txt": "no header",
