@@ -7,6 +7,7 @@ from pathlib import Path
 
 from adjust import DataError
 from store.formats import gama, starnet, unread
+from store.formats.gnss import dna, dynaml, ends, rtklib, sinex, trimble
 from store.formats.instruments import fbk, gsi, jobxml, m5, nikon, rw5, sdr
 from store.formats.starnet import project_file
 from store.formats.survey import FAULTY, ReadOptions, Survey
@@ -17,8 +18,9 @@ from store.names import legible
 
 # Each module has `recognises` and `read`. Those whose marks are the surest come first.
 _MARKED = (project_file, m5, sdr, gsi, rw5, nikon, fbk)
-_XML = (jobxml, gama)  # Gama takes any other XML, to say what is wrong with it
-_FORMATS = (*_XML, *_MARKED, starnet, table)
+_GNSS = (dna, sinex, trimble, rtklib)
+_XML = (jobxml, dynaml, gama)  # Gama takes any other XML, to say what is wrong with it
+_FORMATS = (*_XML, *_GNSS, *_MARKED, starnet, table)
 
 
 def read_files(paths: Iterable[str | Path], options: ReadOptions) -> list[Survey]:
@@ -28,12 +30,14 @@ def read_files(paths: Iterable[str | Path], options: ReadOptions) -> list[Survey
     contents = projects + [entry for entry in contents if entry not in projects]
     for path, content in projects[:1]:
         options = replace(options, starnet_project=project_file.options_of(decoded(content, path.name)[0]))
-    return with_columns_applied(
+    surveys = with_columns_applied(
         lambda own: [
             _read(content, legible(path.name), replace(own, folder=path.parent)) for path, content in contents
         ],
         options,
     )
+    ends.require_applied(surveys, options)
+    return surveys
 
 
 def _is_starnet_project(content: bytes) -> bool:
@@ -66,7 +70,7 @@ def _read_text(content: bytes, source: str, options: ReadOptions) -> Survey:
     text, warnings = decoded(content, source, options.encoding)
     if not text.strip():
         raise DataError(f"{source} is empty. Check that it was copied whole.")
-    if not any(each.recognises(text) for each in _MARKED):
+    if not any(each.recognises(text) for each in (*_GNSS, *_MARKED)):
         unread.refuse_known_text(text, source)
     if not any(each.recognises(text) for each in _XML):
         require_short_lines(text, source)

@@ -27,6 +27,7 @@ class ReadOptions:
     decimal: str = ""  # point or comma
     columns: str = ""  # of a table with no header, such as name,east,north
     station: str = ""  # of sightings that come before any set-up
+    ends: str = ""  # of an RTKLIB baseline, such as BASE,ROVER
     unit: str = ""  # of length: metres, or international or us feet
     dimension: str = ""  # of STAR*NET data: 2d or 3d
     corrections: str = ""  # whether distances have the file's scale or EDM offset: included or missing

@@ -47,6 +47,7 @@ _READING = {
     "decimal": "The decimal mark, where it is unclear.",
     "columns": "What a table's columns hold, such as name,east,north or book.csv:from,to,angle.",
     "station": "Of sightings that come before any set-up.",
+    "ends": "Of an RTKLIB baseline: BASE,ROVER, or a.pos:BASE,ROVER;b.pos:BASE,ROVER.",
     "dimension": "Of STAR*NET data.",
     "corrections": "Whether distances hold the file's scale or EDM offset.",
     "faulty": "For a record that cannot be read.",
@@ -62,7 +63,7 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     parameters = list(signature.parameters.values())[:-1]
     for name, text in _READING.items():
         choices = CHOICES.get(name, ())
-        metavar = "|".join(choices) or ("NAMES" if name == "columns" else "NAME")
+        metavar = "|".join(choices) or ("NAMES" if name in ("columns", "ends") else "NAME")
         option = typer.Option(
             f"--{name}", metavar=metavar, help=text, callback=_one_of(choices) if choices else None
         )

@@ -10,7 +10,7 @@ from adjust.wording import listed
 from store.formats.angles import UNITS, BareAngleError, parse_angle
 from store.formats.numbers import AmbiguousNumberError, decimal_mark, parse_number
 from store.formats.survey import AXES_CHOICES, QuestionError, ReadOptions, Survey, foot
-from store.formats.tables import commas, filling, headerless, level_book, splitting, stated, units
+from store.formats.tables import commas, filling, fixes, headerless, level_book, splitting, stated, units
 from store.formats.tables.blocks import Blocks
 from store.formats.tables.columns import (
     ANY_FOOT,
@@ -77,7 +77,7 @@ def _is_value(cell: str) -> bool:
 def unknown_format(source: str) -> DataError:
     """Return the error for a text that no reader recognises."""
     return DataError(
-        f"{source} is in no known format: Gama XML, STAR*NET, Leica GSI, M5, SDR, RW5 or a table. A table "
+        f"{source} is in no known format of an instrument or program, and is no table. A table "
         "of stations needs the heading name; one of observations needs kind, from, to and value."
     )
 
@@ -147,6 +147,7 @@ def _read_table(section: Section, separator: str, survey: Survey, options: ReadO
         section.constants["from"] = options.station
     rows, records = filling.Rows(section, names), Records(section, notation, survey)
     headed = Blocks(section, notation) if section.blocks else None
+    unfixed = fixes.rejections(section, survey)
     for line, cells in section.rows:
         named = None
         try:
@@ -155,6 +156,8 @@ def _read_table(section: Section, separator: str, survey: Survey, options: ReadO
             if line in split and not any(cells[len(names) :]):
                 _doubt_comma(split[line], f"{source}, line {line}", options)
             named = rows.named(cells)
+            if line in unfixed:
+                named["rejected"] = unfixed[line]
             records.row(headed.filled(named) if headed else named, line)
         except BareAngleError as error:
             raise QuestionError(f"{source}, line {line}: {error}.", "angles", UNITS) from None

@@ -14,6 +14,11 @@ from tests.support.files import OBSERVATIONS, SHARED, STATIONS, needs_shared, re
     ("content", "name"),
     [
         ('<LandXML version="1.2"/>', "LandXML"),
+        ('<?xml version="1.0"?>\n<HeXML/>', "HeXML"),
+        ('<?xml version="1.0"?>\n<GVX VERSION="1.0"/>', "GVX"),
+        ("//Topcon Vector Format:v.1,Meters\n", "Topcon vector"),
+        ("@%Unit: m\n@+A 1 2 3\n@-B 1 2 3\n", "SKI"),
+        (f"2026/03/01 10:00:00.000{' 1.5' * 13}\n" * 3, "RTKLIB solution without"),
         ("50=JOB\n2=1\n3=1.500\n5=2\n7=10.0000\n", "Geodimeter"),
         ("00NMSC V10-70       01-Jan-26 00:00 113111\n", "Trimble DC"),
         ("  0\r\nSECTION\r\n  2\r\nHEADER\r\n", "DXF"),
@@ -34,11 +39,8 @@ def test_a_format_that_is_not_read_is_named(content, name, write):
     ("pattern", "name"),
     [
         ("topcon/*", "Topcon"),
-        ("tdef/*", "Data Exchange"),
-        ("sinex/*", "SINEX"),
-        ("rtklib/*.pos", "RTKLIB"),
         ("ski/*", "SKI"),
-        ("dynadjust/*", "DynAdjust"),
+        ("dynadjust/*.adj", "DynAdjust"),
         ("starnet/*.lst", "listing"),
     ],
 )

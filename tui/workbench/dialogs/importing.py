@@ -1,6 +1,6 @@
 """Importing from inside: read, ask what is open, show what would be added, and add it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar
@@ -13,6 +13,7 @@ from textual.screen import ModalScreen
 from adjust.wording import counted
 from store import ImportOptions
 from store.formats import read_files, read_pasted
+from store.formats.gnss import ends
 from store.formats.survey import QuestionError, Survey
 from store.formats.tables import stated
 from store.formats.tables.section import TableQuestionError, View, views_of
@@ -104,12 +105,32 @@ def _ask(
     answers = {choice: f"{choice}: {meaning}" for choice, meaning in question.choices.items()}
     if view and question.option == "columns":
         _ask_columns(app, view, options, go_on, question.cause, question.choices)
+    elif isinstance(question, ends.EndsQuestionError):
+        _ask_ends(app, question.source, ("", ""), options, go_on, question.cause)
     elif answers:
         other = {_OTHER: "show the table, and let me say what its columns are"} if view else {}
         app.push_screen(Menu("A question", answers | other, chosen, question.cause))
     else:
         field = Field(question.option, question.option.capitalize(), "", question.cause)
         app.push_screen(Form("A question", [field], lambda values: chosen(values[question.option])))
+
+
+def _ask_ends(
+    app: App[Any],
+    source: str,
+    names: Sequence[str],
+    options: ImportOptions,
+    go_on: Callable[[ImportOptions], object],
+    cause: str = "The file names no stations.",
+) -> None:
+    def chosen(values: Values) -> None:
+        go_on(replace(options, ends=ends.with_names(options.ends, source, values["base"], values["rover"])))
+
+    fields = [
+        Field(key, key.capitalize(), name, cause, required=True)
+        for key, name in zip(("base", "rover"), names, strict=True)
+    ]
+    app.push_screen(Form(f"The ends of {source}", fields, chosen))
 
 
 def _ask_columns(
@@ -183,13 +204,31 @@ class Import:
                 tables = {scope: f"{scope}: {', '.join(view.words)}" for scope, view in views.items()}
                 self._app.push_screen(Menu("Which table?", tables, name_columns))
 
+        def renamed(answers: ImportOptions) -> None:
+            self._app.pop_screen()  # the form
+            reread(answers)
+
+        def name_ends(source: str = "") -> None:
+            if source := source or (next(iter(unnamed)) if len(unnamed) == 1 else ""):
+                _ask_ends(self._app, source, unnamed[source], options, renamed)
+            else:
+                files = {source: f"{source}: {' to '.join(names)}" for source, names in unnamed.items()}
+                self._app.push_screen(Menu("Which baseline?", files, name_ends))
+
+        unnamed = {s.source: s.observations[0].stations for s in surveys if s.format == ends.UNNAMED}
         views = {view.scope: view for view in views_of(surveys)}
         display = self._host.session.display
         display = (
             replace(display, angles="gon") if any(survey.angles == "gon" for survey in surveys) else display
         )
         self._app.push_screen(
-            Preview(_report(found, options, display), add, name_epoch, name_columns if views else None)
+            Preview(
+                _report(found, options, display),
+                add,
+                name_epoch,
+                name_columns if views else None,
+                name_ends if unnamed else None,
+            )
         )
 
     def _added(self, done: Imported) -> None:
@@ -226,6 +265,7 @@ class Preview(ModalScreen[None]):
         Binding("enter", "add", "Import", priority=True, id="preview-import"),
         Binding("e", "epoch", "Name an epoch", id="preview-epoch"),
         Binding("c", "columns", "Say what the columns are", id="preview-columns"),
+        Binding("n", "ends", "Name a baseline's ends", id="preview-ends"),
         Binding("escape,q", "dismiss", "Cancel", id="preview-cancel"),
     ]
 
@@ -235,17 +275,18 @@ class Preview(ModalScreen[None]):
         add: Callable[[], None],
         name_epoch: Callable[[], None],
         name_columns: Callable[[], None] | None,
+        name_ends: Callable[[], None] | None,
     ) -> None:
         super().__init__()
         self._report, self._add, self._name_epoch, self._view = report, add, name_epoch, ReportView()
-        self._name_columns = name_columns
+        self._name_columns, self._name_ends = name_columns, name_ends
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog tall wide") as dialog:
             dialog.border_title = toned("Import")
             dialog.border_subtitle = (
-                f"Enter imports · {'c columns · ' * bool(self._name_columns)}e epoch · Tab scrolls · "
-                "Esc cancels"
+                f"Enter imports · {'c columns · ' * bool(self._name_columns)}"
+                f"{'n names · ' * bool(self._name_ends)}e epoch · Tab scrolls · Esc cancels"
             )
             yield self._view
 
@@ -259,6 +300,10 @@ class Preview(ModalScreen[None]):
 
     def action_epoch(self) -> None:
         self._name_epoch()
+
+    def action_ends(self) -> None:
+        if self._name_ends:
+            self._name_ends()
 
     def action_columns(self) -> None:
         if self._name_columns:

@@ -1,0 +1,1 @@
+"""The results of GNSS processing: baselines and positions, with their covariances."""
