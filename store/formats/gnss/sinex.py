@@ -79,8 +79,9 @@ def read(text: str, source: str, options: ReadOptions) -> Survey:
         try:
             add_solution(survey, positions, covariance)
         except ValueError as error:
-            raise DataError(f"{source}, line {matrix.line}: {error}. {_AGAIN}.") from None
-        return survey
+            do_without(survey, options, matrix.line, f"{error}. It is damaged, or some site was held fixed")
+        else:
+            return survey
     for position, own in zip(positions, sites.values(), strict=True):
         try:
             add_solution(survey, [position], np.diag([estimate.sd**2 for estimate in own]))
