@@ -8,6 +8,8 @@ import numpy as np
 
 from adjust import DataError, Observation, Station
 from adjust.columns import Floats
+from adjust.units import KM
+from adjust.wording import named
 from store.formats.gnss.solutions import MOST_CORRELATED, add_solution, new_survey, numbers, record
 from store.formats.numbers import parse_number
 from store.formats.program_options import do_without
@@ -23,6 +25,7 @@ _IDLE = (
 )
 _OF_THE_EARTH = re.compile(r"[XY]POR?|LOD|UT|[XYZ]GC|SATA_[XYZ]|TRO\w+|TG[NE]\w+|NUT\w+")
 _EPOCH = re.compile(r"([0-9]{2}|[0-9]{4}):([0-9]{3}):([0-9]{5})")
+_FAR = 1000 * KM
 _AGAIN = "Fetch or export the file again"
 
 
@@ -70,6 +73,7 @@ def read(text: str, source: str, options: ReadOptions) -> Survey:
     if not sites:
         raise DataError(" ".join([f"{source} holds no site's position.", *survey.doubts()[:2]]))
     positions = _positions(sites, blocks.get(_SITES), survey)
+    _warn_of_distant(positions, survey)
     estimates = [estimate for own in sites.values() for estimate in own]
     if matrix := _usable_matrix(blocks, len(sites), survey, options):
         covariance = _covariance(matrix, [estimate.number for estimate in estimates], source)
@@ -213,6 +217,17 @@ def _positions(sites: _Sites, listing: _Block | None, survey: Survey) -> list[Ob
         values = np.array([estimate.value for estimate in own])
         positions.append(record(name, None, values, line)._replace(frame=own[0].frame))
     return positions
+
+
+def _warn_of_distant(positions: list[Observation], survey: Survey) -> None:
+    """A processing service adds reference stations from all over a continent."""
+    points = np.array([(o.ecef_x, o.ecef_y, o.ecef_z) for o in positions], float)
+    away = np.linalg.norm(points - np.median(points, axis=0), axis=1)
+    if names := [o.from_station for o, far in zip(positions, away > _FAR, strict=True) if far]:
+        survey.warnings.append(
+            f"{survey.source}: the middle of the sites is over {_FAR / KM:,.0f} km from {named(names)}. "
+            "Exclude any position that the job's grid does not reach; the others stay as they are."
+        )
 
 
 def _usable_matrix(

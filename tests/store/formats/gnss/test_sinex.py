@@ -71,3 +71,9 @@ def test_sites_may_be_deleted_from_the_estimates_alone(write):
 def test_what_is_reported(good, other, names, said, write):
     survey = read_file(write("a.snx", sinex().replace(good, other)))
     assert [o.from_station for o in survey.observations] == names and said in " ".join(survey.doubts())
+
+
+def test_distant_reference_stations_are_named(write):
+    assert not read_file(write("a.snx", sinex())).warnings
+    survey = read_file(write("a.snx", sinex(SITES | {"CCCC": [6378137, 0, 0]})))
+    assert "over 1,000 km from station CCCC. Exclude" in survey.warnings[0]
