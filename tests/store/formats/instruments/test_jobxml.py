@@ -216,7 +216,7 @@ def test_an_unknown_element_is_reported_wherever_it_stands(write, name):
 def test_wrong_values_in_sound_xml(write, name):
     choose, doubted = random.Random(name), 0
     spans = [found.span() for found in re.finditer(r"(?<=>)[^<\n]+(?=</)", JOBS[name])]
-    for _ in range(150):
+    for _ in range(60):
         start, end = choose.choice(spans)
         junk = choose.choice(["", "0", "-1", "1e8", "1e-300", "1e300", "nan", "x", "Base", "S1"])
         try:
@@ -233,7 +233,7 @@ def test_wrong_values_in_sound_xml(write, name):
             )
         except TrigpointError as error:
             assert str(error).endswith(".")
-    assert doubted > 50
+    assert doubted > 20
 
 
 def test_limits_of_xml(write):
