@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from adjust.checks.sphere import Sphere
 from adjust.methods.conditions.cycles import short_cycles
 from adjust.model.overrides import setting_for
 from adjust.model.selection import Selection
@@ -48,7 +49,7 @@ class Measured:
             zip(selection.observations.id.tolist(), selection.observations.length.tolist(), strict=True)
         )
         settings, self.names = selection.settings, selection.stations.name
-        o = selection.observations
+        o, self.sphere = selection.observations, Sphere(selection)
         centring = (
             np.hypot(*(setting_for(o, settings, f"sd.centring_{end}") for end in ("instrument", "target")))
             * MM
@@ -196,12 +197,14 @@ def triangles(data: Measured) -> Iterator[Closure]:
         if pole == a and (at_b := angles.get((epoch, b, a, c))) and (at_c := angles.get((epoch, c, a, b))):
             total = _combined((1, at_pole), (-1, at_b), (1, at_c))
             misclosure = wrap(total.value - math.pi) * math.copysign(1, wrap(at_pole.value))
+            misclosure -= data.sphere.excess(corners, [at_pole.value, at_b.value, at_c.value])
             sd = math.hypot(total.sd, 2 * data.centring / shortest)
             yield Closure(f"angles of triangle {'-'.join(names)}", names, total.ids, misclosure, sd, True)
         first, second, third = lengths
         if first and second and third and (epoch, a, b, c) not in done:
             done.add((epoch, a, b, c))
-            p, q, cosine = first.value, second.value, math.cos(at_pole.value)
+            p, q = first.value, second.value
+            cosine = data.sphere.cosine_between_chords(p, q, at_pole.value)
             if computed := math.sqrt(max(p * p + q * q - 2 * p * q * cosine, 0)):
                 by = (
                     (p - q * cosine, first),

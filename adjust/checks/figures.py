@@ -20,13 +20,19 @@ from adjust.run.minimum import problem_of
 _MOST_IN_PLAN = 4000  # observations; a check is meant to be quick
 
 
+def lack_excess(selection: Selection) -> bool:
+    """Say whether a geodetic job has no place on a grid, so that its conditions take the earth as flat."""
+    is_tied = selection.settings.crs and selection.stations.fixed[:, NORTH].any()
+    return selection.settings.model == "geodetic" and not is_tied
+
+
 def conditions(selection: Selection) -> tuple[list[Closure], list[str]]:
     """Return each epoch's conditions in plan and its levelled lines, and a word on what was not formed."""
     o, settings = selection.observations, replace(selection.settings, method="conditions", design="off")
     settings = replace(settings, estimate="", estimate_by="all")
     if settings.model == "geodetic":  # conditions are plane, so the lines are reduced
-        is_tied = settings.crs and selection.stations.fixed[:, NORTH].any()
-        settings = replace(settings, model="plane", reduce_to="grid" if is_tied else "horizontal")
+        goal = "horizontal" if lack_excess(selection) else "grid"
+        settings = replace(settings, model="plane", reduce_to=goal)
     levelled = (o.kind == kinds.HEIGHT_DIFFERENCE) & (selection.stations.fixed[:, HEIGHT].sum() > 1)
     in_plan = ~np.isin(o.kind, (kinds.HEIGHT_DIFFERENCE, kinds.VECTOR)) & (o.axis != HEIGHT)
     in_plan &= ~kinds.IS_EARTHBOUND[o.kind]

@@ -6,6 +6,7 @@ from adjust.checks import closures, figures, names
 from adjust.checks.baselines import Baselines
 from adjust.checks.closures import Closure
 from adjust.checks.plumb import about_normals
+from adjust.checks.traverses.tables import tables as traverse_tables
 from adjust.model.selection import require_observations, select, without_planned
 from adjust.network import Network, kinds
 from adjust.result.sheets import NUMBER, OWN, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet, Sheets, sheet
@@ -16,15 +17,20 @@ from adjust.wording import counted
 
 
 def checks(network: Network, settings: Settings) -> Sheets:
-    """Return the tables `names`, `repeats` and `closures`, worst first, and warnings of their faults."""
+    """Return the traverses, the tables `names`, `repeats` and `closures`, worst first, and warnings."""
     selection = without_planned(select(network, settings))
     require_observations(selection)
     upright = about_normals(selection)
     data, limit = closures.Measured(upright), critical_w(settings.significance)
     doubts = [*names.misspelt(selection), *names.swapped(selection)]
     conditions, notes = figures.conditions(upright)
+    triangles = list(closures.triangles(data))
+    if figures.lack_excess(selection):
+        own = {closure.text for closure in triangles}
+        conditions = [closure for closure in conditions if closure.text not in own]
     covered = {closure.text for closure in conditions}
-    triangles = [closure for closure in closures.triangles(data) if closure.text not in covered]
+    triangles = [closure for closure in triangles if closure.text not in covered]
+    traverses = traverse_tables(upright)
     repeats, loops = list(closures.repeats(data)), list(closures.loops(data))
     if kinds.IS_GNSS[selection.observations.kind[selection.used]].any():
         vectors = Baselines(selection)
@@ -38,13 +44,13 @@ def checks(network: Network, settings: Settings) -> Sheets:
             "names",
             "Names",
             [Heading("id", "id", "count"), Heading("stations", ""), Heading("text", "doubt")],
-            doubts,
+            [*traverses.doubts, *doubts],
         ),
         _table("repeats", "Repeats", repeats, limit),
         _table("closures", "Closures", [*loops, *triangles, *conditions], limit),
     ]
     warnings = [f"{counted(len(doubts), 'doubtful name')}. First: {doubts[0]['text']}"] if doubts else []
-    if not notes and not any(table.rows for table in tables[1:]):
+    if not notes and not any(table.rows for table in (*traverses.sheets, *tables[1:])):
         warnings.append("Nothing is measured twice and no figure closes, so no value could be checked.")
     for table in tables[1:]:
         if over := [row for row in table.rows if row["exceeded"]]:
@@ -54,7 +60,10 @@ def checks(network: Network, settings: Settings) -> Sheets:
             )
     tables.reverse()
     tables.sort(key=lambda table: not any(row.get("exceeded") for row in table.rows))
-    return Sheets({table.key: table for table in tables}, (*selection.warnings, *warnings, *notes))
+    # The traverses lead, but not with an empty table.
+    tables = [*traverses.sheets, *tables] if traverses.sheets[0].rows else [*tables, *traverses.sheets]
+    said = (*selection.warnings, *traverses.warnings, *warnings, *notes)
+    return Sheets({table.key: table for table in tables}, said)
 
 
 def _table(key: str, title: str, found: list[Closure], limit: float) -> Sheet:

@@ -11,7 +11,7 @@ from tui.cli.options import AsJson, Assignments, Full, Inputs, ProjectPath, RunN
 commands = typer.Typer()
 
 
-@commands.command("check", help="Check the data before adjusting: repeats, closures and names.")
+@commands.command("check", help="Check the data before adjusting: traverses, repeats, closures and names.")
 @commands.command("reduce", help="Print the distance reductions and their error budget.")
 @options.reads_files
 def tables_of_data(
