@@ -180,7 +180,9 @@ class Routes:
 
     def _is_triangulated(self, route: Route) -> bool:
         stations = set(route)
-        is_crowded = sum(len(self._joined[station]) for station in stations) > _MOST_LEGS * len(stations)
+        surplus = sum(len(self._joined[station]) - _MOST_LEGS for station in stations)
+        # Of a braced quadrilateral, only the way round is a traverse.
+        is_crowded = surplus > 0 or (surplus == 0 and len(route) < 5)
         return is_crowded and self._braced.issuperset(legs_along(route))
 
     def _as_walked(self, route: Route) -> Route:

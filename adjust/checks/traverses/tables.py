@@ -88,14 +88,14 @@ def tables(selection: Selection) -> Tables:
             "Traverses",
             _TRAVERSES,
             [each.row for each in judged],
-            "Computed less known. The linear misclosure is taken after the angles are balanced.",
+            "Computed less known; the linear one after the angles are balanced.",
         ),
         Sheet(
             "traverse_limits",
             "Traverse limits",
             _PARTS,
             [part for each in judged for part in each.parts],
-            "The limits are what the standard deviations allow at the chosen significance.",
+            "The limits are what the standard deviations allow.",
         ),
     ]
     return Tables(sheets, doubts, warnings + found.warnings)
@@ -151,13 +151,13 @@ class _Judged:
                 ("east", gap.vector.imag, gap.east),
             )
         )
-        north["text"] = "" if traverse.is_oriented else "along first leg"
+        north["text"] = "" if traverse.is_oriented else "on first leg"
         east["text"] = "not oriented" if traverse.is_free else ""
         height = self._single("height", traverse.height)
 
         if angular.get("exceeded"):
             self._tell(angular, "The angles do not close.", suspects.of_angles(traverse, limits))
-            linear["text"] = "over, as angles" if linear["exceeded"] else linear["text"]
+            linear["text"] = "over too" if linear["exceeded"] else linear["text"]
         elif linear["exceeded"]:
             fault = f"It misses by {size:.3f} m ({_one_in(ratio)})."
             why = _unoriented(traverse) if traverse.is_free else ""

@@ -317,3 +317,23 @@ def test_the_command_prints_traverses_first_and_gives_arcseconds(command, tmp_pa
     lead, first, *_ = command("check", str(path)).out.split("\n\n")
     assert "the distance A-B (0.500 m too long)" in lead and "C-D (0.500 m too short)" in lead
     assert first.startswith("Traverses") and "1:1,200" in first
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_whatever_is_left_of_an_exact_network_closes(seed):
+    from adjust.checks.traverses.tables import tables
+    from adjust.model.selection import select
+
+    truth, choose = scattered(16, seed), random.Random(seed)
+    field = Field(truth, seed, noise=0)
+    lines = both_ways([side for side in triangulated(truth) if choose.random() < 0.6])
+    for start, end in sorted(lines) if seed % 2 else lines:
+        heights = {"instrument_height": choose.uniform(1, 2), "target_height": choose.uniform(0, 2)}
+        shares = {"direction": 0.85, "zenith": 0.6, "slope_distance": 0.6, "distance": 0.5, "azimuth": 0.05}
+        for kind in [kind for kind, share in shares.items() if choose.random() < share]:
+            field.observe(kind, start, end, set=choose.choice("11112"), **heights)
+        if choose.random() < 0.3:
+            field.observe("angle", start, end, backsight=choose.choice(sorted({*truth} - {start, end})))
+    network = field.network(choose.sample(sorted(truth), seed % 5), "NEH")
+    rows = tables(select(network, Settings())).sheets[1].rows
+    assert [row["misclosure"] for row in rows] == approx([0] * len(rows), abs=1e-5)
