@@ -10,8 +10,9 @@ if TYPE_CHECKING:
     from store.importing.merge import ImportOptions
     from store.importing.storing import import_files
     from store.project import Project
+    from store.repairing import repair
 
-__all__ = ["ImportOptions", "Project", "ProjectError", "import_files", "load_files", "read_geoid"]
+__all__ = ["ImportOptions", "Project", "ProjectError", "import_files", "load_files", "read_geoid", "repair"]
 
 _HOMES = {
     "ImportOptions": "importing.merge",
@@ -20,6 +21,7 @@ _HOMES = {
     "import_files": "importing.storing",
     "load_files": "importing.files",
     "read_geoid": "formats.geoids",
+    "repair": "repairing",
 }
 
 

@@ -3,28 +3,24 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from adjust.columns import Floats, Ints
 from adjust.errors import TrigpointError
-from adjust.model.equations import SHORTEST_SIGHT, Model
 from adjust.model.gnss import by_record
 from adjust.model.selection import Selection
 from adjust.model.weights import Weights
 from adjust.network import NONE, kinds
-from adjust.network.records import HEIGHT
 from adjust.run.gross import robust_fit
 from adjust.run.minimum import problem_of
+from adjust.run.mistakes.names import FITS, misfits_by_target
 from adjust.wording import counted, listed
 
 Doubt = dict[str, Any]
 
 _LOOK_ALIKES = str.maketrans("oil", "011")
 _LINE_NUMBER = re.compile(r"L(?=[0-9]+$)")  # a capital L is not mistaken for a 1
-_FITS = 30.0  # standard deviations; the robust fit's stations are themselves a little off
 _MOST_DOUBTS = 200
 
 
@@ -96,11 +92,11 @@ def swapped(selection: Selection) -> Iterator[Doubt]:
     misclosures = model.linearise(state)[0]
     for row in np.flatnonzero(by_record(o, np.isfinite(errors)) & o.leads)[:_MOST_DOUBTS]:
         own = row + np.arange(3 if kinds.IS_GNSS[o.kind[row]] else 1)
-        misfits = _misfits_by_target(model, state, own) / sd[own].max()
-        fitting = model.stations.name[np.argsort(misfits)[: min(3, int(np.sum(misfits < _FITS)))]]
+        misfits = misfits_by_target(model, state, own) / sd[own].max()
+        fitting = model.stations.name[np.argsort(misfits)[: min(3, int(np.sum(misfits < FITS)))]]
         is_signed = (kinds.IS_LINEAR | kinds.IS_GNSS)[o.kind[row]]
         lifts = kinds.IS_GNSS[o.kind[row]] * 2 * abs(o.target_height[row] - o.instrument_height[row])
-        if is_signed and np.all(np.abs(misclosures[own] + 2 * o.value[own]) < _FITS * sd[own] + lifts):
+        if is_signed and np.all(np.abs(misclosures[own] + 2 * o.value[own]) < FITS * sd[own] + lifts):
             remedy = "It would fit with from and to swapped, or the other sign."
         else:
             remedy = (
@@ -110,23 +106,3 @@ def swapped(selection: Selection) -> Iterator[Doubt]:
             )
         stations = [model.stations.name[at[row]] for at in (o.start, o.end) if at[row] != NONE]
         yield _doubt(f"The {model.describe(row)} is far off. {remedy}", stations, int(o.id[row]))
-
-
-def _misfits_by_target(model: Model, state: Floats, rows: Ints) -> Floats:
-    """Return by how much one record would miss each station, had that been its target."""
-    o, position = model.observations.take(rows), model.position(state)
-    needs = kinds.touched_axes(o.kind, o.axis).any(axis=0)
-    is_candidate = ~np.isnan(position[:, needs]).any(axis=1) & (np.arange(len(position)) != o.start[0])
-    if not kinds.IS_LINEAR[o.kind[0]]:
-        is_candidate &= np.abs(position - position[o.start[0]])[:, :HEIGHT].max(axis=1) > SHORTEST_SIGHT
-    if model.selection.on_earth[model.selection.used][rows[0]]:
-        is_candidate &= np.isin(np.arange(len(position)), model.placed)
-    misfits, targets = np.full(len(position), np.inf), np.flatnonzero(is_candidate)
-    if len(targets):
-        tried, ends = o.take(np.tile(np.arange(len(o)), len(targets))), targets.repeat(len(o))
-        tried = replace(tried, start=ends) if o.end[0] == NONE else replace(tried, end=ends)
-        settings = replace(model.selection.settings, estimate="")
-        trial = Model(replace(model.selection, settings=settings, observations=tried, used=ends >= 0))
-        misclosures = trial.linearise(trial.by_slot(position, state[model.slots[rows[0], -1]]))[0]
-        misfits[targets] = np.abs(misclosures).reshape(-1, len(o)).max(axis=1)
-    return misfits

@@ -23,6 +23,7 @@ from adjust.result import Result
 from adjust.run.adjustment import of_selection
 from adjust.run.analysis import as_in, cofactors_of
 from adjust.run.minimum import reduced_minimum
+from adjust.run.solving import Solving
 from adjust.wording import Note, named
 
 MOST_COORDINATES = 4000  # their joint covariance is dense
@@ -188,7 +189,7 @@ def _freed(given: Input, start: Result, kept: Ints) -> Selection:
 
 
 def _adjusted(selection: Selection, progress: Progress) -> Epoch:
-    result = of_selection(selection, progress)
+    result = of_selection(selection, Solving(progress))
     return Epoch(result, *reduced_minimum(as_in(result, selection), iterate, lambda stage: None))
 
 

@@ -17,6 +17,7 @@ from adjust.wording import listed
 _NO_STRAIN = 1e-6  # of a parameter's own effect, left over when the stations have given way
 _TILT = "control heights at three stations that are not in line, and no free datum"
 _NEEDS = {
+    **dict.fromkeys(("instrument_height", "target_height"), "the mark's height from other observations"),
     "scale": "two control stations, or baselines, to hold the network's size, and no free datum",
     "constant": "a line measured whole and in parts, or distances between control stations",
     "refraction": "zenith angles from both ends of a line, or levelling or baselines beside them",
@@ -42,8 +43,9 @@ def require_determined(model: Model, state: Floats, held: Bools) -> None:
     first, own = model.orientation_slots.stop, design.values[:, ROW_WIDTH:] / gradient[:, None]
     # The relief lets a tilt show in plan, and a scale in the heights, but too faintly to count.
     is_up = (o.kind == kinds.BASELINE) & (o.axis == HEIGHT)
-    faint = np.where(is_up[:, None], [True, False, False, True], [False, True, True, False])[
-        :, : own.shape[1]
+    faint, asked = np.zeros(own.shape, bool), model.parameters.asked
+    faint[:, :asked] = np.where(is_up[:, None], [True, False, False, True], [False, True, True, False])[
+        :, :asked
     ]
     faint &= (o.kind == kinds.BASELINE)[:, None]
     # They are left out first, so that only the parameters that lack something are named.
@@ -68,5 +70,7 @@ def _explanation(parameters: list[Parameter], freedoms: int) -> str:
         "observation changes.",
         *(f"- For {listed(own)}: {need}." for need, own in by_need.items()),
     ]
+    if all(each.is_own for each in parameters):
+        return "\n".join([*lines, "Or enter the value, and empty those observations' unknowns."])
     is_grouped = any(each.group is not None for each in parameters)
     return "\n".join([*lines, f"Or take it out of estimate{', or set estimate.by=all' * is_grouped}."])

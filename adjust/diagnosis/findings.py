@@ -6,6 +6,7 @@ from adjust.diagnosis import relative
 from adjust.result.sheets import NUMBER, OWN, SMALL_LENGTH, Heading, Sheet, Sheets, sheet
 from adjust.run import control
 from adjust.run.analysis import Analysis
+from adjust.run.mistakes import KEY, search
 from adjust.statistics.distributions import detectable_shift
 from adjust.wording import counted, listed
 
@@ -15,13 +16,14 @@ _MOST_ENTRIES = 4_000_000  # observations times those that are examined, each of
 
 
 def diagnosis(analysis: Analysis) -> Sheets:
-    """Return the tables `suspects`, `reliability`, `unchecked`, `control` and `relative`."""
+    """Return the tables `mistakes`, `suspects`, `reliability`, `unchecked`, `control` and `relative`."""
     result = analysis.result
     (suspects, doubts), (fixed, misfits) = _suspects(analysis), control.fixed_stations(analysis)
     o = result.observations
     unchecked = np.flatnonzero(o.unchecked())
     whole = list(dict.fromkeys((o.id[row], o.whole_name(row)) for row in unchecked))
     tables = [
+        mistakes(analysis),
         suspects,
         fixed,
         _reliability(analysis),
@@ -41,6 +43,14 @@ def diagnosis(analysis: Analysis) -> Sheets:
     )
     warnings += analysis.caveats
     return Sheets({table.key: table for table in tables}, tuple(warnings))
+
+
+def mistakes(analysis: Analysis) -> Sheet:
+    """Return the table that the run stored, or else search now."""
+    result = analysis.result
+    if stored := [table for table in result.sheets if table.key == KEY]:
+        return stored[0]
+    return search(analysis.selection, analysis.problem, analysis.estimate, result)
 
 
 def _suspects(analysis: Analysis) -> tuple[Sheet, list[str]]:

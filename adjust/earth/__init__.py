@@ -24,6 +24,11 @@ def mean_radius(settings: Settings) -> float:
     return math.sqrt(math.prod(principal_radii(settings)))
 
 
+def refraction_set(settings: Settings) -> float:
+    """Return the coefficient of refraction in force. With 1, a sight bends just as the earth does."""
+    return 1.0 if (settings.model, settings.curvature) == ("plane", "off") else settings.reduce_refraction
+
+
 def bending(settings: Settings) -> float:
     """Return what curvature less refraction adds to a zenith angle, in radians a metre: (1 - k) / 2R."""
     if settings.curvature == "off":

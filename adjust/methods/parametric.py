@@ -67,6 +67,7 @@ def solve(problem: Problem, progress: Progress) -> Solution:
         station_cofactors=blocks,
         orientation_cofactors=orientations,
         iterations=estimate.iterations,
+        estimate=estimate,
     )
 
 

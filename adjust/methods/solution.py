@@ -52,6 +52,7 @@ class Solution:
     fit_of_all: Fit | None = None  # for Pope's test, where `fit` leaves observations out
     # Of the stations and the orientations, where no single factor scales their cofactors a posteriori.
     aposteriori_covariances: tuple[Floats, Floats] | None = None
+    estimate: object = None  # the parametric method's last iteration, which spares later questions a solve
 
     @property
     def chi2(self) -> float:

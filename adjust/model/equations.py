@@ -13,7 +13,7 @@ from adjust.linalg.rows import ShortRows
 from adjust.model.parameters import Parameters
 from adjust.model.selection import Selection, set_numbers
 from adjust.model.sights import Batch, Geodetic, Plane
-from adjust.network import NONE, kinds
+from adjust.network import NONE, Observations, kinds
 from adjust.network.records import HEIGHT
 from adjust.units import wrap
 from adjust.wording import listed
@@ -116,36 +116,36 @@ class Model:
         The `ideal` model is plane, with no instrument heights or curvature. Those tie down scale and tilt
         only in theory, so it is the one that shows a datum defect.
         """
-        o, settings = self.observations, self.selection.settings
+        o, settings = self.parameters.with_true_heights(self.observations, state), self.selection.settings
+        asked = slice(ROW_WIDTH, ROW_WIDTH + self.parameters.asked)
         lifts, bending = (
             (None, 0.0) if ideal else (o.target_height - o.instrument_height, earth.bending(settings))
         )
         plane = Plane(state, lifts, bending, earth.mean_radius(settings))
-        geodetic = None if ideal else self._geodetic(state)
+        geodetic = None if ideal else self._geodetic(state, o)
         computed, partials = np.empty(len(o)), np.zeros(self.columns.shape)
         for batch in self._batches:
             self._require_length(batch, state)
             found = (geodetic if geodetic and self._on_earth[batch.rows[0]] else plane).evaluate(batch)
-            if len(self.parameters) and np.any(self.parameters.slots[batch.rows[0]] != NONE):
-                found, partials[batch.rows, ROW_WIDTH:] = self.parameters.applied(
+            if len(self.parameters) and np.any(self.columns[batch.rows[0], asked] != NONE):
+                found, partials[batch.rows, asked] = self.parameters.applied(
                     state, batch.rows, o.kind[batch.rows[0]], found
                 )
             computed[batch.rows], partials[batch.rows, : found.partials.shape[1]] = found[:2]
         computed[self.directions] -= state[self.slots[self.directions, -1]]
         partials[self.directions, ROW_WIDTH - 1] = -1
+        self.parameters.add_own(o, state, computed, ShortRows(self.columns, partials))
         misclosure = computed - o.value
         return np.where(kinds.IS_ANGULAR[o.kind], wrap(misclosure), misclosure), ShortRows(
             self.columns, partials
         )
 
-    def _geodetic(self, state: Floats) -> Geodetic | None:
+    def _geodetic(self, state: Floats, o: Observations) -> Geodetic | None:
         selection = self.selection
         if not (selection.site and len(self.placed)):
             return None
         position = np.column_stack([self.position(state)[self.placed, :HEIGHT], self.heights_in_use(state)])
-        return Geodetic(
-            selection.site, selection.settings, self.stations, self.observations, self.placed, position
-        )
+        return Geodetic(selection.site, selection.settings, self.stations, o, self.placed, position)
 
     def _require_length(self, batch: Batch, state: Floats) -> None:
         o = self.observations

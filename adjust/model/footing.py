@@ -10,7 +10,7 @@ from adjust.errors import NoGridError, SettingError, UnsolvableError
 from adjust.model.placing import in_other_forms
 from adjust.model.rough import graph
 from adjust.model.selection import Selection
-from adjust.network import Stations, kinds
+from adjust.network import Observations, Stations, kinds
 from adjust.network.records import HEIGHT, NORTH
 from adjust.units import DEGREE
 from adjust.wording import listed, named
@@ -28,6 +28,8 @@ def require_footing(selection: Selection) -> None:
             f"method={settings.method} does not go with {beyond or earthbound}: its paper works in the "
             "plane, with no unknowns but coordinates and orientations. Use method=parametric."
         )
+    if np.any(unknowns := o.unknowns[selection.used] != ""):
+        _require_room_for_unknowns(selection, o.take(selection.used).take(unknowns))
     if is_geodetic and settings.reduce_to != "none":
         raise SettingError(
             f"model=geodetic takes the observations as they were measured, so reduce.to={settings.reduce_to} "
@@ -43,6 +45,17 @@ def require_footing(selection: Selection) -> None:
     _require_grid(selection, is_needed=is_geodetic or bool(earthbound))
     if selection.site and selection.rough is not None:
         _require_place(selection, selection.rough)
+
+
+def _require_room_for_unknowns(selection: Selection, o: Observations) -> None:
+    settings, heights = selection.settings, np.flatnonzero(["height" in text for text in o.unknowns.tolist()])
+    is_reduced = settings.reduce_to != "none" and not kinds.IS_GNSS[o.kind[heights]].all()
+    if settings.method != "parametric" or is_reduced:
+        key, row = ("reduce.to", heights[0]) if settings.method == "parametric" else ("method", 0)
+        raise SettingError(
+            f"{key}={settings.as_text()[key]} cannot estimate what a repair left unknown "
+            f"({o.unknowns[row]}). Enter the value and empty those unknowns, or change that setting."
+        )
 
 
 def _require_grid(selection: Selection, *, is_needed: bool) -> None:

@@ -20,3 +20,4 @@ class OldRule(Enum):
     ROUND_OFF_DECIDES_COMPONENTS = "components-round-off"
     DESIGN_ALWAYS_PLAIN = "design-settings"
     COMPONENTS_HIDE_BLUNDERS = "components-hide-blunders"
+    SNOOPING_TAKES_SYMPTOMS = "snooping-causes"

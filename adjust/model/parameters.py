@@ -3,13 +3,16 @@
 Each is an addition to what the settings say, so that zero changes nothing.
 """
 
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from adjust.columns import Floats, Ints
+from adjust.linalg.rows import ShortRows
 from adjust.model.sights import Evaluated
 from adjust.network import NONE, Observations, kinds
+from adjust.network.records import HEIGHT, unknowns_of
 from adjust.settings import Settings
 
 _LENGTHS = (kinds.DISTANCE, kinds.SLOPE_DISTANCE)
@@ -30,8 +33,11 @@ class Parameter(NamedTuple):
 
     name: str
     group: str | None
+    is_own: bool = False  # whether observations ask for it, and not the settings
 
     def __str__(self) -> str:
+        if self.is_own:
+            return f"{self.name.replace('_', ' ')} {self.group}"
         return self.name if self.group is None else f"{self.name} of {self.group or 'the unnamed rest'}"
 
 
@@ -63,13 +69,53 @@ class Parameters:
                 reason = f"the observations name no {settings.estimate_by}"
             self.warnings.append(f"estimate.by={settings.estimate_by} has no effect: {reason}.")
         self.warnings = list(dict.fromkeys(self.warnings))  # the three rotations are asked for as one
+        self.asked = self.slots.shape[1]  # columns; those of the observations' own unknowns follow
+        self._own: dict[str, Ints] = {}
+        if len(rows := np.flatnonzero(o.unknowns != "")):
+            self._add_own(o, rows, first_slot)
+
+    def _add_own(self, o: Observations, rows: Ints, first_slot: int) -> None:
+        has_height = kinds.touched_axes(o.kind, o.axis)[:, HEIGHT] & (o.kind != kinds.COORDINATE)
+        has_height &= (o.kind != kinds.VECTOR) | (o.axis == HEIGHT)
+        bears = {"instrument_height": has_height, "target_height": has_height & (o.end != NONE)}
+        numbers: dict[Parameter, int] = {}
+        for row in rows.tolist():
+            for name, label in unknowns_of(o.unknowns[row]).items():
+                if bears.get(name, kinds.IS_LENGTH[o.kind])[row]:
+                    number = numbers.setdefault(Parameter(name, label, is_own=True), len(numbers))
+                    slots = self._own.setdefault(name, np.full(len(o), NONE))
+                    slots[row] = first_slot + len(self.each) + number
+        self.each += numbers
+        self.slots = np.column_stack([self.slots, *self._own.values()])
+
+    def with_true_heights(self, o: Observations, state: Floats) -> Observations:
+        """Return the observations with the errors of their unknown heights taken off."""
+        heights: dict[str, Any] = {
+            name: getattr(o, name) - np.where(slots == NONE, 0, state[slots])
+            for name, slots in self._own.items()
+            if name != "constant"
+        }
+        return replace(o, **heights) if heights else o
+
+    def add_own(self, o: Observations, state: Floats, computed: Floats, design: ShortRows) -> None:
+        """Add the unknown constants to the computed values, and fill in the partials by all own unknowns."""
+        for place, (name, slots) in enumerate(self._own.items(), -len(self._own)):
+            rows = np.flatnonzero(slots != NONE)
+            if name == "constant":
+                computed[rows] += state[slots[rows]]
+                design.values[rows, place] = 1
+            else:
+                height = 3 * (o.start if name == "instrument_height" else o.end)[rows, None] + HEIGHT
+                design.values[rows, place] = -np.sum(
+                    design.values[rows] * (design.columns[rows] == height), axis=1
+                )
 
     def __len__(self) -> int:
         return len(self.each)
 
     def applied(self, state: Floats, rows: Ints, kind: int, found: Evaluated) -> tuple[Evaluated, Floats]:
         """Return what these rows of one kind read with the parameters, and the partials by those."""
-        slots = np.pad(self.slots[rows], ((0, 0), (0, 4 - self.slots.shape[1])), constant_values=NONE)
+        slots = np.pad(self.slots[rows, : self.asked], ((0, 0), (0, 4 - self.asked)), constant_values=NONE)
         own, partials = np.where(slots == NONE, 0, state[slots]), np.zeros(slots.shape)
         values, factor = found.values, 1 + own[:, :1] * (kind != kinds.ZENITH)
         if kind in _LENGTHS:
@@ -82,7 +128,7 @@ class Parameters:
             partials[:, 0] = values + np.sum(own[:, 1:] * found.levers, axis=1)
             partials[:, 1:] = found.levers * factor
             values = partials[:, 0] * factor[:, 0]
-        return Evaluated(values, found.partials * factor), partials[:, : self.slots.shape[1]]
+        return Evaluated(values, found.partials * factor), partials[:, : self.asked]
 
 
 def _as_asked(name: str) -> str:

@@ -138,6 +138,7 @@ def _observation_columns(raw: dict[str, list[Any]], index: dict[str, int]) -> Ob
         instrument=_texts(raw["instrument"]),
         frame=_texts(raw["frame"]),
         rejected=_texts(raw["rejected"]),
+        unknowns=_texts(raw["unknowns"]),
         latitude=np.broadcast_to(np.nan, len(ids)),
         longitude=np.broadcast_to(np.nan, len(ids)),
     )

@@ -81,6 +81,7 @@ class Observations(Columns):
     instrument: Texts
     frame: Texts
     rejected: Texts
+    unknowns: Texts
     latitude: Floats
     longitude: Floats
 

@@ -15,6 +15,7 @@ WEATHER = (*AT_INSTRUMENT, *AT_TARGET)
 GEOCENTRIC = ("ecef_x", "ecef_y", "ecef_z")
 COORDINATES = (*AXES, "latitude", "longitude", "ellipsoid_height", *GEOCENTRIC)  # of a station, in all forms
 COVARIANCES = ("cov_xx", "cov_xy", "cov_xz", "cov_yy", "cov_yz", "cov_zz")
+OWN_UNKNOWNS = ("instrument_height", "target_height", "constant")
 GNSS_AXES = ("north", "east", "up")  # of a baseline's or position's own horizon
 GNSS_KINDS = ("baseline", "position")
 
@@ -52,6 +53,7 @@ class Station(NamedTuple):
     ecef_y: float | None = None
     ecef_z: float | None = None
     frame: str = ""
+    repaired: str = ""
 
     @property
     def has_plan(self) -> bool:
@@ -98,6 +100,8 @@ class Observation(NamedTuple):
     is the reference frame and epoch that their file states, such as 'ITRF2014 at 2020.5'.
 
     `instrument` names its precisions among the settings. A reason in `rejected` excludes it everywhere.
+    `unknowns` holds entries such as 'instrument_height=22; constant=22': observations that share one share
+    an unknown error of that value. `repaired` says what a repair changed, and why.
     """
 
     kind: str
@@ -135,6 +139,8 @@ class Observation(NamedTuple):
     cov_zz: float | None = None
     frame: str = ""
     rejected: str = ""
+    unknowns: str = ""
+    repaired: str = ""
     id: int | None = None  # stays last: the store finds it there
 
     @property
@@ -182,6 +188,12 @@ class CrossCovariance(NamedTuple):
     zx: float
     zy: float
     zz: float
+
+
+def unknowns_of(text: str) -> dict[str, str]:
+    """Return the entries of an observation's `unknowns`: each one's label, by what is unknown."""
+    entries = (entry.partition("=") for entry in text.split(";") if entry.strip())
+    return {name.strip(): label.strip() for name, _, label in entries}
 
 
 AnyCorrelation = Correlation | CrossCovariance

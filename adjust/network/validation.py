@@ -11,7 +11,7 @@ from adjust.columns import Bools, Floats, Ints
 from adjust.errors import DataError
 from adjust.network import kinds
 from adjust.network.arrays import Correlations, Observations, Stations
-from adjust.network.records import LETTERS, CrossCovariance, Observation, Station
+from adjust.network.records import LETTERS, OWN_UNKNOWNS, CrossCovariance, Observation, Station, unknowns_of
 from adjust.wording import listed, located, sentence
 
 LARGEST = 1e9  # metres; beyond any grid, and far from overflow
@@ -92,6 +92,7 @@ def check_observations(observations: Observations, records: Sequence[Observation
     """Raise DataError for the first observation that is wrong."""
     o = observations
     is_angle, is_coordinate = o.kind == kinds.ANGLE, o.kind == kinds.COORDINATE
+    strange = [t for t in set(o.unknowns.tolist()) if t and unknowns_of(t).keys() - set(OWN_UNKNOWNS)]
     is_absolute = is_coordinate | (o.kind == kinds.POSITION)
     has_components = is_coordinate | (o.kind == kinds.VECTOR)
     is_length = (o.kind == kinds.DISTANCE) | (o.kind == kinds.SLOPE_DISTANCE)
@@ -99,6 +100,10 @@ def check_observations(observations: Observations, records: Sequence[Observation
         (o.kind < 0, f"its kind is unknown. Use {listed(kinds.CODES, len(kinds.CODES), 'or')}."),
         ((o.start < 0) | ((o.end < 0) & ~is_absolute), "a station name is missing. Give from and to."),
         (is_absolute & (o.end >= 0), "a coordinate or position belongs to one station. Leave 'to' empty."),
+        (
+            np.isin(o.unknowns, strange) if strange else np.zeros(len(o), bool),
+            f"its unknowns are not known. Write them like constant=A, for {listed(OWN_UNKNOWNS, last='or')}.",
+        ),
         (is_angle & (o.back < 0), "an angle needs a backsight. Name it, or make this a direction."),
         (~is_angle & (o.back >= 0), "only an angle has a backsight. Leave it empty."),
         (

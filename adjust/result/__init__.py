@@ -1,7 +1,9 @@
 """What an adjustment gives. Metres and radians; NaN or None where a figure does not apply."""
 
 import math
+from bisect import bisect
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from adjust.settings import Settings
 from adjust.statistics.distributions import chi2_bounds, detectable_shift
 from adjust.wording import observation_name
 
+_IN_ROUNDS = ("direction", "angle", "zenith", "distance", "slope_distance")
 ON_THE_EARTH = ("latitude", "longitude", "ellipsoid_height", "x", "y", "z", "scale_factor", "convergence")
 
 
@@ -141,6 +144,7 @@ class ObservationResults(Columns):
     excluded: Bools
     left_out: Bools
     joint_w: Floats
+    misfit: Floats  # of an excluded one: what the adjusted network gives, less its value
 
     @property
     def keys(self) -> Ints:
@@ -155,15 +159,31 @@ class ObservationResults(Columns):
         return tested_sizes(self.w, self.joint_w)
 
     def name(self, row: int | np.integer) -> str:
-        """Return an observation in words, such as 'distance A-B'."""
+        """Return an observation in words, such as 'distance A-B', or 'zenith A-B, round 2' for a repeat."""
         words = (self.kind, self.from_station, self.to_station, self.backsight, self.component)
-        return observation_name(*(column[row] for column in words))
+        return observation_name(*(column[row] for column in words)) + self._repeat(row)
 
     def whole_name(self, row: int | np.integer) -> str:
         """Return the same, but a baseline or position without its component."""
         if self.kind[row] not in GNSS_KINDS:
             return self.name(row)
-        return observation_name(self.kind[row], self.from_station[row], self.to_station[row])
+        return observation_name(self.kind[row], self.from_station[row], self.to_station[row]) + self._repeat(
+            row
+        )
+
+    @cached_property
+    def _repeats(self) -> dict[tuple[str, ...], list[int]]:
+        columns = (self.kind, self.from_station, self.to_station, self.backsight, self.component)
+        rows: dict[tuple[str, ...], list[int]] = {}
+        for row, words in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+            rows.setdefault(words, []).append(row)
+        return rows
+
+    def _repeat(self, row: int | np.integer) -> str:
+        words = (self.kind, self.from_station, self.to_station, self.backsight, self.component)
+        if len(alike := self._repeats[tuple(column[row] for column in words)]) == 1:
+            return ""
+        return f", {'round' if self.kind[row] in _IN_ROUNDS else 'repeat'} {bisect(alike, row)}"
 
     def stations(self, row: int) -> list[str]:
         """Return the names of the stations that an observation joins."""

@@ -29,6 +29,7 @@ class Analysis:
         selection = as_in(result, select(network, result.settings))
         if result.settings.design == "on":
             selection = design.as_if_measured(selection)
+        self.selection = selection
         self.problem, self.estimate = reduced_minimum(selection, parametric.iterate, lambda stage: None)
         self.model = self.problem.model
         self.rows = np.flatnonzero(self.model.selection.used)  # of the result, for each of the model's
@@ -123,10 +124,12 @@ def as_in(result: Result, selection: Selection) -> Selection:
     """Return a selection with the exclusions and standard deviations that a result of it ended on."""
     o, tested = selection.observations, result.observations
     planned = np.isnan(o.value) & (result.settings.design == "off")
+    named = [number for row in result.sheet("mistakes") if row["kind"] == "name" for number in row["ids"]]
+    misnamed = tested.left_out & np.isin(o.id, named)
     return replace(
         selection,
         observations=replace(o, sd=np.where(np.isnan(tested.sd), o.sd, tested.sd)),
         factors=np.ones(len(o)),
         excluded=tested.excluded,
-        used=selection.used & ~tested.excluded & ~planned,
+        used=selection.used & ~tested.excluded & ~planned & ~misnamed,
     )

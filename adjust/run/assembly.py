@@ -200,6 +200,7 @@ def _observations(problem: Problem, solution: Solution, limit: float) -> Observa
         excluded=selection.excluded,
         left_out=~selection.used & ~selection.excluded,
         joint_w=joint,
+        misfit=np.broadcast_to(np.nan, len(o)),
     )
 
 

@@ -1,26 +1,19 @@
 """Fixed stations that do not fit the free network."""
 
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from adjust.columns import Floats, Ints, grouped
-from adjust.errors import TrigpointError
 from adjust.linalg.dense import pseudo_inverse
-from adjust.network import Network
 from adjust.network.records import AXES, HEIGHT
-from adjust.result import Result
 from adjust.result.sheets import NUMBER, SMALL_LENGTH, Heading, Sheet
 from adjust.run.analysis import Analysis
 from adjust.statistics.distributions import critical_ratio
 from adjust.units import MM
 
 _MOST_ENTRIES = 20_000_000  # observations times fixed coordinates
-_MOST_UNASKED = 20_000  # observations; it costs another adjustment
-_CLEARLY = 6.0  # of chi-square: what freeing two coordinates gains by chance once in twenty times
 _HEADINGS = [
     Heading("station", "station"),
     *(Heading(f"d_{axis}", f"d{axis[0].upper()}", SMALL_LENGTH) for axis in AXES),
@@ -41,7 +34,6 @@ class _Trial(NamedTuple):
     inverse: Floats
     test: float
     limit: float
-    gain: float  # by which chi-square would fall
 
     def row(self, *, misfit: bool) -> dict[str, Any]:
         moves = dict(zip(self.axes.tolist(), self.shift.tolist(), strict=True))
@@ -49,11 +41,10 @@ class _Trial(NamedTuple):
         return {"station": self.station, **shifts, "test": self.test, "limit": self.limit, "misfit": misfit}
 
 
-def fixed_stations(analysis: Analysis, least_gain: float = 0) -> tuple[Sheet, list[str]]:
+def fixed_stations(analysis: Analysis) -> tuple[Sheet, list[str]]:
     """Test the freeing of each station's plan or height.
 
-    The worst is freed first, which clears the innocent. It is named only if that takes more than
-    `least_gain` off chi-square.
+    The worst is freed first, which clears the innocent.
     """
     model, estimate, significance = analysis.model, analysis.estimate, analysis.result.settings.significance
     slots = np.flatnonzero(model.observed & model.stations.fixed)
@@ -79,14 +70,12 @@ def fixed_stations(analysis: Analysis, least_gain: float = 0) -> tuple[Sheet, li
                 shift, limit = inverse @ pull[own], critical_ratio(rank, significance)
                 gain = float(shift @ pull[own])
                 test = gain / rank / unit
-                yield _Trial(
-                    key, model.stations.name[key // 2], slots[own] % 3, shift, inverse, test, limit, gain
-                )
+                yield _Trial(key, model.stations.name[key // 2], slots[own] % 3, shift, inverse, test, limit)
 
     rows, warnings = [], []
     while tested := sorted(trials(), key=lambda trial: -trial.test / trial.limit):
         worst = tested[0]
-        if worst.test <= worst.limit or worst.gain <= least_gain:
+        if worst.test <= worst.limit:
             rows += [trial.row(misfit=False) for trial in tested]
             break
         rows.append(worst.row(misfit=True))
@@ -99,20 +88,3 @@ def fixed_stations(analysis: Analysis, least_gain: float = 0) -> tuple[Sheet, li
         across = stiffness[:, groups.pop(worst.key)]
         stiffness, pull = stiffness - across @ worst.inverse @ across.T, pull - across @ worst.shift
     return Sheet("control", "Control", _HEADINGS, rows, _NOTE), warnings
-
-
-def with_misfits(network: Network, result: Result) -> Result:
-    """Add a warning where a fixed station explains the flags better than the worst observation does."""
-    o, summary = result.observations, result.summary
-    is_tied = np.count_nonzero(result.stations.fixed) > 1
-    is_plain = result.settings.robust == "off" and result.settings.method in ("parametric", "conditions")
-    if not (
-        is_tied and is_plain and o.flagged.any() and summary.global_test is False and len(o) <= _MOST_UNASKED
-    ):
-        return result
-    with suppress(TrigpointError):
-        sheet, misfits = fixed_stations(Analysis(network, result), np.nanmax(o.tested**2) + _CLEARLY)
-        if any(row["misfit"] for row in sheet.rows):
-            advice = f"{misfits[0]} Look there before excluding any observation."
-            return replace(result, warnings=(advice, *result.warnings))
-    return result

@@ -6,14 +6,20 @@ from typing import Any
 import numpy as np
 
 from adjust.columns import Floats
+from adjust.earth import refraction_set
 from adjust.model.equations import Model
 from adjust.model.parameters import ROTATIONS
+from adjust.network.records import OWN_UNKNOWNS
 from adjust.result import Summary
 from adjust.result.sheets import FINE_NUMBER, NUMBER, OWN, SMALL_ANGLE, SMALL_LENGTH, Heading, Sheet, sheet
 from adjust.statistics.distributions import critical_ratio
 from adjust.units import PPM
 
-_QUANTITIES = {"constant": SMALL_LENGTH, "refraction": FINE_NUMBER, **dict.fromkeys(ROTATIONS, SMALL_ANGLE)}
+_QUANTITIES = {
+    **dict.fromkeys(OWN_UNKNOWNS, SMALL_LENGTH),
+    "refraction": FINE_NUMBER,
+    **dict.fromkeys(ROTATIONS, SMALL_ANGLE),
+}
 
 
 def parameter_sheets(model: Model, state: Floats, variances: Floats, summary: Summary) -> list[Sheet]:
@@ -24,14 +30,14 @@ def parameter_sheets(model: Model, state: Floats, variances: Floats, summary: Su
     changes, sds = state[model.orientation_slots.stop :], np.sqrt(np.maximum(variances, 0))
     limit = _limit(summary)
     tests = np.abs(changes) / np.where(sds > 0, sds, np.nan)
-    usual = 1.0 if (settings.model, settings.curvature) == ("plane", "off") else settings.reduce_refraction
+    usual = refraction_set(settings)
     values = changes + [usual * (parameter.name == "refraction") for parameter in each]
     units = np.array([PPM if parameter.name.endswith("scale") else 1.0 for parameter in each])
     is_grouped = any(parameter.group for parameter in each)
     columns = [
         (Heading("name", "parameter"), [parameter.name for parameter in each]),
         (
-            Heading("group", settings.estimate_by * is_grouped),
+            Heading("group", "of" * is_grouped),
             [parameter.group or None for parameter in each],
         ),
         (Heading("quantity", ""), [_QUANTITIES.get(parameter.name, NUMBER) for parameter in each]),
@@ -44,6 +50,7 @@ def parameter_sheets(model: Model, state: Floats, variances: Floats, summary: Su
     of_k = f" (k from {usual:g})" * ("refraction" in names)
     note = f"Significant: it differs from 0{of_k} at {settings.confidence:.0%}."
     note += " Measured = true × (1 + scale) + constant." * (not names.isdisjoint(("scale", "constant")))
+    note += " A height's value is recorded less true." * any(name.endswith("height") for name in names)
     return [sheet("parameters", "Parameters", columns, note)]
 
 

@@ -1,15 +1,22 @@
 """Baarda's data snooping: remove the worst observation, adjust again, and so on."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from adjust.errors import UnsolvableError
 from adjust.methods.solution import GrossErrorsError
 from adjust.model.selection import Selection, excluding
 from adjust.result import Result
 from adjust.result.sheets import COUNT, NUMBER, OWN, SMALL_LENGTH, Heading, Sheet, quantities
+from adjust.run.mistakes import wrong_names
+from adjust.run.mistakes.hypotheses import OBSERVATION
+from adjust.run.mistakes.testing import BY_CHANCE
 from adjust.run.reweighting import Solver
+from adjust.statistics.distributions import critical_w
 from adjust.wording import counted, listed
 
 _HEADINGS = [
@@ -23,10 +30,16 @@ _HEADINGS = [
 ]
 
 
-def snooped(solve: Solver, selection: Selection, second_look: Solver | None = None) -> Result:
+def snooped(
+    solve: Solver,
+    selection: Selection,
+    second_look: Solver | None = None,
+    causes: Callable[[Selection, Result], Sheet] | None = None,
+) -> Result:
     """Return the adjustment that is left, with a table of what was removed.
 
     `second_look` is asked when nothing is flagged: estimated weights can swallow blunders of any size.
+    `causes` gives the mistakes; snooping stops rather than remove the symptoms of one.
     """
     removed: list[dict[str, Any]] = []
     entry: dict[str, Any]
@@ -35,7 +48,11 @@ def snooped(solve: Solver, selection: Selection, second_look: Solver | None = No
         try:
             result = solve(selection)
         except GrossErrorsError as error:  # no figure yet, so no w either
-            if len(removed) == most or error.worst_id < 1:
+            if (
+                len(removed) == most
+                or error.worst_id < 1
+                or (causes and not removed and wrong_names(selection))
+            ):
                 raise
             entry = {
                 "id": error.worst_id,
@@ -53,6 +70,11 @@ def snooped(solve: Solver, selection: Selection, second_look: Solver | None = No
             if not tested.observations.flagged.any():
                 break
             entry = _worst(tested)
+            if causes and (cause := _cause_of(entry, causes, selection, tested)):
+                notes.append(
+                    f"Snooping stopped, as it would remove good observations. {cause} Repair that first."
+                )
+                break
             if entry["id"] < 1 or len(removed) == most:
                 reason = (
                     "which is control"
@@ -76,6 +98,23 @@ def snooped(solve: Solver, selection: Selection, second_look: Solver | None = No
         "removed", "Removed", _HEADINGS, removed, "In the order of removal; error is observed minus true."
     )
     return replace(result, warnings=(*notes, *result.warnings), sheets=(table, *result.sheets))
+
+
+def _cause_of(
+    entry: dict[str, Any], causes: Callable[[Selection, Result], Sheet], selection: Selection, result: Result
+) -> str:
+    """Return the mistake of which an observation is only a symptom, unless it may as well be that one."""
+    o = result.observations
+    if np.nanmax(o.tested) < critical_w(BY_CHANCE / len(o)) and result.summary.global_test is not False:
+        return ""
+    with suppress(UnsolvableError):
+        rows = causes(selection, result).rows
+        if not any(row["kind"] == OBSERVATION and entry["id"] in row["ids"] for row in rows):
+            for row in rows:
+                is_lone = len(row["ids"]) == 1 or f"the {entry['observation']}" in row["alike"]
+                if row["kind"] != OBSERVATION and entry["id"] in (*row["ids"], *row["flags"]) and not is_lone:
+                    return str(row["text"])
+    return ""
 
 
 def _worst(result: Result) -> dict[str, Any]:

@@ -12,7 +12,7 @@ _NUMBERS = {
     "stations": "latitude longitude ellipsoid_height ecef_x ecef_y ecef_z",
     "observations": "wet_bulb target_pressure target_temperature target_humidity target_wet_bulb",
     "run_stations": "latitude longitude ellipsoid_height x y z scale_factor convergence",
-    "run_observations": "joint_w",
+    "run_observations": "joint_w misfit",
 }
 _GNSS = "ecef_x ecef_y ecef_z cov_xx cov_xy cov_xz cov_yy cov_yz cov_zz"
 
@@ -44,8 +44,8 @@ def upgrade() -> None:
         _add_numbers(table, names)
     _add_texts("observations", "instrument")
     _add_numbers("observations", _GNSS)
-    _add_texts("observations", "frame rejected")
-    _add_texts("stations", "frame")
+    _add_texts("observations", "frame rejected unknowns repaired")
+    _add_texts("stations", "frame repaired")
     _create_versioned(
         "cross_covariances",
         _required(Integer, "first second"),

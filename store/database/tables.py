@@ -20,6 +20,10 @@ def _texts(names: str) -> list[Column[Any]]:
     return _columns(Text, names, required=True)
 
 
+def _added_texts(names: str) -> list[Column[Any]]:
+    return [Column(name, Text, nullable=False, server_default="") for name in names.split()]
+
+
 def _versioned(name: str, key: list[Column[Any]], *others: Column[Any]) -> Table:
     """A row holds from revision `since` to just before `until`; while that is NULL, it holds now."""
     names = [column.name for column in key]
@@ -71,7 +75,7 @@ stations = _versioned(
     *_texts("description source"),
     Column("line", Integer),
     *_columns(Double, "latitude longitude ellipsoid_height ecef_x ecef_y ecef_z"),
-    Column("frame", Text, nullable=False, server_default=""),
+    *_added_texts("frame repaired"),
 )
 observations = _versioned(
     "observations",
@@ -83,9 +87,9 @@ observations = _versioned(
     *_texts("epoch readings source"),
     Column("line", Integer),
     *_columns(Double, "wet_bulb target_pressure target_temperature target_humidity target_wet_bulb"),
-    Column("instrument", Text, nullable=False, server_default=""),
+    *_added_texts("instrument"),
     *_columns(Double, "ecef_x ecef_y ecef_z cov_xx cov_xy cov_xz cov_yy cov_yz cov_zz"),
-    *(Column(name, Text, nullable=False, server_default="") for name in ("frame", "rejected")),
+    *_added_texts("frame rejected unknowns repaired"),
 )
 correlations = _versioned(
     "correlations",
@@ -153,7 +157,7 @@ run_observations = _of_run(
         Double, "value sd residual redundancy w minimal_detectable_bias external_reliability chi2 gross_error"
     ),
     *_columns(Boolean, "flagged excluded left_out", required=True),
-    Column("joint_w", Double),
+    *_columns(Double, "joint_w misfit"),
 )
 run_orientations = _of_run("run_orientations", *_texts("station set epoch"), *_columns(Double, "value sd"))
 # The part of a geoid model that a run used. Degrees; `nodes` is JSON, in rows from the south.

@@ -31,6 +31,8 @@ TEXTS = (
     "instrument",
     "readings",
     "frame",
+    "unknowns",
+    "repaired",
     "rejected",
 )
 

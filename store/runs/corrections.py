@@ -92,6 +92,11 @@ CORRECTIONS = (
         (0, 1, 0),
         "snooping now finds blunders that inflate their group's estimated variance",
     ),
+    Correction(
+        OldRule.SNOOPING_TAKES_SYMPTOMS,
+        (0, 1, 0),
+        "snooping now stops at a mistake that spoils many observations, where it removed good ones",
+    ),
 )
 
 

@@ -63,6 +63,8 @@ def _column_faults(noun: str, stored: Columns, fresh: Columns) -> Iterator[str]:
     angular = np.isin(own["kind"], list(ANGULAR_NAMES)) if "kind" in own else noun == "orientation"
     for name, column in own.items():
         other = others[name]
+        if name == "misfit" and np.isnan(column).all():  # which the first release did not store
+            continue
         if column.dtype.kind != "f":
             wrong = column != other
         else:

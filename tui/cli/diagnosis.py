@@ -50,7 +50,7 @@ def tables_of_data(
 
 @commands.command()
 def diagnose(path: ProjectPath, number: RunNumber, full: Full = False, as_json: AsJson = False) -> None:
-    """Print a run's suspects, reliability, control and relative precision."""
+    """Print a run's mistakes, suspects, reliability, control and relative precision."""
     from adjust.diagnosis.findings import diagnosis
     from store import queries
 
@@ -79,6 +79,39 @@ def preview(
         output.print_json(preview_json(found))
     else:
         output.say(verdict.preview(found))
+
+
+@commands.command()
+def repair(
+    path: ProjectPath,
+    run: RunNumber,
+    number: Annotated[int, typer.Argument(metavar="NUMBER", help="A mistake's number in that run.")],
+    value: Annotated[
+        str, typer.Option(metavar="V", help="The true height, or the constant's size, in metres.")
+    ] = "",
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="It is kept with the records.")] = "",
+    only_preview: Annotated[bool, typer.Option("--preview", help="Only say what it would do.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Mend a mistake that a run found, as one revision."""
+    from store import repairing
+    from store.formats.numbers import parse_number
+    from tui.report import repairs
+
+    try:
+        confirmed = parse_number(value) if value else None
+    except ValueError:
+        raise typer.BadParameter(f"--value needs metres, and '{value}' is no number.") from None
+    project = opened(path)
+    with output.progress("Trying the repair"):
+        trial = repairing.tried(project, run, number, confirmed, reason)
+    revision = None if only_preview else repairing.store_repair(project, trial)
+    if as_json:
+        output.print_json({"revision": revision and revision.number, **repairs.as_json(trial)})
+        return
+    output.say(repairs.in_words(trial))
+    if not only_preview:
+        output.announce(revision, as_json)
 
 
 @commands.command()

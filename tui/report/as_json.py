@@ -76,6 +76,7 @@ def run(result: Result, info: "RunInfo | None") -> Json:
         "orientations": records(sets.columns() | {"value": _degrees(sets.value), "sd": sets.sd / ARCSECOND}),
         "conditions": [],
         "parameters": [],
+        "mistakes": [],
         **{sheet.key: sheet_rows(sheet) for sheet in result.sheets},
         "warnings": list(result.warnings),
     }
@@ -109,6 +110,7 @@ def _observations(result: Result) -> Iterator[list[Json]]:
             "redundancy": o.redundancy,
             "w": o.w,
             "joint_w": o.joint_w,
+            "misfit": o.misfit / small,
             "tau": result.tau(),
             "probable_error": result.probable_errors() / small,
             "external_reliability": o.external_reliability,

@@ -32,6 +32,7 @@ STATION_COLUMNS = {
     "eta": "deflection to the east",
     "description": "a code or remark",
     "frame": "the reference frame and its epoch",
+    "repaired": "what a repair changed",
 }
 OBSERVATION_COLUMNS = {
     "from": "the station that is occupied",
@@ -58,6 +59,8 @@ OBSERVATION_COLUMNS = {
     "readings": "raw readings, as text",
     "frame": "the reference frame and its epoch",
     "rejected": "a reason to leave it out of every variant",
+    "unknowns": "heights or a constant that are estimated",
+    "repaired": "what a repair changed",
     "excluded": "yes, to leave it out",
     "correlations": "with other rows",
 }
@@ -72,7 +75,7 @@ GNSS_COLUMNS = {
 }
 # What a list of points may say of an observed position.
 OF_POSITIONS = {*PRECISION, "sd", "instrument_height", "epoch", "instrument", "excluded", "correlations"}
-OF_POSITIONS |= {"frame", "rejected"}
+OF_POSITIONS |= {"frame", "rejected", "unknowns", "repaired"}
 # A table may have a column for each kind, in place of kind and value.
 WIDE_KINDS = {
     "direction": "horizontal circle reading",
@@ -130,6 +133,7 @@ SKIPPED, OPEN = "-", "?"
 
 NAMES = {"name", "from", "to", "backsight", *PACKED_NAMES}
 TEXTS = {*NAMES, "description", "set", "epoch", "readings", "instrument", "frame", "rejected"}
+TEXTS |= {"unknowns", "repaired"}
 NOT_NUMBERS = {"", SKIPPED, "kind", "fixed", "datum", "ignored", "correlations", "face", "excluded", *TEXTS}
 NOT_NUMBERS |= {"component", "setting", "quadrant", "hemisphere"}
 REPEATABLE = (*PARTS, "quadrant", "hemisphere")

@@ -90,6 +90,7 @@ class Notation:
             eta=self._small_angle(cells, "eta"),
             description=_label(cells, "description"),
             frame=_label(cells, "frame"),
+            repaired=_label(cells, "repaired"),
             source=source,
             line=line,
             latitude=latitude,
@@ -146,6 +147,8 @@ class Notation:
             instrument=_label(cells, "instrument"),
             frame=_label(cells, "frame"),
             rejected=_reason(cells),
+            unknowns=_label(cells, "unknowns"),
+            repaired=_label(cells, "repaired"),
             id=number,
             **gnss,
         )

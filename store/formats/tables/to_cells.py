@@ -34,6 +34,7 @@ def station_cells(station: Station) -> dict[str, str]:
         "eta": number_text(station.eta, ARCSECOND),
         "description": station.description,
         "frame": station.frame,
+        "repaired": station.repaired,
     }
 
 
@@ -59,6 +60,8 @@ def observation_cells(o: Observation, angles: str = "degrees") -> dict[str, str]
         "instrument": o.instrument,
         "frame": o.frame,
         "rejected": o.rejected,
+        "unknowns": o.unknowns,
+        "repaired": o.repaired,
         "readings": o.readings,
     }
 

@@ -1,0 +1,211 @@
+"""Wrong names. They are too large for a linear test, so each is tried against a robust fit."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from adjust.columns import Bools, Floats, Ints, grouped
+from adjust.errors import UnsolvableError
+from adjust.methods.parametric import iterate
+from adjust.methods.problem import Problem
+from adjust.model.equations import SHORTEST_SIGHT, Model
+from adjust.model.gnss import by_record
+from adjust.model.selection import Selection
+from adjust.model.weights import Weights
+from adjust.network import NONE, kinds
+from adjust.network.records import HEIGHT
+from adjust.run.gross import GROSS, robust_fit
+from adjust.run.minimum import problem_of, reduced_minimum
+from adjust.run.mistakes import groups
+
+FITS = 30.0  # standard deviations; the robust fit's stations are themselves a little off
+OTHER_MARK, SAME_MARK = 0.5, 0.05  # metres
+
+_OF_A_MARK = ("position", "sd", "geographic", "geocentric")
+_MOST_NAMES, _MOST_SIGHTS, _MOST_SET_UPS = 4, 12, 3
+
+
+class Renaming(NamedTuple):
+    """Rows of the selection whose `station` was really `other`, or with NONE a mark that has no name."""
+
+    scope: str  # set-up or sight
+    rows: Ints
+    station: int
+    other: int
+    apart: float  # metres between the two marks
+
+
+class Renamed(NamedTuple):
+    """The problem with these names mended, and a state that no gross error has bent."""
+
+    renamings: list[Renaming]
+    problem: Problem
+    state: Floats
+
+
+def with_names_mended(selection: Selection, problem: Problem) -> Renamed:
+    """Mend the name that explains the most gross errors, and look again."""
+    renamings: list[Renaming] = []
+    count = len(selection.stations)
+    while True:
+        state, errors = robust_fit(problem)
+        gross = by_record(problem.model.observations, np.isfinite(errors))
+        offers = [*_sights(problem.model, state, gross), *_set_ups(selection, problem.model, gross)]
+        if not offers or len(renamings) == _MOST_NAMES:
+            return Renamed(renamings, problem, state)
+        best = max(offers, key=lambda offer: (offer[0], offer[1].other != NONE, -len(offer[1].rows)))[1]
+        try:
+            problem = problem_of(selection := _renamed(selection, best))
+        except UnsolvableError:
+            return Renamed(renamings, problem, state)
+        if best.other >= count:  # another sight of a mark that was just told apart
+            first = [k for k, each in enumerate(renamings) if each.other == NONE][best.other - count]
+            if renamings[first].station == best.station:
+                renamings[first] = renamings[first]._replace(
+                    rows=np.union1d(renamings[first].rows, best.rows)
+                )
+                continue
+        renamings.append(best)
+
+
+def _renamed(selection: Selection, renaming: Renaming) -> Selection:
+    o, stations, (_, rows, station, other, _) = selection.observations, selection.stations, renaming
+    if other == NONE:
+        other, both = len(stations), np.append(np.arange(len(stations)), station)
+        stations, is_new = stations.take(both), (np.arange(len(both)) == other)[:, None]
+        blank = {name: np.where(is_new, np.nan, getattr(stations, name)) for name in _OF_A_MARK}
+        names = np.append(stations.name[:-1], f"{stations.name[station]}~{other}")
+        stations = replace(
+            stations, name=names, fixed=stations.fixed & ~is_new, datum=stations.datum & ~is_new, **blank
+        )
+        rough = None if selection.rough is None else selection.rough[both]
+        selection = replace(
+            selection, stations=stations, released=selection.released[both] & ~is_new, rough=rough
+        )
+    is_own = np.isin(np.arange(len(o)), rows)
+    start, end = (np.where(is_own & (at == station), other, at) for at in (o.start, o.end))
+    sets = np.where(is_own & (renaming.scope == "set-up"), o.set + "~", o.set)  # apart from the other's own
+    return replace(selection, observations=replace(o, start=start, end=end, set=sets))
+
+
+def _sights(model: Model, state: Floats, gross: Bools) -> Iterator[tuple[int, Renaming]]:
+    """Yield sights that fit another target, or that miss theirs both across and along; with their errors."""
+    if not gross.any():
+        return
+    o, position, used = model.observations, model.position(state), np.flatnonzero(model.selection.used)
+    sd, set_up = Weights(model).sd(position), groups.set_ups(o)[0]
+    sight = groups.labels(np.where(set_up == NONE, -2 - groups.records(o), set_up), o.end)
+    counts = np.bincount(sight, gross & (o.end != NONE))
+    misclosures = model.linearise(state)[0]
+    for number in np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), _MOST_SIGHTS)]:
+        own = np.flatnonzero(sight == number)
+        rows = _wrong_rounds(o.kind[own], own, gross[own])
+        tried = [
+            rows[o.kind[rows] == kind][: 3 if kinds.IS_GNSS[kind] else 1] for kind in np.unique(o.kind[rows])
+        ]
+        tried = [rows[k : k + 1] for k in range(len(rows))] if o.kind[rows[0]] == kinds.VECTOR else tried
+        ends = [(int(o.end[rows[0]]), False)] + [(int(o.start[rows[0]]), True)] * bool(
+            set_up[rows[0]] == NONE
+        )
+        for station, is_start in ends:
+            misfits = np.max(
+                [misfits_by_target(model, state, r, is_start=is_start) / sd[r].max() for r in tried], axis=0
+            )
+            best, second = np.argsort(misfits)[:2]
+            # One value alone fits some station by chance, unless they are few and far between.
+            is_telling = sum(map(len, tried)) > 1 or (misfits[best] < 5 and misfits[second] > 500)
+            if misfits[best] < FITS and is_telling:
+                apart = float(np.linalg.norm(np.nan_to_num(position[best] - position[station])))
+                yield int(counts[number]), Renaming("sight", used[rows], station, int(best), apart)
+                break
+        else:
+            wrong = rows[gross[rows]]
+            along, across = (
+                wrong[kinds.IS_LENGTH[o.kind[wrong]]],
+                wrong[np.isin(o.kind[wrong], (kinds.DIRECTION, kinds.ANGLE))],
+            )
+            if len(along) and len(across):
+                length = o.value[along[0]]
+                apart = abs(length + misclosures[along[0]] - length * np.exp(1j * misclosures[across[0]]))
+                if apart > OTHER_MARK:
+                    yield int(counts[number]), Renaming("sight", used[rows], ends[0][0], NONE, float(apart))
+
+
+def _wrong_rounds(kind: Ints, rows: Ints, gross: Bools) -> Ints:
+    """A name may be wrong in some rounds only. The nth row of each kind belongs to the nth round."""
+    round_of = np.zeros(len(rows), np.intp)
+    for code, own in grouped(kind):
+        round_of[own] = np.arange(len(own)) * (not groups.IS_ANTENNA[code])
+    return rows[np.isin(round_of, round_of[gross])]
+
+
+def _set_ups(selection: Selection, model: Model, gross: Bools) -> Iterator[tuple[int, Renaming]]:
+    """Yield set-ups that fit well once they are a station of their own, somewhere else."""
+    o, count = model.observations, len(model.stations)
+    lines = np.unique(np.column_stack([o.start, o.end])[gross & (o.end != NONE)], axis=0)
+    blame = np.bincount(lines.ravel(), minlength=count)
+    set_up = groups.set_ups(selection.observations)
+    for station in np.argsort(-blame, kind="stable")[: min(np.sum(blame > 1), _MOST_SET_UPS)].tolist():
+        is_near = (o.start == station) | (o.end == station) | (o.back == station)
+        aside = np.zeros(len(selection.used), bool)
+        aside[model.selection.used] = gross & ~is_near
+        is_own = (selection.observations.start == station) & (set_up[0] != NONE)
+        choices = {
+            tuple(np.flatnonzero(keys == key)) for keys in set_up for key in np.unique(keys[is_own])[:4]
+        }
+        for rows in sorted(choices, key=len):
+            renaming = Renaming("set-up", np.array(rows), station, NONE, 0.0)
+            with suppress(UnsolvableError):
+                problem, found = reduced_minimum(
+                    _renamed(selection.without(aside), renaming), iterate, _silent
+                )
+                new, trial = problem.model, problem.model.observations
+                position = np.where(new.observed | new.stations.fixed, new.position(found.state), np.nan)
+                gaps = np.linalg.norm(position[:count, :HEIGHT] - position[count, :HEIGHT], axis=1)
+                is_about = np.isin(trial.start, (station, count)) | (trial.end == station)
+                misfit = np.quantile(np.abs(found.residuals / found.sd)[is_about], 0.9)
+                if np.isfinite(gaps[station]) and misfit < GROSS / 2:
+                    nearest = int(np.nanargmin(gaps))
+                    other = nearest if gaps[nearest] < SAME_MARK and nearest != station else NONE
+                    if other != NONE or gaps[station] > OTHER_MARK:
+                        yield (
+                            int(np.sum(gross & is_near)),
+                            renaming._replace(other=other, apart=float(gaps[station])),
+                        )
+
+
+def _silent(stage: str) -> None:
+    """The trials are no stage of their own."""
+
+
+def misfits_by_target(model: Model, state: Floats, rows: Ints, *, is_start: bool = False) -> Floats:
+    """Return by how much one record would miss each station, had that been its target, or its start."""
+    o, position = model.observations.take(rows), model.position(state)
+    is_start |= bool(o.end[0] == NONE)
+    staying = o.end[0] if is_start and o.end[0] != NONE else o.start[0]
+    needs = kinds.touched_axes(o.kind, o.axis).any(axis=0)
+    is_candidate = ~np.isnan(position[:, needs]).any(axis=1) & (np.arange(len(position)) != staying)
+    is_candidate &= (model.observed | model.stations.fixed)[:, needs].any(axis=1)
+    if not kinds.IS_LINEAR[o.kind[0]]:
+        is_candidate &= np.abs(position - position[staying])[:, :HEIGHT].max(axis=1) > SHORTEST_SIGHT
+    if model.selection.on_earth[model.selection.used][rows[0]]:
+        is_candidate &= np.isin(np.arange(len(position)), model.placed)
+    misfits, targets = np.full(len(position), np.inf), np.flatnonzero(is_candidate)
+    if len(targets):
+        tried, ends = o.take(np.tile(np.arange(len(o)), len(targets))), targets.repeat(len(o))
+        tried = replace(tried, start=ends) if is_start else replace(tried, end=ends)
+        settings = replace(model.selection.settings, estimate="")
+        trial = Model(
+            replace(
+                model.selection,
+                settings=settings,
+                observations=replace(tried, unknowns=np.full(len(tried), "", object)),
+                used=ends >= 0,
+            )
+        )
+        misclosures = trial.linearise(trial.by_slot(position, state[model.slots[rows[0], -1]]))[0]
+        misfits[targets] = np.abs(misclosures).reshape(-1, len(o)).max(axis=1)
+    return misfits
