@@ -44,9 +44,8 @@ def run(
         if not (misnamed := mistakes.wrong_names(selection)):
             raise
         aside = np.isin(selection.observations.id, [number for row in misnamed for number in row["ids"]])
-        warning = (
-            f"Left out, as there is no solution with their names: {counted(aside.sum(), 'observation')}."
-        )
+        count = counted(aside.sum(), "observation")
+        warning = f"Left out, as there is no solution until a mistake is mended: {count}."
         result = of_selection(selection := selection.without(aside).warned(warning), solving)
     require_one_north(selection.observations, result)
     if result.observations.flagged.any() or result.summary.chi2 > (result.summary.chi2_upper or math.inf):

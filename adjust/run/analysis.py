@@ -124,7 +124,7 @@ def as_in(result: Result, selection: Selection) -> Selection:
     """Return a selection with the exclusions and standard deviations that a result of it ended on."""
     o, tested = selection.observations, result.observations
     planned = np.isnan(o.value) & (result.settings.design == "off")
-    named = [number for row in result.sheet("mistakes") if row["kind"] == "name" for number in row["ids"]]
+    named = [number for row in result.sheet("mistakes") if row["sd"] is None for number in row["ids"]]
     misnamed = tested.left_out & np.isin(o.id, named)
     return replace(
         selection,

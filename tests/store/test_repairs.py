@@ -87,7 +87,7 @@ def test_a_name_with_which_there_is_no_solution_still_gives_a_run_to_repair(tmp_
         project, crew, [planted] = spoilt_job(folder, seed, "name")
         if (result := project.adjust().result).observations.left_out.any():
             break
-    assert "no solution with their names" in result.warnings[0]
+    assert "no solution until" in result.warnings[0]
     assert planted.is_found_in(command("diagnose", project.path, 1, "--json")["mistakes"][0])
     repair(project, 1, 1)
     assert not assert_is_clear(project, crew).observations.left_out.any()

@@ -202,5 +202,5 @@ def led_by(first: list[describing.Row], table: Sheet | None) -> Sheet:
         "Mistakes",
         _HEADINGS,
         rows,
-        f"With those names there is no solution, so this run lacks their {count}.",
+        f"Unmended, there is no solution with all data, so this run lacks {count}.",
     )

@@ -24,6 +24,7 @@ Row = dict[str, Any]
 
 _BLANK: Row = dict.fromkeys(("station", "target", "size", "sd", "recorded", "other", "axes"))
 _MOST_ALIKE = 3
+_ROUGH_SD = 0.003  # metres, of a size that no test gave
 _TO_TELL = {
     h.CONTROL: "tie in another control station",
     h.SCALE: "tie in another control station",
@@ -37,6 +38,18 @@ _TO_TELL = {
 def of_renaming(renaming: Renaming, selection: Selection) -> Row:
     """Return the row of a wrong name."""
     o, names = selection.observations.take(renaming.rows), selection.stations.name
+    if renaming.offset:
+        offset, name = np.array(renaming.offset), names[renaming.station]
+        row = _BLANK | {
+            "kind": h.CONTROL,
+            "scope": "station",
+            "station": name,
+            "ids": _ids(o.id),
+            "alike": [],
+        }
+        row |= {"quantity": SMALL_LENGTH, "size": renaming.offset[0] if len(offset) == 1 else renaming.apart}
+        given = selection.stations.position[renaming.station]
+        return row | {"text": " ".join(filter(None, _of_control(row, offset, given, _ROUGH_SD, "")))}
     wrong, is_known = names[renaming.station], 0 <= renaming.other < len(names)
     start, target = names[o.start[0]], None if renaming.scope == "set-up" else names[o.end[0]]
     if renaming.scope == "set-up":
@@ -73,6 +86,22 @@ def _offset(sizes: Floats, letters: str) -> str:
     unit, text = (1, "{:+,.3f}") if np.linalg.norm(sizes) >= 0.05 else (MM, "{:+.1f}")
     return ", ".join(
         f"{letter} {text.format(size / unit)}" for letter, size in zip(letters, sizes, strict=False)
+    )
+
+
+def _of_control(row: Row, sizes: Floats, given: Floats, sd: float, least: str) -> tuple[str, ...]:
+    row["axes"], size = "NE" if len(sizes) == 2 else "H", row["size"]
+    lead = (
+        f"The {'position' if len(sizes) == 2 else 'height'} of control station {row['station']} is probably"
+    )
+    if len(sizes) == 2:
+        axis = int(np.abs(sizes).argmax())
+        typed = telltales.of_length(sizes[axis], sd, given[axis]) if abs(sizes[1 - axis]) < 3 * sd else ""
+        return f"{lead} {least}{_length(size)} off (given less observed: {_offset(sizes, 'NE')}).", typed
+    row["recorded"] = height = float(given[HEIGHT])
+    values = f"{height:.3f} given; {height - size:.3f} fits"
+    return f"{lead} {_length(size)} too {'high' if size > 0 else 'low'} ({values}).", telltales.of_length(
+        size, sd, height
     )
 
 
@@ -174,17 +203,8 @@ class Describer:
         return (f"The {what}{'' if scope == 'sight' else f' {name}'} probably stood {where}.",)
 
     def _control(self, found: Found, row: Row) -> tuple[str, ...]:
-        subject, size = sentence(self.subject(found.hypothesis)), row["size"]
-        row["axes"] = "NE" if len(found.sizes) == 2 else "H"
-        if len(found.sizes) == 2:
-            least = "at least " if found.is_partial else ""
-            offset = _offset(found.sizes, "NE")
-            return (f"{subject} is probably {least}{_length(size)} off (given less observed: {offset}).",)
-        row["recorded"] = given = float(self._model.stations.position[found.hypothesis.station, HEIGHT])
-        lead = f"{subject} is probably {_length(size)} too {'high' if size > 0 else 'low'}"
-        return f"{lead} ({given:.3f} given; {given - size:.3f} fits).", telltales.of_length(
-            size, row["sd"], given
-        )
+        given = self._model.stations.position[found.hypothesis.station]
+        return _of_control(row, found.sizes, given, row["sd"], "at least " * bool(found.is_partial))
 
     def _constant(self, found: Found, row: Row) -> tuple[str, ...]:
         size, family = row["size"], found.hypothesis.family

@@ -1,4 +1,4 @@
-"""Wrong names. They are too large for a linear test, so each is tried against a robust fit."""
+"""Wrong names, and control that is far off. Too large for a linear test, each is tried on a robust fit."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -29,13 +29,17 @@ _MOST_NAMES, _MOST_SIGHTS, _MOST_SET_UPS = 4, 12, 3
 
 
 class Renaming(NamedTuple):
-    """Rows of the selection whose `station` was really `other`, or with NONE a mark that has no name."""
+    """Rows of the selection whose `station` was really `other`, or with NONE a mark that has no name.
 
-    scope: str  # set-up or sight
+    For control it is the station itself that lies elsewhere: given less observed is its `offset`.
+    """
+
+    scope: str  # set-up, sight or station
     rows: Ints
     station: int
     other: int
     apart: float  # metres between the two marks
+    offset: tuple[float, ...] = ()  # in north and east, or in height
 
 
 class Renamed(NamedTuple):
@@ -53,17 +57,22 @@ def with_names_mended(selection: Selection, problem: Problem) -> Renamed:
     while True:
         state, errors = robust_fit(problem)
         gross = by_record(problem.model.observations, np.isfinite(errors))
-        offers = [*_sights(problem.model, state, gross), *_set_ups(selection, problem.model, gross)]
+        offers = [*_sights(problem.model, state, gross), *_of_stations(selection, problem.model, gross)]
         if not offers or len(renamings) == _MOST_NAMES:
             return Renamed(renamings, problem, state)
-        best = max(offers, key=lambda offer: (offer[0], offer[1].other != NONE, -len(offer[1].rows)))[1]
+        best = max(
+            offers,
+            key=lambda offer: (offer[0], bool(offer[1].offset), offer[1].other != NONE, -len(offer[1].rows)),
+        )[1]
         try:
             problem = problem_of(selection := _renamed(selection, best))
         except UnsolvableError:
             return Renamed(renamings, problem, state)
         if best.other >= count:  # another sight of a mark that was just told apart
-            first = [k for k, each in enumerate(renamings) if each.other == NONE][best.other - count]
-            if renamings[first].station == best.station:
+            first = [k for k, each in enumerate(renamings) if each.other == NONE and not each.offset][
+                best.other - count
+            ]
+            if renamings[first].station == best.station and renamings[first].scope == best.scope:
                 renamings[first] = renamings[first]._replace(
                     rows=np.union1d(renamings[first].rows, best.rows)
                 )
@@ -72,7 +81,9 @@ def with_names_mended(selection: Selection, problem: Problem) -> Renamed:
 
 
 def _renamed(selection: Selection, renaming: Renaming) -> Selection:
-    o, stations, (_, rows, station, other, _) = selection.observations, selection.stations, renaming
+    o, stations, (_, rows, station, other, _, offset) = selection.observations, selection.stations, renaming
+    if offset:
+        return _freed(selection, station, slice(0, HEIGHT) if len(offset) == 2 else slice(HEIGHT, None))
     if other == NONE:
         other, both = len(stations), np.append(np.arange(len(stations)), station)
         stations, is_new = stations.take(both), (np.arange(len(both)) == other)[:, None]
@@ -142,39 +153,66 @@ def _wrong_rounds(kind: Ints, rows: Ints, gross: Bools) -> Ints:
     return rows[np.isin(round_of, round_of[gross])]
 
 
-def _set_ups(selection: Selection, model: Model, gross: Bools) -> Iterator[tuple[int, Renaming]]:
-    """Yield set-ups that fit well once they are a station of their own, somewhere else."""
-    o, count = model.observations, len(model.stations)
+def _freed(selection: Selection, station: int, axes: slice) -> Selection:
+    fixed, position = selection.stations.fixed.copy(), selection.stations.position.copy()
+    fixed[station, axes], position[station, axes] = False, np.nan
+    return replace(selection, stations=replace(selection.stations, fixed=fixed, position=position))
+
+
+def _of_stations(selection: Selection, model: Model, gross: Bools) -> Iterator[tuple[int, Renaming]]:
+    """Try the stations that most gross errors meet at, with the gross errors elsewhere left out."""
+    o = model.observations
     lines = np.unique(np.column_stack([o.start, o.end])[gross & (o.end != NONE)], axis=0)
-    blame = np.bincount(lines.ravel(), minlength=count)
-    set_up = groups.set_ups(selection.observations)
+    blame = np.bincount(lines.ravel(), minlength=len(model.stations))
     for station in np.argsort(-blame, kind="stable")[: min(np.sum(blame > 1), _MOST_SET_UPS)].tolist():
         is_near = (o.start == station) | (o.end == station) | (o.back == station)
         aside = np.zeros(len(selection.used), bool)
         aside[model.selection.used] = gross & ~is_near
-        is_own = (selection.observations.start == station) & (set_up[0] != NONE)
-        choices = {
-            tuple(np.flatnonzero(keys == key)) for keys in set_up for key in np.unique(keys[is_own])[:4]
-        }
-        for rows in sorted(choices, key=len):
-            renaming = Renaming("set-up", np.array(rows), station, NONE, 0.0)
-            with suppress(UnsolvableError):
-                problem, found = reduced_minimum(
-                    _renamed(selection.without(aside), renaming), iterate, _silent
-                )
-                new, trial = problem.model, problem.model.observations
-                position = np.where(new.observed | new.stations.fixed, new.position(found.state), np.nan)
-                gaps = np.linalg.norm(position[:count, :HEIGHT] - position[count, :HEIGHT], axis=1)
-                is_about = np.isin(trial.start, (station, count)) | (trial.end == station)
-                misfit = np.quantile(np.abs(found.residuals / found.sd)[is_about], 0.9)
-                if np.isfinite(gaps[station]) and misfit < GROSS / 2:
-                    nearest = int(np.nanargmin(gaps))
-                    other = nearest if gaps[nearest] < SAME_MARK and nearest != station else NONE
-                    if other != NONE or gaps[station] > OTHER_MARK:
-                        yield (
-                            int(np.sum(gross & is_near)),
-                            renaming._replace(other=other, apart=float(gaps[station])),
-                        )
+        for trial in (_far_control, _moved_set_ups):
+            for renaming in trial(selection.without(aside), station):
+                yield int(np.sum(gross & is_near)), renaming
+
+
+def _fitted(selection: Selection, stations: tuple[int, ...]) -> Floats | None:
+    """Return the adjusted positions, if the observations of these stations then fit."""
+    with suppress(UnsolvableError):
+        problem, found = reduced_minimum(selection, iterate, _silent)
+        model, o = problem.model, problem.model.observations
+        sizes = np.abs(found.residuals / found.sd)[np.isin(o.start, stations) | np.isin(o.end, stations)]
+        if len(sizes) and np.quantile(sizes, 0.9) < GROSS / 2:
+            return np.where(model.observed | model.stations.fixed, model.position(found.state), np.nan)
+    return None
+
+
+def _far_control(selection: Selection, station: int) -> Iterator[Renaming]:
+    o, stations = selection.observations, selection.stations
+    if not stations.fixed[station].any():
+        return
+    plan, height = slice(0, HEIGHT), slice(HEIGHT, None)
+    rows = np.flatnonzero(selection.used & ((o.start == station) | (o.end == station) | (o.back == station)))
+    for axes in (plan, height, slice(None)):  # the only fixed height, say, cannot be let go
+        if (position := _fitted(_freed(selection, station, axes), (station,))) is not None:
+            gaps = np.nan_to_num(stations.position[station] - position[station]) * stations.fixed[station]
+            offset = max(gaps[plan], gaps[height], key=lambda own: float(np.linalg.norm(own)))
+            if (apart := float(np.linalg.norm(offset))) > OTHER_MARK:
+                yield Renaming("station", rows, station, NONE, apart, tuple(offset.tolist()))
+                return
+
+
+def _moved_set_ups(selection: Selection, station: int) -> Iterator[Renaming]:
+    """Yield set-ups that fit well once they are a station of their own, somewhere else."""
+    count, set_up = len(selection.stations), groups.set_ups(selection.observations)
+    is_own = (selection.observations.start == station) & (set_up[0] != NONE)
+    choices = {tuple(np.flatnonzero(keys == key)) for keys in set_up for key in np.unique(keys[is_own])[:4]}
+    for rows in sorted(choices, key=len):
+        renaming = Renaming("set-up", np.array(rows), station, NONE, 0.0)
+        if (position := _fitted(_renamed(selection, renaming), (station, count))) is not None:
+            gaps = np.linalg.norm(position[:count, :HEIGHT] - position[count, :HEIGHT], axis=1)
+            if np.isfinite(gaps[station]):
+                nearest = int(np.nanargmin(gaps))
+                other = nearest if gaps[nearest] < SAME_MARK and nearest != station else NONE
+                if other != NONE or gaps[station] > OTHER_MARK:
+                    yield renaming._replace(other=other, apart=float(gaps[station]))
 
 
 def _silent(stage: str) -> None:

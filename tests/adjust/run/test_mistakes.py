@@ -103,6 +103,14 @@ def test_telltale_sizes_of_one_value(kind, spoil, words):
     assert (found["kind"], found["ids"]) == ("observation", [row + 1]) and words in found["text"]
 
 
+@pytest.mark.parametrize("seed", range(3, 7))
+def test_control_that_is_far_off_is_no_wrong_name(seed):
+    crew = Crew(seed, rounds=1)
+    planted = crew.plant("control", 100.0)
+    [row] = adjust(crew.network()).sheet("mistakes")
+    assert planted.is_found_in(row)
+
+
 def test_one_name_on_two_marks():
     crew = Crew(4)
     crew.truth["other"] = tuple(x + d for x, d in zip(crew.truth["22"], (3, -2, 0.2), strict=True))
