@@ -6,8 +6,11 @@ BIN := .venv/bin
 demo: .venv/installed
 	$(BIN)/trigpoint demo
 
+# Many tests start the command, which then need not compile itself.
+# The workers take every core already, and BLAS threads would only wait for each other.
 test: .venv/installed
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m compileall -q adjust store migrations tui
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

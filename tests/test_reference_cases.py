@@ -12,7 +12,8 @@ from tests.support.files import SHARED, needs_shared
 
 @needs_shared
 @pytest.mark.parametrize(
-    ("group", "count"), [("networks", 57), ("methods", 22), ("field", 6), ("faults", 31), ("geodetic", 17)]
+    ("group", "count"),
+    [("networks", 57), ("methods", 22), ("field", 6), ("faults", 31), ("geodetic", 17), ("gnss", 9)],
 )
 def test_reference_cases(group, count):
     environment = os.environ | {"TRIGPOINT": shlex.join([sys.executable, "-m", "tui"])}

@@ -4,6 +4,7 @@ import math
 from bisect import bisect
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -163,25 +164,36 @@ class ObservationResults(Columns):
         words = (self.kind, self.from_station, self.to_station, self.backsight, self.component)
         return observation_name(*(column[row] for column in words)) + self._repeat(row)
 
-    def whole_name(self, row: int | np.integer) -> str:
+    def whole_name(self, row: int | np.integer, *, with_round: bool = True) -> str:
         """Return the same, but a baseline or position without its component."""
-        if self.kind[row] not in GNSS_KINDS:
-            return self.name(row)
-        return observation_name(self.kind[row], self.from_station[row], self.to_station[row]) + self._repeat(
-            row
-        )
+        component = "" if self.kind[row] in GNSS_KINDS else self.component[row]
+        words = (self.kind, self.from_station, self.to_station, self.backsight)
+        kind, start, end, back = (column[row] for column in words)
+        return observation_name(kind, start, end, back, component) + (self._repeat(row) if with_round else "")
 
     @cached_property
-    def _repeats(self) -> dict[tuple[str, ...], list[int]]:
-        columns = (self.kind, self.from_station, self.to_station, self.backsight, self.component)
-        rows: dict[tuple[str, ...], list[int]] = {}
-        for row, words in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
-            rows.setdefault(words, []).append(row)
-        return rows
+    def _stretches(self) -> dict[str, list[range]]:
+        """Each station's rows, which mostly follow each other."""
+        starts = np.flatnonzero(np.append(True, self.from_station[1:] != self.from_station[:-1])).tolist()
+        found: dict[str, list[range]] = {}
+        for start, stop in pairwise([*starts, len(self)]):
+            found.setdefault(self.from_station[start], []).append(range(start, stop))
+        return found
+
+    @cached_property
+    def _repeats(self) -> dict[str, dict[tuple[str, ...], list[int]]]:
+        """By station, the rows of each name; filled in as they are asked for."""
+        return {}
 
     def _repeat(self, row: int | np.integer) -> str:
-        words = (self.kind, self.from_station, self.to_station, self.backsight, self.component)
-        if len(alike := self._repeats[tuple(column[row] for column in words)]) == 1:
+        columns, station = (
+            (self.kind, self.to_station, self.backsight, self.component),
+            self.from_station[row],
+        )
+        if not (rows := self._repeats.setdefault(station, {})):
+            for other in chain.from_iterable(self._stretches[station]):
+                rows.setdefault(tuple(column[other] for column in columns), []).append(other)
+        if len(alike := rows[tuple(column[row] for column in columns)]) == 1:
             return ""
         return f", {'round' if self.kind[row] in _IN_ROUNDS else 'repeat'} {bisect(alike, row)}"
 

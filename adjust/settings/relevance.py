@@ -50,8 +50,6 @@ def applies(key: str, settings: Mapping[str, str], kinds: Collection[str]) -> bo
             return False
         if key == "reduce.deflection":
             return not kinds or not ANGULAR_NAMES.isdisjoint(kinds)
-    elif key == "geoid.model" and settings["reduce.to"] in ("none", "horizontal") and not settings[key]:
-        return False
     is_fictitious = settings["method"] == "orders" and settings["orders.model"].startswith("fictitious")
     if is_fictitious and key.startswith("sd.distance") and set(kinds) - {"height_difference", "coordinate"}:
         return True  # it weights the fictitious equations of the plan

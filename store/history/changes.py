@@ -92,7 +92,9 @@ def setting_changes(first: Result, second: Result) -> Iterator[str]:
             row for row in (o.excluded & (o.keys == o.id)).nonzero()[0].tolist() if o.id[row] in elsewhere
         ]
         yield from _grouped(
-            verb, "observation", [(f"{o.whole_name(row)} (id {o.id[row]})", "") for row in rows]
+            verb,
+            "observation",
+            [(f"{o.whole_name(row, with_round=False)} (id {o.id[row]})", "") for row in rows],
         )
 
 

@@ -30,9 +30,18 @@ def labels(*columns: NDArray[Any]) -> Ints:
             firsts = [numbers.setdefault(text, len(numbers)) for text in column[opens].tolist()]
             own = np.repeat(np.array(firsts, np.intp), np.diff(opens, append=len(column)))
         else:
-            own = np.unique(column, return_inverse=True)[1]
-        found = np.unique(found * (own.max(initial=0) + 1) + own, return_inverse=True)[1]
+            own = _ranks(column)
+        found = _ranks(found * (own.max(initial=0) + 1) + own) if found.any() else own
     return found
+
+
+def _ranks(values: NDArray[Any]) -> Ints:
+    """Counting is several times faster than sorting, where the numbers are small."""
+    if not len(values) or (values == values[0]).all():
+        return np.zeros(len(values), np.intp)
+    if values.dtype.kind == "i" and np.ptp(values) < 8 * len(values):
+        return np.asarray(np.cumsum(np.bincount(offsets := values - values.min()) > 0)[offsets] - 1)
+    return np.unique(values, return_inverse=True)[1]
 
 
 def in_space(o: Observations) -> Bools:

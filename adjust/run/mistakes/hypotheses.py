@@ -203,10 +203,12 @@ class _Builder:
         )
 
         lengths, zeniths = np.flatnonzero(kinds.IS_LENGTH[o.kind]), np.flatnonzero(o.kind == kinds.ZENITH)
-        position = self.model.position(self.state)[:, :HEIGHT]
+        position = np.nan_to_num(self.model.position(self.state))
+        # The figure's own lengths: measured ones would make a scale of 100 % explain anything.
+        lines, position = position[o.end[lengths]] - position[o.start[lengths]], position[:, :HEIGHT]
         reach = np.linalg.norm(position[o.end[zeniths]] - position[o.start[zeniths]], axis=1)
         for kind, rows, effects in (
-            (SCALE, lengths, o.value[lengths]),
+            (SCALE, lengths, np.sum(self.by_end[lengths] * lines, axis=1)),
             (PRISM, lengths, np.ones(len(lengths))),
             (REFRACTION, zeniths, -reach / (2 * earth.mean_radius(settings))),
         ):

@@ -151,7 +151,8 @@ def test_a_run_blames_the_control_only_when_that_is_at_fault(seed):
     field, fixed = surveyed(16, seed), ["P1", "P4", "P13", "P16"]
     stations = field.stations(fixed, rough=0.05)
     wrong = [s._replace(east=s.east + 0.04) if s.name == "P13" else s for s in stations]
-    assert "Fixed station P13 does not fit" in adjust(Network(wrong, field.observations)).warnings[0]
+    [found] = adjust(Network(wrong, field.observations)).sheet("mistakes")
+    assert (found["kind"], found["station"]) == ("control", "P13")
     spoil(
         field,
         next(
@@ -163,3 +164,4 @@ def test_a_run_blames_the_control_only_when_that_is_at_fault(seed):
     )
     result = adjust(Network(stations, field.observations))
     assert result.observations.flagged.any() and not result.warnings
+    assert [row["kind"] for row in result.sheet("mistakes")] == ["observation"]

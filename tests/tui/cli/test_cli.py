@@ -161,7 +161,7 @@ def test_version_and_shell_completion(command, monkeypatch):
         "COMP_CWORD": "1",
     }.items():
         monkeypatch.setenv(name, value)
-    assert set(command().out.split()) == {"reduce", "redo", "restore"}
+    assert set(command().out.split()) == {"reduce", "redo", "reject", "repair", "restore"}
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
