@@ -1,4 +1,4 @@
-"""What the search for mistakes adds to a run of 10,000 stations: by chance flags alone, and by three slips."""
+"""What the search for mistakes adds to a run of 10,000 stations, clean and with three slips."""
 
 import time
 from dataclasses import replace
