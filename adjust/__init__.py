@@ -11,6 +11,7 @@ from adjust.network.records import Correlation, CrossCovariance, Observation, St
 from adjust.result import Result
 from adjust.result.sheets import Sheets
 from adjust.settings import Settings
+from adjust.settings.tolerances import limits_of
 
 __all__ = [
     "Correlation",
@@ -39,7 +40,14 @@ def adjust(
     """
     from adjust.run.adjustment import run  # scipy loads only when there is something to solve
 
-    return run(network, settings or Settings(), progress or (lambda stage: None))
+    progress = progress or (lambda stage: None)
+    result = run(network, settings or Settings(), progress)
+    if not limits_of(result.settings):
+        return result
+    from adjust.specification import with_specification
+
+    progress("Tolerances")
+    return with_specification(network, result)
 
 
 def reduce(network: Network, settings: Settings | None = None) -> Sheets:

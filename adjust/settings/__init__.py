@@ -17,6 +17,7 @@ from adjust.settings.lists import (
     station_entries,
     station_list,
 )
+from adjust.settings.tolerances import STANDARDS
 from adjust.wording import listed
 
 PARAMETERS = ("scale", "constant", "refraction", "gnss-scale", "gnss-rotation")
@@ -130,6 +131,25 @@ class Settings:
     sd_gnss_centring: float = _number("sd.gnss_centring", "Centring of each antenna, mm", 0.0, 0, 1e4)
     sd_gnss_centring_vertical: float = _number(
         "sd.gnss_centring_vertical", "Of each antenna's height, mm", 0.0, 0, 1e4
+    )
+    tolerance: str = _choice("tolerance", "A standard whose limits apply where no other is set", *STANDARDS)
+    tolerance_plan: float | None = _number(
+        "tolerance.plan", "Each station's major semi-axis at confidence, mm", None, 1e-3, 1e6
+    )
+    tolerance_height: float | None = _number(
+        "tolerance.height", "Each height's error at confidence, mm", None, 1e-3, 1e6
+    )
+    tolerance_relative: float | None = _number(
+        "tolerance.relative", "Each observed line's relative major semi-axis at confidence, mm", None, 0, 1e6
+    )
+    tolerance_relative_ppm: float | None = _number(
+        "tolerance.relative_ppm", "Added to tolerance.relative, mm per km", None, 0, 1e6
+    )
+    tolerance_loop: float | None = _number(
+        "tolerance.loop", "Misclosure of levelled loops, mm per root km", None, 1e-3, 1e6
+    )
+    tolerance_traverse: float | None = _number(
+        "tolerance.traverse", "The least N of a traverse's 1:N", None, 1, 1e9
     )
     curvature: str = _choice("curvature", "Earth curvature and refraction in zenith angles", "on", "off")
     conditions_rigidity: str = _choice(
@@ -300,6 +320,8 @@ def _parsed(option: Option, value: Any, default: object) -> object:
         return None
     low, high = option.limits
     try:
+        if option.key == "tolerance.traverse":  # 1:10,000
+            text = re.sub(r"^1 *[:/] *|[,. '](?=[0-9]{3}(?![0-9]))", "", text)
         number = float(text.replace(",", "."))
     except ValueError:
         number = math.nan

@@ -16,6 +16,8 @@ _KINDS: dict[str, Set[str]] = {
     **dict.fromkeys(("sd.gnss", "gnss."), frozenset(GNSS_KINDS)),
     "estimate": {*_LENGTHS, "zenith", "baseline"},
     "reduce.deflection_sd": {"slope_distance"},
+    "tolerance.loop": {"height_difference"},
+    "tolerance.traverse": _LENGTHS,
     "curvature": {"zenith"},
     "reduce.horizontal": {"distance"},
     "reduce.refraction_sd": {"slope_distance"},

@@ -15,6 +15,7 @@ from adjust.result import Summary
 from adjust.result.sheets import ANGLE, OWN, ROUGH_ANGLE, SMALL_ANGLE, Heading, Sheet, Sheets
 from adjust.units import ARCSECOND, DEGREE
 from store.formats.tables.columns import DIFFERENCES
+from tui.report import specification
 
 if TYPE_CHECKING:
     from adjust.diagnosis.preview import Preview
@@ -78,6 +79,7 @@ def run(result: Result, info: "RunInfo | None") -> Json:
         "parameters": [],
         "mistakes": [],
         **{sheet.key: sheet_rows(sheet) for sheet in result.sheets},
+        "specification": specification.as_json(result),
         "warnings": list(result.warnings),
     }
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from adjust import Result, Settings
 from adjust.settings.relevance import applies
-from tui.report import earth, gnss, parameters, sheets, verdict
+from tui.report import earth, gnss, parameters, sheets, specification, verdict
 from tui.report.columns import numbers, texts
 from tui.report.display import Display, fixed, metres, millimetres, percent
 from tui.report.grid import Column, Grid, Line, Report, warning_lines
@@ -231,6 +231,7 @@ def lead(result: Result, info: "RunInfo | None", display: Display, *, to_sign: b
         *([heading(info)] if info else []),
         *earth.frame(result, with_digest=to_sign),
         *verdict.verdict(result, display),
+        *specification.in_words(result),
         *parameters.in_words(result, display),
         *warnings,
         verdict.extent(result.summary, result.observations),
