@@ -110,6 +110,13 @@ def _measurement(rows: list[_Row], default: tuple[str, str], survey: Survey, opt
     members, at = [], 0
     for later in reversed(range(size)):
         members.append(_member(sort, rows[at : at + 4 + 3 * later]))
+        own = _cut(rows[at][1], _HEADING)
+        if any(
+            text not in ("", shared) for text, shared in zip(own[5:11], (*scales, frame, epoch), strict=True)
+        ):
+            raise ValueError(f"line {rows[at][0]} has other scales or another frame than its cluster")
+        if own[1] and not flag:
+            survey.guess(rows[at][0], "a * on a later member of a cluster ignores only that one")
         at += 4 + 3 * later
     stated = dynadjust.frame_at(frame or default[0], epoch or default[1] * (frame in ("", default[0])))
     dynadjust.add_measurement(survey, options, Heading(line, scales, stated, bool(flag)), members)
@@ -117,12 +124,13 @@ def _measurement(rows: list[_Row], default: tuple[str, str], survey: Survey, opt
 
 def _member(sort: str, rows: list[_Row]) -> Member:
     line, content = rows[0]
-    own_sort, _, first, second = _cut(content, _HEADING)[:4]
-    if own_sort.upper() != sort:
+    own_sort, flag, first, second = _cut(content, _HEADING)[:4]
+    if own_sort.upper() != sort or flag not in ("", "*"):
         raise ValueError(f"line {line} names no member of the cluster")
     (x, xx), (y, xy, yy), (z, xz, yz, zz) = (_values(rows[k], range(k + 1)) for k in (1, 2, 3))
+    own = record(first, None if sort == "Y" else second, numbers([x, y, z]), line)
     return Member(
-        record(first, None if sort == "Y" else second, numbers([x, y, z]), line),
+        own._replace(rejected=dynadjust.IGNORED * bool(flag)),
         symmetric(numbers([xx, xy, xz, yy, yz, zz])),
         [_block(rows[k : k + 3]) for k in range(4, len(rows), 3)],
     )

@@ -16,6 +16,7 @@ from store.formats.program_options import do_without
 from store.formats.survey import ReadOptions, Survey
 
 GNSS_TYPES = ("G", "X", "Y")  # a baseline, a cluster of baselines, and one of positions
+IGNORED = "ignored in its file"
 _OTHER_TYPES = meanings(
     {
         "angles and directions": "A D",
@@ -92,11 +93,9 @@ def add_measurement(survey: Survey, options: ReadOptions, heading: Heading, memb
     if by_axis != [1, 1, 1] and not heading.is_ignored:
         reason = "Pscale, Lscale and Hscale are not applied. Use Vscale, or gnss.factor_plan and _height"
         do_without(survey, options, heading.line, reason)
-    shared = {
-        "frame": heading.frame,
-        "rejected": "ignored in its file" * heading.is_ignored,
-        "readings": f"Vscale {scale:g} applied" * (scale != 1),
-    }
+    shared = {"frame": heading.frame, "readings": f"Vscale {scale:g} applied" * (scale != 1)}
+    if heading.is_ignored:
+        shared["rejected"] = IGNORED
     records = [member.record._replace(**shared) for member in members]
     add_solution(survey, records, scale * blocks.swapaxes(1, 2).reshape(3 * len(members), -1))
 

@@ -37,7 +37,7 @@ def named(survey: Survey, inputs: Sequence[tuple[int, str]], options: ReadOption
             raise DataError(f"{survey.source}: '{words}' are not two names. Give --ends BASE,ROVER.")
         return names[0], names[1]
     files = [(line, _name_in(path)) for line, path in inputs if not _NO_OBSERVATIONS.search(path)]
-    if len({name for _, name in files} - {""}) != 2 or len(files) != 2:
+    if len({name.casefold() for _, name in files} - {""}) != 2 or len(files) != 2:
         raise EndsQuestionError(survey.source)
     what = "the stations are named after their files; name them with --ends, or n in the preview"
     for (line, name), role in zip(files, ("rover", "base"), strict=True):

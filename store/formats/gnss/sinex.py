@@ -25,6 +25,7 @@ _IDLE = (
 )
 _OF_THE_EARTH = re.compile(r"[XY]POR?|LOD|UT|[XYZ]GC|SATA_[XYZ]|TRO\w+|TG[NE]\w+|NUT\w+")
 _EPOCH = re.compile(r"([0-9]{2}|[0-9]{4}):([0-9]{3}):([0-9]{5})")
+_DOUBLE = re.compile(r"(?<=[0-9])[Dd](?=[-+][0-9]+$)")
 _FAR = 1000 * KM
 _AGAIN = "Fetch or export the file again"
 
@@ -172,8 +173,13 @@ def _estimate(line: int, words: list[str]) -> _Estimate:
         raise ValueError(f"the estimate has {len(words)} fields, not 10")
     if words[6].lower() != "m":
         raise ValueError(f"the unit is '{words[6]}', not m")
-    value, sd = numbers(words[8:]).tolist()
+    value, sd = numbers(map(_with_e, words[8:])).tolist()
     return _Estimate(line, int(words[0]), value, sd, _frame(words[5]))
+
+
+def _with_e(number: str) -> str:
+    """Fortran writes the exponent of a double with D."""
+    return _DOUBLE.sub("E", number) if "D" in number or "d" in number else number
 
 
 def _frame(epoch: str) -> str:
@@ -261,7 +267,7 @@ def _covariance(matrix: _Block, indices: list[int], source: str) -> Floats:
             if (row := place.get(index := int(words[0]))) is None:
                 continue
             for other, word in enumerate(words[2:], int(words[1])):
-                value = parse_number(word)
+                value = parse_number(_with_e(word))
                 if value and other != index and (other < index) != is_lower:
                     raise ValueError("a value lies outside the matrix's triangle")
                 if value and (column := place.get(other)) is not None:

@@ -119,3 +119,17 @@ def test_a_file_that_is_cut_between_records_is_warned_of(write):
 def test_the_limits_on_xml(good, bad, cause, write):
     with pytest.raises(DataError, match=cause):
         read_file(write("a.xml", dynaml().replace(good, bad, 1)))
+
+
+def test_a_later_member_of_a_cluster_can_be_ignored(write):
+    member = f"X {'Čuk':20}C3"
+    survey = read_file(write("a.msr", dna().replace(member, f"X*{member[2:]}")))
+    assert [o.stations for o in survey.observations if o.rejected] == [["Čuk", "C3"]]
+    assert "ignores only that one" in " ".join(survey.doubts())
+
+
+def test_a_later_member_cannot_have_its_own_scale(write):
+    member = f"X {'Čuk':20}C3"
+    survey = read_file(write("a.msr", dna().replace(member, f"{member:62}{100:10.2f}")))
+    assert "other scales" in " ".join(survey.doubts())
+    assert [o.kind for o in survey.observations].count("baseline") == 1

@@ -94,3 +94,9 @@ def test_names_for_several_files(write):
             read_files(files, ReadOptions(ends=ends))
     with pytest.raises(QuestionError, match="If these are two marks, rename one"):
         load_files(files, ImportOptions(ends="*:P,Q"))
+
+
+def test_files_of_one_site_in_two_cases_do_not_name_two_ends(write):
+    text = rtklib().replace("B 2.obs", "ALIC00AUS_R_20260600000_01D_30S_MO.rnx")
+    with pytest.raises(QuestionError, match="names no stations"):
+        read_file(write("a.pos", text.replace("Čuk.obs", "alic0600.26o")))

@@ -77,3 +77,9 @@ def test_distant_reference_stations_are_named(write):
     assert not read_file(write("a.snx", sinex())).warnings
     survey = read_file(write("a.snx", sinex(SITES | {"CCCC": [6378137, 0, 0]})))
     assert "over 1,000 km from station CCCC. Exclude" in survey.warnings[0]
+
+
+def test_fortran_exponents(write):
+    survey = read_file(write("a.snx", sinex().replace("E+", "D+").replace("E-", "D-")))
+    assert [o.ecef_x for o in survey.observations] == approx([x for x, _, _ in SITES.values()], abs=1e-6)
+    assert joint_of(survey) == approx(JOINT, abs=1e-15)
