@@ -20,6 +20,7 @@ _WORD = re.compile(r'!.*|"[^"]*"?|[^\s"!]+')
 _NUMBER = re.compile(r"[-+]?[0-9]*[.,]?[0-9]+[.,]?")
 _LENGTHS = {"METER": "metres", "METERS": "metres", "USFOOT": "us", "FOOT": "feet"}
 _ANGLES = {"DMS": "packed", "DECDEG": "degrees", "GRAD": "gon", "GRADS": "gon"}
+_ORIGINS = [{side, word} for side in ("NORTH", "SOUTH") for word in ("AZ", "AZIMUTH")]
 _HARMLESS = meanings(
     {
         "the job's name and notes": "JOB NOTE",
@@ -51,6 +52,7 @@ class _Reader:
         self.unit, self.angles, self.sense, self.vertical = "", options.angles, 1, "ZENITH"
         self.azimuths: dict[tuple[str, str], tuple[int, float]] = {}  # that wait for their backsight
         self.last: Shot | None = None
+        self.from_south = False
 
     def read_line(self, line: int, text: str) -> None:
         self.line, words = line, _WORD.findall(text)
@@ -88,6 +90,8 @@ class _Reader:
             self.unit, self.angles = _LENGTHS[second], _ANGLES.get(angles, self.angles)
         elif command in ("HORIZ", "HORIZONTAL", "VERT", "VERTICAL"):
             self._senses(command, "".join(words[-1:]).upper())
+        elif {command, second} in _ORIGINS:
+            self.from_south = "SOUTH" in (command, second)
         elif command in ("NEZ", "NE"):
             self._point(words[second == "SS" :], has_height=command == "NEZ" or second == "SS")
         elif command == "STN":
@@ -198,6 +202,9 @@ class _Reader:
         self.book.new_circle(self.line, Backsight(name, self.line, circle, azimuth))
 
     def _azimuth(self, start: str, end: str, azimuth: float) -> None:
+        if self.from_south:
+            azimuth = (azimuth + math.pi) % math.tau
+            self.survey.guess(self.line, "azimuths count from the south, and north and east are as written")
         set_up = self.book.current
         if set_up and set_up.backsight and (set_up.station, set_up.backsight.name) == (start, end):
             set_up.backsight = set_up.backsight._replace(azimuth=azimuth)

@@ -4,6 +4,7 @@ import math
 import re
 from statistics import fmean
 
+from adjust import DataError
 from adjust.units import ARCSECOND, wrap
 from store.formats.angles import UNITS, parse_angle
 from store.formats.instruments.damage import Digits, read_joined
@@ -152,6 +153,11 @@ class _Reader:
         if not text:
             return None
         said = self.header.get("angle units", "")
+        if said.startswith("mil"):
+            raise DataError(
+                f"{self.survey.source}, line {self.line}: the angles are in mils, which are not read. "
+                "Set the instrument to degrees or gon, and download the job again."
+            )
         unit = "packed" if said == "dddmmss" else "gon" if said.startswith("gon") else self.options.angles
         if not unit:
             cause = f"{self.survey.source}, line {self.line}: no known unit of angles is stated."

@@ -14,6 +14,7 @@ from adjust.columns import Floats
 from adjust.earth.ellipsoid import GRS80, horizons
 from adjust.network.records import COVARIANCES, GEOCENTRIC
 from adjust.units import MM, PPM
+from store.formats.gnss.solutions import warn_of_rejected
 from store.formats.instruments.polar.sightings import OTHER_MARK, Place, SpareNames
 from store.formats.survey import Survey
 
@@ -93,6 +94,7 @@ class Rover:
         for fix in self.fixes:
             self._survey.add(_observation(fix))
         self._write_stations(given)
+        warn_of_rejected(self._survey)
 
     def _check_grid(self) -> None:
         """The grid is unknown and may be localised, so only the steps from shot to shot can be compared."""

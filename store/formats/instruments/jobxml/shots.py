@@ -26,6 +26,7 @@ class Shots:
         self._survey, self._index, self._points, self._names = survey, index, points, names
         self.rover = rtk.Rover(survey)
         self._marks: dict[str, list[tuple[str, Floats]]] = {}  # by the file's name; the last is in force
+        self._measured: dict[str, rtk.Fix] = {}  # each name's first shot, which a base may later stand on
 
     def given(self, record: Record) -> None:
         """Read a point's latitude and longitude. A network may give two virtual bases one name."""
@@ -74,6 +75,9 @@ class Shots:
             self._survey.guess(
                 record.line, "a vector starts at the base's antenna, not its mark", f"{lift:g} m"
             )
+        first = self._measured.get(fix.name)
+        if fix.mark is not None and not is_deleted and (not first or (first.rejected and not fix.rejected)):
+            self._measured[fix.name] = fix
         self.rover.fixes.append(fix)
 
     def _baseline(
@@ -89,6 +93,8 @@ class Shots:
         fix.readings += f"; base's antenna {number_text(lift)} m"
         best = self._points.best.get(fix.base)
         fix.base, start = self._marks.get(fix.base, [(fix.base, best.earth if best else None)])[-1]
+        if start is None and fix.base in self._measured:
+            start = self._measured[fix.base].mark
         end = nearby if start is None else start + centres
         if end is None:  # nothing shows where the normals point, so the run takes the heights off
             fix.vector, fix.antennas = centres, (lift, pole)
@@ -113,7 +119,11 @@ class Shots:
         flat, up = (record.number(f"Precision/{label}") or 0 for label in ("Horizontal", "Vertical"))
         if any(given := record.numbers("QualityControl2", "VCVxx VCVxy VCVxz VCVyy VCVyz VCVzz")):
             return tuple(given)
-        if min(flat, up) > 0 and place is not None:
+        if min(flat, up) <= 0:
+            self._survey.guess(record.line, "a shot without a usable precision has that of sd.gnss_*")
+        elif place is None:
+            what = "precisions of shots whose base has no WGS84 position, so that sd.gnss_* weight them"
+            self._survey.leave(record.line, what)
+        else:
             return rtk.covariances_at(place, flat / math.sqrt(2), flat / math.sqrt(2), up)  # flat is radial
-        self._survey.guess(record.line, "a shot without a usable precision has that of sd.gnss_*")
         return ()

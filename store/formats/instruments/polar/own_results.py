@@ -20,7 +20,7 @@ def check(set_ups: list[SetUp], survey: Survey) -> None:
     if abs(scale - 1) > _OF_ONE_SHOT[1]:
         survey.warnings.append(
             f"{survey.source}: the file's own results are {(scale - 1) / PPM:+.0f} ppm from its distances. "
-            "If that is a grid's scale, set reduce.to=grid."
+            "If that is a grid's scale, set crs, and either model=geodetic or, in the plane, reduce.to=grid."
         )
     for each in set_ups:
         turn = _turn(each, scale)

@@ -89,7 +89,7 @@ def test_each_face_is_checked_with_its_own_orientation(read, scale):
         text += sighting(name, circle + 180 + apart, 270, 400, ComputedGrid=own)
     survey = read(text)
     assert survey.compared == {"position": 4, "height": 4} and not survey.doubts()
-    assert ("-400 ppm" in said(survey)) == (scale != 1)
+    assert ("-400 ppm" in said(survey)) == ("model=geodetic" in said(survey)) == (scale != 1)
     [azimuth] = [o for o in survey.observations if o.kind == "azimuth"]
     assert (azimuth.name, math.degrees(azimuth.value)) == ("azimuth S1-A", approx(30))
     assert {o.from_station for o in survey.observations} == {"S1"}
@@ -247,3 +247,24 @@ def test_limits_of_xml(write):
             read_file(write("job.jxl", text))
     one_line = job(element("NoteRecord", Note="x" * 200_000) + c.total_station()).partition("\n")[2]
     assert len(read_file(write("job.jxl", one_line.replace("\n", ""))).observations) == len(MEANS)
+
+
+def test_a_base_on_an_earlier_shot_gives_marks_and_precisions(read):
+    first, second = c.ROVED[:2]
+    moved = element("AntennaRecord", "a3", ReducedHeight=1.5)
+    moved += element("ReferenceRecord", "r2", PointName=first, AntennaID="a3")
+    onward = vector(second, 1.5, first, RTK_Base=first, ReferenceRecordID="r2")
+    o = read(rover() + vector(first) + moved + onward).observations[1]
+    assert (o.ecef_x, o.ecef_y, o.ecef_z) == approx(c.geocentric(second) - c.geocentric(first), abs=1e-5)
+    assert o.cov_xx + o.cov_yy + o.cov_zz == approx(0.01**2 + 0.02**2)
+    assert o.instrument_height is o.target_height is None
+
+
+def test_a_precision_that_cannot_be_turned_blames_the_base(read):
+    survey = read(re.sub("<WGS84>.*</WGS84>", "", rover()) + vector(c.ROVED[0]))
+    assert "base has no WGS84 position" in said(survey) and "usable precision" not in said(survey)
+
+
+def test_a_float_shot_is_warned_of(read):
+    survey = read(rover() + vector(c.ROVED[0], SurveyMethod="Float"))
+    assert "1 observation rejected as 'float solution' (line 8)" in said(survey)

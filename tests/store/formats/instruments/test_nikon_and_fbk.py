@@ -87,7 +87,7 @@ def test_one_job_written_in_many_ways(name, write):
     ("text", "option", "answer"),
     [
         (changed(NIKON, "Metres", "Feet"), "unit", "us"),
-        (changed(NIKON, "DDDMMSS", "Mils"), "angles", "gon"),
+        (changed(NIKON, "DDDMMSS", "Neugrad"), "angles", "gon"),
         (changed(NIKON, "CO,Coord Order: NEZ\n", ""), "axes", "ne"),
         (changed(NIKON, "Zenith", "Percent"), "faulty", "leave"),
         (changed(FBK, "METER", "FOOT"), "unit", "international"),
@@ -209,3 +209,17 @@ def test_real_nikon_files():
 def test_a_real_field_book_shows_its_wrong_target_height():
     doubts = load_files([SHARED / "gnss" / "fbk" / "leica_loop.fbk"]).warnings
     assert "line 100: -0.281 m" in doubts[0] and any("commented out" in text for text in doubts)
+
+
+def test_mils_are_refused_whatever_unit_is_given(write):
+    path = write("job.raw", changed(NIKON, "DDDMMSS", "Mils"))
+    with pytest.raises(DataError, match="line 10: the angles are in mils"):
+        read_files([path], ImportOptions(angles="gon"))
+
+
+@pytest.mark.parametrize(("origin", "degrees"), [("SOUTH AZIMUTH", 210), ("NORTH AZIMUTH", 30)])
+def test_an_azimuth_from_the_south_is_turned(write, origin, degrees):
+    text = f"UNITS METER DMS\n{origin}\nNEZ A 0 0 0\nAZ A B 30\nSTN A 1.5\nBS B 0\nF1 VA B 0 50 90\n"
+    survey = read(write, text)
+    assert [math.degrees(o.value) for o in survey.observations if o.kind == "azimuth"] == approx([degrees])
+    assert ("from the south" in " ".join(survey.doubts())) == (degrees == 210)

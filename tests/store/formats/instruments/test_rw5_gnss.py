@@ -128,3 +128,8 @@ def test_vectors_are_reported_and_left(read):
     assert "not read: GNSS vectors" in said(read(JOBS["rw5 rtk"] + vector))
     with pytest.raises(DataError, match="only GNSS vectors"):
         read(RW5_HEAD + vector)
+
+
+def test_a_float_shot_is_warned_of(read):
+    survey = read(RW5_HEAD + position("2", quality="HRMS:0.2, VRMS:0.3, STATUS:FLOAT"))
+    assert "1 observation rejected as 'float solution'" in said(survey)
