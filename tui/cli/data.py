@@ -23,6 +23,7 @@ def import_(
     **reading: str,
 ) -> None:
     """Add files as one revision, creating the project if needed."""
+    from adjust.wording import counted
     from store.formats import read_files
     from store.importing.storing import import_surveys
 
@@ -42,7 +43,8 @@ def import_(
         output.print_json({"revision": revision and revision.number, **counts, **said})
     else:
         read = (
-            f"{s.name}: {s.format}, {s.stations:,} stations and {s.observations:,} observations."
+            f"{s.name}: {s.format}, {counted(s.stations, 'station')} and "
+            f"{counted(s.observations, 'observation')}."
             for s in added.sources
         )
         done = f"Revision {revision.number}: {revision.summary}" if revision else "Nothing was added."

@@ -260,6 +260,9 @@ class InlineOptions:
         if not rest:
             self._guess("a .GPS option without a value returns to the project's")
             return {"gps": others}
+        if [word.lower() for word in rest] == ["off"]:
+            self._guess("a .GPS option that is OFF switches the project's off too")
+            return {"gps": others | {name: (WEIGHTS[name][1],) * 2}}
         if len(rest) != 1 and not (len(rest) == 3 and _shortened(rest[1], ["vertical"])):
             raise ValueError("it is in no known form. Give one number, or one for the plan, VERT and another")
         pair = parse_number(rest[0]) / unit, parse_number(rest[-1]) / unit

@@ -76,6 +76,7 @@ GNSS_COLUMNS = {
 # What a list of points may say of an observed position.
 OF_POSITIONS = {*PRECISION, "sd", "instrument_height", "epoch", "instrument", "excluded", "correlations"}
 OF_POSITIONS |= {"frame", "rejected", "unknowns", "repaired"}
+ONLY_OF_POSITIONS = OF_POSITIONS - {*STATION_COLUMNS}
 # A table may have a column for each kind, in place of kind and value.
 WIDE_KINDS = {
     "direction": "horizontal circle reading",

@@ -29,7 +29,8 @@ def from_parts(given: Mapping[str, float]) -> dict[str, float]:
             raise ValueError(f"{variance} and {sd} disagree. Check their units, or keep one")
     lacking = [pair for pair in _PAIRS if not given.keys() & {f"cov_{pair}", f"corr_{pair}"}]
     if 0 < len(lacking) < len(_PAIRS):
-        raise ValueError(f"the covariance of {listed(lacking)} is missing. Give all three, even 0, or none")
+        what = "correlation" if given.keys() & set(AXIS_CORRELATIONS) else "covariance"
+        raise ValueError(f"the {what} of {listed(lacking)} is missing. Give all three, even 0, or none")
     for pair in _PAIRS:
         name, correlation = f"cov_{pair}", f"corr_{pair}"
         most = math.sqrt(found[f"cov_{pair[0] * 2}"] * found[f"cov_{pair[1] * 2}"])

@@ -66,7 +66,10 @@ def check(section: Section, options: ReadOptions) -> list[str]:
     doubts: list[tuple[int, str, list[str]]] = []
     for k, column in enumerate(section.columns):
         if column.name in UNITS and not UNITS[column.name].issuperset(column.units):
-            meanings = {with_unit(column.name, unit): f"in {unit}" for unit in usual_units(column.name)}
+            meanings = {
+                with_unit(column.name, unit): f"{'to the' if unit in ('south', 'west') else 'in'} {unit}"
+                for unit in usual_units(column.name)
+            }
             cause = f"the unit in the heading {section.title(k)} is not known"
             raise UnclearError(cause, section.choices(k, meanings))
         if column.is_unit_given or column.name not in UNITS:

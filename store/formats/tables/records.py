@@ -13,7 +13,7 @@ from store.formats.tables.columns import (
     LEVELS,
     MEASURED,
     OBSERVATIONS,
-    OF_POSITIONS,
+    ONLY_OF_POSITIONS,
     SETTINGS,
     SQUARED_UNITS,
 )
@@ -106,7 +106,7 @@ class Records:
         station = self._notation.station(cells, source, line)
         if spare:
             survey.leave(line, f"{spare}, as the station is given in another form too", source=source)
-        if any(map(cells.get, OF_POSITIONS)):
+        if any(map(cells.get, ONLY_OF_POSITIONS)):
             survey.leave(line, "what is said of a position that has no precision", source=source)
         return station
 

@@ -21,7 +21,7 @@ from store.formats.tables.columns import (
     MEASURED,
     OBSERVATION_COLUMNS,
     OBSERVATIONS,
-    OF_POSITIONS,
+    ONLY_OF_POSITIONS,
     OPEN,
     PACKED_NAMES,
     PRECISION,
@@ -126,7 +126,7 @@ def _lacking(of: str, names: set[str]) -> str:
         if names.intersection(together) and not names.issuperset(together):
             return f"all of {listed(together)}"
     if of == STATIONS:
-        if "ecef_x" not in names and (observed := sorted(names & OF_POSITIONS)):
+        if "ecef_x" not in names and (observed := sorted(names & ONLY_OF_POSITIONS)):
             return f"{listed(GEOCENTRIC)} beside {observed[0]}"
         if "hemisphere" in names and "latitude" not in names:
             return "latitude and longitude beside hemisphere"

@@ -190,3 +190,8 @@ def test_a_terminal_is_shown_progress_and_the_json_stays_clean(project, words, s
         errors.write(b".")  # so that reading never waits
         assert stage.encode() in terminal.read(4096)
     assert json.loads(done.stdout)
+
+
+def test_an_import_counts_in_the_singular(command, write, tmp_path):
+    path = write("one.csv", "kind,from,to,value\ndistance,A,B,10\n")
+    assert " and 1 observation." in command("import", tmp_path / "job.trig", path).out

@@ -120,6 +120,7 @@ def test_a_2d_job_lies_at_its_elevation(job):
         ("", {"gps_factor": 1, "gps_factor_horiz": 2, "gps_factor_vert": 5}, ROUND, 4, 4),
         ("", {"gps_factor": 1, "gps_factor_alt_vert": 1, "gps_factor_vert": 5}, ROUND, 2, 10),
         (".GPS FACTOR 1", {"gps_factor": 1, "gps_factor_horiz": 2}, ROUND, 2, 2),
+        (".GPS FACTOR 7\n.GPS CENT 0.01\n.GPS FACTOR OFF\n.GPS CENT off", {}, ROUND, 2, 2),
         (".GPS FACTOR 7\n.GPS FACTOR", {"gps_factor": 1, "gps_factor_horiz": 2}, ROUND, 4, 4),
         ("", {"gps_centering": 1, "gps_centering_horiz": 0.004}, ROUND, 6, 6),
         ("", {"gps_defaults": 1, "gps_defaults_stderr": 0.007, "gps_defaults_ppm": 0}, "", 7, 7),

@@ -215,3 +215,17 @@ def test_covariances_between_rows_count_from_their_own_table():
     )
     assert survey.observations[0].instrument == "Gyromat"
     assert survey.correlations == [CrossCovariance(3, 2, 1e-6, 2e-6, 0, 0, 3e-6, 0, 0, 0, 4e-6)]
+
+
+@pytest.mark.parametrize(
+    ("header", "options"),
+    [("name,latitude,longitude,frame\n", {}), ("", {"columns": "name,latitude,longitude,frame"})],
+)
+def test_a_frame_is_a_stations_own(header, options):
+    survey = read(f"{header}A,45.77,15.88,ETRS89\n", **options)
+    assert survey.stations[0].frame == "ETRS89" and not said(survey)
+
+
+def test_a_missing_correlation_is_called_one():
+    with pytest.raises(DataError, match="the correlation of xz and yz is missing"):
+        read("from,to,dx,dy,dz,sd_x,sd_y,sd_z,corr_xy\nA,B,1,2,3,3,4,5,0.5\n")
