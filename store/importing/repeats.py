@@ -1,18 +1,21 @@
 """Observations that a project has already."""
 
+import re
 from collections import Counter, defaultdict
 from operator import attrgetter
 from typing import NamedTuple
 
 from adjust import Observation
 from adjust.network.records import GEOCENTRIC, GNSS_KINDS
-from adjust.wording import counted, located
+from adjust.wording import counted, listed, located
 from store.formats.survey import QuestionError
 from store.merging.sets import SetKey, set_key
 
 CHOICES = {"skip": "add only the others", "add": "they were measured again"}
 
-_reading = attrgetter("kind", "from_station", "to_station", "backsight", "component", "value", *GEOCENTRIC)
+_whole = attrgetter("kind", "from_station", "to_station", "backsight", "component", "value")
+_components = attrgetter(*GEOCENTRIC)
+_KEPT_APART = re.compile(r"~[0-9]+$")
 
 
 class Remainder(NamedTuple):
@@ -21,6 +24,13 @@ class Remainder(NamedTuple):
     observations: list[Observation]
     continued: dict[SetKey, str]
     warnings: list[str]
+
+
+def _reading(o: Observation) -> object:
+    """An RTK shot becomes NAME~2 once its file stores the name again, and is the same shot still."""
+    if o.kind not in GNSS_KINDS:
+        return _whole(o)
+    return o.kind, *(_KEPT_APART.sub("", name) for name in o.stations), *_components(o)
 
 
 def without_repeats(
@@ -49,12 +59,32 @@ def without_repeats(
         f"from {other or 'the keyboard'}."
     )
     if answer == "skip" or not new:
-        return Remainder(new, continued, [f"{cause} Skipped; --repeats add forces it."])
+        skipped = f"{cause} Skipped; --repeats add forces it."
+        return Remainder(new, continued, [skipped, *_changed_since(earlier, repeated, source)])
     # A few equal values are chance: short lines do come out the same. Three components do not.
     is_most = overlap > 0.8 * min(len(observations), sum(o.source == other for o in earlier))
     if (overlap > 2 and is_most) or any(o.kind in GNSS_KINDS for o in repeated):
         raise QuestionError(cause, "repeats", CHOICES)
     return Remainder(observations, {}, [])
+
+
+def _changed_since(earlier: list[Observation], repeated: list[Observation], source: str) -> list[str]:
+    """Say what the file now rejects or renames, since an import changes no observation that is there."""
+    twins = defaultdict[object, list[Observation]](list)
+    for o in reversed(earlier):
+        twins[_reading(o)].append(o)
+    pairs = [(twins[_reading(o)].pop(), o) for o in repeated]
+    used = [(old, o) for old, o in pairs if not old.rejected]
+    warnings = []
+    if gone := [f"id {old.id} ({o.rejected})" for old, o in used if o.rejected]:
+        warnings.append(f"{source} rejects what the project still uses: {listed(gone)}. Reject it there too.")
+    renamed = [f"id {old.id} as {'-'.join(o.stations)}" for old, o in used if old.stations != o.stations]
+    if renamed:
+        warnings.append(
+            f"{source} has under other names what the project holds: {listed(renamed)}. If these are other "
+            "marks, edit the observations' stations."
+        )
+    return warnings
 
 
 def _continued_sets(earlier: list[Observation], observations: list[Observation]) -> dict[SetKey, str]:

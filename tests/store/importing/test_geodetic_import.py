@@ -10,6 +10,7 @@ from adjust import DataError
 from adjust.network.records import COORDINATES
 from store import ImportOptions, Project, ProjectError, import_files, load_files, queries
 from store.formats.survey import QuestionError
+from tests.support.controllers import RW5_HEAD, position
 from tui.export import export
 
 LATITUDE, LONGITUDE, ABOVE = 45.42073642, 14.43801659, 194.0217
@@ -218,3 +219,19 @@ def test_a_run_is_compared_with_geocentric_coordinates(loaded, write):
     path = write("list.csv", f"name,ecef_x,ecef_y,ecef_z\nB,{b}")
     [shift] = queries.compare_with_file(project, project.adjust().number, path).difference.shifts.rows()
     assert [shift[f"d_{axis}"] for axis in ("north", "east", "height")] == approx([0, 0, 0], abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("later", "warning"),
+    [
+        ("--Deleted Point ID(s): 2 from the coordinate file\n" + position("3"), "uses: id 1 (deleted in the"),
+        (position("3", name="2"), "holds: id 1 as 2~2"),
+    ],
+    ids=["deleted", "stored again"],
+)
+def test_a_grown_file_tells_what_became_of_its_earlier_shots(write, tmp_path, later, warning):
+    path, morning = tmp_path / "job.trig", RW5_HEAD + position("2")
+    import_files(path, [write("job.rw5", morning)])
+    options = ImportOptions(repeats="skip", conflicts="keep")
+    assert warning in " ".join(import_files(path, [write("job.rw5", morning + later)], options).warnings)
+    assert len(Project(path).contents().observations) == 2
