@@ -26,14 +26,25 @@ def missing_datum(model: Model, state: Floats, unsettled: list[tuple[Part, Float
     alternative = "mark datum stations, or adjust with datum=free"
     if len(pieces) == 1:
         stations, lacks = pieces[0]
-        return f"The datum is incomplete for {stations}: {_lack(lacks)} Or {alternative}."
+        return f"The datum is incomplete for {stations}: {_lack(lacks)} Or {alternative}.{_idle(model)}"
     lines = [f"{stations}: {_lack(lacks) if lacks else 'it lacks nothing.'}" for stations, lacks in pieces]
     return "\n".join(
         [
             f"The network falls into {len(pieces)} parts that no observation joins.",
             *_bullets(lines),
-            f"Or join the parts with observations, {alternative}.",
+            f"Or join the parts with observations, {alternative}.{_idle(model)}",
         ]
+    )
+
+
+def _idle(model: Model) -> str:
+    """Name the fixed stations that hold nothing: a misspelt name is the usual cause of a missing datum."""
+    idle = model.stations.fixed.any(axis=1) & ~model.observed.any(axis=1)
+    if not idle.any():
+        return ""
+    return (
+        f" Fixed, but in no observation in use: {named(model.stations.name[idle])}. "
+        "Check the spelling against the observations."
     )
 
 

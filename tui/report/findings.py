@@ -1,5 +1,6 @@
 """The answers that a comparison was asked for: the alignment, the causes, and the congruence test."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from adjust.comparing.explanation import Explanation
 
 _SLIGHT = 0.05  # of a shift; smaller shares are named together
+_MOST_NAMED = 5  # causes, under the table
 
 
 def lead(pair: Comparison, display: Display) -> list[Line]:
@@ -110,11 +112,12 @@ def _because(explanation: "Explanation", shares: Floats) -> str:
 
 def _causes(pair: Comparison, explanation: "Explanation") -> list[Grid]:
     shifts, shares = pair.difference.shifts, _shares(pair, explanation)
-    by_station = [
-        *texts("station", shifts.name),
-        *numbers("shift mm", shifts.size, millimetres),
-        Column("of which", lambda row: _because(explanation, shares[:, row]), elastic=True),
-    ]
+    by_station = [*texts("station", shifts.name), *numbers("shift mm", shifts.size, millimetres)]
+    by_weight = np.argsort(-np.abs(shares).max(axis=1, initial=0), kind="stable").tolist()
+    for k, parts in enumerate(shares):  # on a narrow screen the slightest cause gives way first
+        by_station += numbers(f"cause {k + 1}", parts, partial(millimetres, signed=True), by_weight.index(k))
+    legend = "".join(f" {k + 1}: {explanation.causes[k][0]}." for k in sorted(by_weight[:_MOST_NAMED]))
+    legend += " The table Causes names the rest." * (len(shares) > _MOST_NAMED)
     moved = [row for row in shifts.largest_first().tolist() if shifts.size[row] > LEAST_SHIFT]
 
     def largest(k: int) -> tuple[str, float]:
@@ -138,7 +141,7 @@ def _causes(pair: Comparison, explanation: "Explanation") -> list[Grid]:
             "Why",
             by_station,
             moved,
-            "Each cause's part along the shift; a negative one works against it.",
+            f"Each cause's part along the shift, in mm; a negative one works against it.{legend}",
             stations=lambda row: [shifts.name[row]],
         ),
         Grid(

@@ -104,6 +104,13 @@ def test_one_fixed_point_and_no_azimuth():
             adjust(braced().network("A", rough=rough))
 
 
+@pytest.mark.parametrize("rough", [None, 0.1])
+@pytest.mark.parametrize("fixed", ["b", "Ab"])
+def test_a_missing_datum_names_the_control_that_nothing_observes(fixed, rough):
+    with pytest.raises(UnsolvableError, match=r"Fixed, but in no observation in use: station b\. Check"):
+        adjust(braced(b=SQUARE["B"]).network(fixed, rough=rough))
+
+
 @pytest.mark.parametrize("kind", ["distance", "direction"])
 @pytest.mark.parametrize("rough", [None, 0.1])
 def test_a_hanging_station_is_left_out(kind, rough):

@@ -135,21 +135,23 @@ def test_ctrl_c_in_the_middle_of_a_statement_rolls_back_at_once(project):
 
 INTERRUPTED_IN = """
 import signal, sys
-from tui.cli import main
+from tui.__main__ import start
+
+function, sys.argv[1] = sys.argv[1], "status"
 
 def watch(frame, kind, _):
-    if (kind, frame.f_code.co_name) == ("call", sys.argv[1]):
+    if (kind, frame.f_code.co_name) == ("call", function):
         sys.setprofile(None)
         signal.raise_signal(signal.SIGINT)
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 sys.setprofile(watch)
-main(["status", sys.argv[2]])
+start()
 """
 
 
-@pytest.mark.parametrize("function", ["do_close", "do_commit", "_do_commit"])
-def test_ctrl_c_while_sqlalchemy_cleans_up_gives_no_traceback(project, function):
+@pytest.mark.parametrize("function", ["add_typer", "do_close", "do_commit", "_do_commit"])
+def test_ctrl_c_at_the_start_or_while_sqlalchemy_cleans_up_gives_no_traceback(project, function):
     done = subprocess.run(
         [sys.executable, "-c", INTERRUPTED_IN, function, project.path],
         cwd=ROOT,

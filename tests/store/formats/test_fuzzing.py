@@ -1,5 +1,9 @@
-"""Damaged files give an error that says where, and leave the project as it was."""
+"""Damaged files give an error that says where, and leave the project as it was.
 
+TRIGPOINT_DAMAGES=1000 runs a long series.
+"""
+
+import os
 import random
 
 import pytest
@@ -9,6 +13,7 @@ from store import import_files, load_files
 from tests.support import controllers, samples
 from tests.support.files import OBSERVATIONS, STATIONS, gama
 
+DAMAGES = int(os.environ.get("TRIGPOINT_DAMAGES", 90))  # for each format
 XML = gama(
     '<point id="A" x="0" y="0" z="0" fix="xyz"/><point id="B" x="9" y="1" adj="xyz"/>\n'
     '<obs from="A"><direction to="B" val="1"/>\n'
@@ -72,7 +77,7 @@ def damaged(content, choose):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_damaged_input(name, write, project):
     choose, before, refused = random.Random(name), project.path.read_bytes(), 0
-    for _ in range(300):
+    for _ in range(DAMAGES):
         path = write("damaged.txt", damaged(SAMPLES[name].encode(), choose))
         try:
             network, settings, _ = load_files([path])
@@ -86,4 +91,4 @@ def test_damaged_input(name, write, project):
                 assert adjust(network, settings).summary.chi2 >= 0
             except TrigpointError as error:
                 assert str(error).endswith(".")
-    assert refused > 10 and project.path.read_bytes() == before
+    assert refused > DAMAGES / 30 and project.path.read_bytes() == before

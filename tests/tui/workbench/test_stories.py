@@ -280,6 +280,7 @@ async def test_the_dam_is_checked_diagnosed_and_tested_for_movement(tmp_path, wr
             (["a"], "Removed over 10 stations"),
             (["B", "C1", UP, "C5", ENTER], "Between two stations"),
             ([ESCAPE, "l", "theirs", ENTER, "1"], "theirs.csv against run 3"),
+            ([], "Compare run 3 with theirs.csv"),
         ):
             await user.keys(*keys)
             assert expected in await user.sees()

@@ -68,7 +68,9 @@ class ComparePane(Pane):
         self._drawn = state
         self.report.forget_section()
         numbers = [run.number for run in runs_of(pairs)]
-        self.border_title = toned(f"Compare runs {listed(map(str, numbers))}" if pairs else "Compare")
+        lists = "".join(f" with {pair.name}" for pair in pairs if not pair.second)
+        runs = f" run{'s' * (len(numbers) > 1)} {listed(map(str, numbers))}" if pairs else ""
+        self.border_title = toned(f"Compare{runs}{lists}")
         self.report.show(
             comparison.report(pairs, display) if pairs else Report([]),
             "Press c to compare the last two runs, or mark runs with space in the Runs pane (4) first.",
