@@ -20,6 +20,7 @@ from store.importing.merge import ImportOptions, merged
 from store.merging.forms import on_grid
 from store.project import Project
 from store.runs import Run, RunInfo, comparison, run_events
+from store.runs.board import Board, Standing
 from store.runs.comparison import Comparison, Questions
 
 if TYPE_CHECKING:
@@ -49,6 +50,12 @@ def preferences(project: Project) -> dict[str, str]:
     """Return the display choices that the project states."""
     with project._database.reading() as connection:
         return dict(versioned.fetch(connection, versioned.at(tables.preferences)))
+
+
+def standings(project: Project, in_use: str, board: Board | None = None) -> dict[str, Standing]:
+    """Return how each variant's latest run came out. A board that is kept makes the next call quick."""
+    with project._database.reading() as connection:
+        return (board or Board()).standings(connection, runs.infos(connection), in_use)
 
 
 def changes_of(project: Project, revision: int) -> list[str]:

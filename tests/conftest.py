@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from types import SimpleNamespace
@@ -24,6 +25,10 @@ os.environ["PYTHONWARNINGS"] = ",".join(
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection walks through all modules and tests
 
 
 @pytest.fixture(autouse=True)

@@ -161,13 +161,32 @@ def load(connection: Connection, number: int) -> Run:
         observations=_columns(connection, tables.run_observations, number, ObservationResults),
         orientations=_columns(connection, tables.run_orientations, number, OrientationResults),
         warnings=tuple(text for (text,) in _rows(connection, tables.run_warnings, number)),
-        sheets=tuple(
-            Sheet(key, title, [Heading(*column) for column in json.loads(columns)], json.loads(rows), note)
-            for key, title, note, columns, rows in _rows(connection, tables.run_sheets, number)
-        ),
+        sheets=_sheets(connection, _query(tables.run_sheets, number)),
         geoid=geoid_of(connection, number),
     )
     return Run(about, result)
+
+
+def outline(connection: Connection, about: RunInfo) -> Result:
+    """Return a run's settings and stations, and of its sheets the specification alone."""
+    number, sheets, no_run = about.number, tables.run_sheets, 0
+    return Result(
+        settings=Settings().updated(dict(_rows(connection, tables.run_settings, number))),
+        summary=about.summary,
+        stations=_columns(connection, tables.run_stations, number, StationResults),
+        observations=_columns(connection, tables.run_observations, no_run, ObservationResults),
+        orientations=_columns(connection, tables.run_orientations, no_run, OrientationResults),
+        warnings=(),
+        sheets=_sheets(connection, _query(sheets, number).where(sheets.c.key == "specification")),
+        geoid=geoid_of(connection, number),
+    )
+
+
+def _sheets(connection: Connection, query: Select[Any]) -> tuple[Sheet, ...]:
+    return tuple(
+        Sheet(key, title, [Heading(*column) for column in json.loads(columns)], json.loads(rows), note)
+        for key, title, note, columns, rows in fetch(connection, query)
+    )
 
 
 def geoid_of(connection: Connection, number: int) -> Geoid | None:

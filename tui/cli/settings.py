@@ -49,14 +49,23 @@ def settings(
 
 @commands.command()
 def variants(path: ProjectPath, as_json: AsJson = False) -> None:
-    """List the variants."""
-    from tui.report import project as tables
+    """List the variants, each with its latest run."""
+    from store import queries
+    from store.history.variants import DEFAULT
+    from tui.report import board
 
-    stated = opened(path).variants()
+    project = opened(path)
+    stated, standings = project.variants(), queries.standings(project, DEFAULT)
     if as_json:
-        output.print_json([{"name": name, "settings": own} for name, own in stated.items()])
+        output.print_json(
+            [
+                {"name": name, "settings": own}
+                | ({"latest": board.as_json(standings[name])} if name in standings else {})
+                for name, own in stated.items()
+            ]
+        )
     else:
-        output.show_grid(tables.variants(stated))
+        output.show_grid(board.grid(stated, standings))
 
 
 @commands.command()

@@ -9,7 +9,7 @@ from adjust.earth.search import grid_name
 from adjust.network.records import GNSS_KINDS
 from adjust.settings import option_of
 from adjust.units import ARCSECOND, KM
-from adjust.wording import counted, listed, located, natural_key
+from adjust.wording import counted, listed, located
 from store import Project, queries
 from store.runs import RunInfo
 from store.runs.run_events import DELETION
@@ -113,16 +113,6 @@ def stated_in_words(stated: Mapping[str, str]) -> str:
     if "exclude" in stated:
         words.append(f"{stated['exclude'].count(',') + 1} excluded")
     return ", ".join(words) or "the project's defaults"
-
-
-def variants(stated: Mapping[str, Mapping[str, str]], in_use: str = "") -> Grid:
-    """Return the variants with what each changes."""
-    columns = [
-        Column("", lambda name: "in use" if name == in_use else ""),
-        Column("variant", str, key=natural_key),
-        Column("settings", lambda name: stated_in_words(stated[name]), elastic=True),
-    ]
-    return Grid("Variants", columns, list(stated))
 
 
 def settings(chosen: Settings) -> Grid:

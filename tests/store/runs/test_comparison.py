@@ -99,7 +99,7 @@ def test_each_share_is_the_difference_of_two_separate_runs(job):
 def test_the_table_why_has_a_column_for_each_cause(job, command):
     job.adjust()
     job.adjust(settings={"exclude": 3, "datum": "free"})
-    lines = command("compare", job.path, 1, 2, "--explain").out.partition("\nWhy\n")[2].splitlines()
+    lines = command("compare", job.path, 1, 2, "--explain").out.partition("\nWhy")[2].splitlines()[1:]
     assert lines[0].split() == ["station", "shift", "mm", "cause", "1", "cause", "2"]
     whole, *parts = map(float, lines[2].split()[1:])
     assert whole > 0.1 and sum(parts) == approx(whole, abs=0.015)

@@ -5,7 +5,9 @@ from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 
-from tui.report import project
+from store import queries
+from store.runs.board import Board, Standing
+from tui.report import board
 from tui.report.grid import Grid
 from tui.workbench.dialogs.settings import EditDefaults, EditVariant
 from tui.workbench.host import Host
@@ -17,7 +19,9 @@ class VariantsPane(ListPane):
     HELP = (
         "A variant is a named way to adjust: method, datum, control, weights, exclusions and reductions. "
         "It never alters a measurement. The one in use is the one that r runs and that x, F and W change. "
-        "What a variant does not set comes from the project's defaults."
+        "What a variant does not set comes from the project's defaults. "
+        "The figures are of its latest run: the largest standard ellipse, or height sigma, and the largest "
+        "shift from the variant in use. The run is outdated once the data or the variant have changed."
     )
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("a", "add", "Add", tooltip="Add a variant", id="variant-add"),
@@ -32,12 +36,18 @@ class VariantsPane(ListPane):
 
     def __init__(self, host: Host) -> None:
         super().__init__(host, str)
+        self._board = Board()
+        self._standings: dict[str, Standing] = {}
+
+    def version(self) -> object:
+        return self.session.pulse, self.session.variant
 
     def records(self) -> list[str]:
+        self._standings = queries.standings(self.session.project, self.session.variant, self._board)
         return list(self.session.variants)
 
     def grid(self, rows: Sequence[str]) -> Grid:
-        return project.variants(self.session.variants, self.session.variant)
+        return board.grid(self.session.variants, self._standings, self.session.variant)
 
     def remarks(self) -> list[str]:
         return ["Enter uses one", "R runs all", "p edits the defaults"]
