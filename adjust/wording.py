@@ -10,6 +10,10 @@ class Note(str):
     """Something among the warnings that casts no doubt."""
 
 
+class Symptom(str):
+    """A warning that a named mistake makes needless."""
+
+
 def labelled(warning: str) -> str:
     """Return 'Warning: ...', or 'Note: ...'."""
     return f"{'Note' if isinstance(warning, Note) else 'Warning'}: {warning}"

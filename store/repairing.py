@@ -1,5 +1,6 @@
 """Trying a repair, and storing it as one revision."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from adjust import DataError, Result, UnsolvableError, adjust
@@ -30,7 +31,14 @@ def mistakes_of(project: Project, run: Run) -> list[Mistake]:
     return list(run.result.sheet("mistakes") or mistakes(queries.analysis(project, run)).rows)
 
 
-def tried(project: Project, run: int, number: int, value: float | None = None, reason: str = "") -> Trial:
+def tried(
+    project: Project,
+    run: int,
+    number: int,
+    value: float | None = None,
+    reason: str = "",
+    progress: Callable[[str], None] = lambda stage: None,
+) -> Trial:
     """Adjust the present data with one of a run's mistakes mended. Nothing is stored."""
     stored = project.run(run)
     found = mistakes_of(project, stored)
@@ -46,7 +54,7 @@ def tried(project: Project, run: int, number: int, value: float | None = None, r
     repair = planned(found[number - 1], project.contents(stored.info.revision), now, settings, value, reason)
     network = repair.applied(now).network().with_geoid(stored.result.geoid)
     try:
-        result = adjust(network, settings.updated(repair.settings))
+        result = adjust(network, settings.updated(repair.settings), progress=progress)
     except UnsolvableError as error:
         raise UnsolvableError(f"Nothing was repaired, as there would be no solution. {error}") from None
     return Trial(stored, found[number - 1], repair, reason, result, difference(stored.result, result).shifts)

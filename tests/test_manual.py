@@ -66,7 +66,9 @@ async def test_the_tutorial_by_its_keys(tmp_path, monkeypatch):
         await user.keys("<enter>", "r")
         await user.pilot.pause(0.3)
         await user.settle()
-        assert "Worst: distance 2-3" in (seen := await user.sees()) and "Without distance 2-3" in seen
+        assert (
+            "The distance 2-3 is probably" in (seen := await user.sees()) and "Without distance 2-3" in seen
+        )
         await user.keys("x", "r", "c", "e")
         assert "from excluding distance 2-3" in await user.sees()
         await user.keys("4", "E", "<enter>")

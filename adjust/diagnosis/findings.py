@@ -8,7 +8,7 @@ from adjust.run import control
 from adjust.run.analysis import Analysis
 from adjust.run.mistakes import KEY, search
 from adjust.statistics.distributions import detectable_shift
-from adjust.wording import counted, listed
+from adjust.wording import Symptom, counted, listed
 
 INSEPARABLE = 0.95  # correlation of two tests, beyond which either error could show as the other
 
@@ -35,7 +35,7 @@ def diagnosis(analysis: Analysis) -> Sheets:
         ),
         relative.along_lines(analysis),
     ]
-    warnings = [*doubts, *misfits]
+    warnings: list[str] = [Symptom(text) for text in (*doubts, *misfits)]
     warnings += (
         [f"Nothing checks {counted(len(whole), 'observation')}: {listed((name for _, name in whole), 4)}."]
         if len(unchecked)

@@ -55,6 +55,11 @@ EXAMPLES = {
         ("spring", "autumn"),
         (),
     ),
+    "quarry": Example(
+        "Simulated rounds that hide three mistakes",
+        {"sd.direction": 2, "sd.zenith": 3, "sd.distance": 1.5, "sd.distance_ppm": 0},
+        {"free": {"datum": "free"}},
+    ),
     "valley": Example(
         "Simulated GNSS, total station and levelling",
         {

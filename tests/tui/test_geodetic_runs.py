@@ -23,6 +23,7 @@ from tui.export import export
 from tui.plot import drawing, projecting, scene, svg
 from tui.report import run as run_report
 from tui.report.display import Display
+from tui.report.verdict import worst_in_words
 
 
 def moved(job, o, north=0, east=0, up=0):
@@ -69,7 +70,7 @@ def test_a_baseline_is_one_row_with_three_residuals_and_one_test(spoilt, job):
     shown = tables(result)
     assert [len(shown[title]) for title in ("Residuals", "Baselines", "Positions")] == [2, 11, 1]
     worst, own = shown["Baselines"][0], result.observations.take(result.observations.id == 9)
-    assert (worst["id"], worst["from"], worst["to"], worst[""]) == ("9", "C", "D", "✖ E")
+    assert (worst["id"], worst["from"], worst["to"], worst[""]) == ("9", "C", "D", "✖ 1 E")
     assert [float(worst[f"v{axis} mm"]) for axis in "NEU"] == approx(own.residual * 1000, abs=0.006)
     assert float(worst["w"]) == approx(own.joint_w[0], abs=0.06)
     assert float(worst["length m"]) == approx(math.dist(job.point("C"), job.point("D")), abs=3)
@@ -79,10 +80,10 @@ def test_a_baseline_is_one_row_with_three_residuals_and_one_test(spoilt, job):
 def test_the_short_report_names_the_grid_and_the_worst_component(spoilt, command):
     out = command("adjust", spoilt.path).out
     assert "Geodetic model on EPSG:2227 (NAD83 / California zone 3 (ftUS))" in out
-    assert re.search("Worst: baseline C-D in east, probably (59|60|61) mm too far east", out)
+    assert re.search(r"The baseline C-D is probably 0.060 m off \(N [-+]0.000, E \+0.060, U [-+]0.000\)", out)
     assert "38 observations (11 baselines and 1 position, at 3 each)" in out
     table = out[out.index("Worst baselines") :].splitlines()
-    assert max(map(len, table[:4])) <= 80 and "vN mm" in table[1] and "✖ E" in table[3]
+    assert max(map(len, table[:4])) <= 80 and "vN mm" in table[1] and "✖ 1 E" in table[3]
 
 
 def test_a_report_counts_a_baseline_once_and_places_the_control(spoilt, job, tmp_path):
@@ -203,7 +204,7 @@ def test_drawings_tell_baselines_from_sights(spoilt, tmp_path):
         return "\n".join("".join(text for text, _ in row) for row in rows), counts
 
     page, counts = page_and_layers()  # the blunder has pulled C off its observed position too
-    assert "✖C" in page and page.count("✖") == len(flagged) + 2
+    assert "✖C" in page and page.count("✖1") == 2 and page.count("✖") == 4  # each is in the legend too
     assert counts == [11 - len(flagged), 2, len(flagged) + 1, 0]
     spoilt.adjust(settings={"exclude": "9"})
     page, counts = page_and_layers()
@@ -216,7 +217,11 @@ def test_a_flagged_position_is_marked(job, tmp_path):
         moved(job, job.observed("position", "C", noise=0), up=-0.04),
     ]
     result = stored(tmp_path / "job.trig", job, job.stations(), observations).adjust().result
-    assert "position C in up, probably 40 mm too low" in run_report.lead(result, None, Display())[2].text
+    assert re.search(
+        r"at C is probably 0.040 m too|position C is probably 40.0 mm off",
+        run_report.lead(result, None, Display())[1].text,
+    )
+    assert "position C in up, probably 40 mm too low" in worst_in_words(result, Display())
     assert scene.of_result(result).flagged_positions.tolist() == [name == "C" for name in job.names]
 
 
@@ -241,7 +246,7 @@ def test_stations_in_any_form_are_drawn_before_a_run(crs, code):
 async def test_the_workbench_opens_on_the_flagged_baseline_and_excludes_it_whole(spoilt):
     async with workbench(spoilt) as user:
         await user.keys("r")
-        assert re.search(r"› ?9 +C +D .* ✖ E", await user.sees())
+        assert re.search(r"› ?9 +C +D .* ✖ 1 E", await user.sees())
         await user.keys("x")
         assert "→ exclude" in await user.sees()
         await user.keys("r")

@@ -57,7 +57,7 @@ def diagnose(path: ProjectPath, number: RunNumber, full: Full = False, as_json: 
     project = opened(path)
     with output.progress("Diagnosing"):
         found = diagnosis(queries.analysis(project, number))
-    output.show_sheets(found, project, as_json, full=full)
+    output.show_sheets(found, project, as_json, full=full, remedy=output.how_to_repair(project, number))
 
 
 @commands.command()

@@ -90,7 +90,13 @@ def show_grid(grid: "Grid", when_empty: str = "") -> None:
 
 
 def show_sheets(
-    found: "Sheets", project: "Project | None", as_json: bool, *, full: bool, when_sound: str = ""
+    found: "Sheets",
+    project: "Project | None",
+    as_json: bool,
+    *,
+    full: bool,
+    when_sound: str = "",
+    remedy: str = "",
 ) -> None:
     """Print tables that belong to no run."""
     from tui.report import sheets
@@ -99,7 +105,14 @@ def show_sheets(
     if as_json:
         print_json(sheets_json(found))
     else:
-        show(sheets.report(found, options.display_of(project), when_sound), full=full)
+        show(sheets.report(found, options.display_of(project), when_sound, remedy=remedy), full=full)
+
+
+def how_to_repair(project: "Project | None", run: int | None) -> str:
+    """Return the verdict's last word on a run's mistakes."""
+    if project is None:
+        return "To repair, make a project with 'trigpoint import', and adjust that."
+    return f"To repair: 'trigpoint repair {project.path} {run} 1', for mistake 1; --preview only tries it."
 
 
 def say(text: str, warnings: Iterable[str] = ()) -> None:

@@ -70,11 +70,14 @@ def _print_run(
         return
     from tui.report import run
 
-    display = options.display_of(project)
+    display, remedy = (
+        options.display_of(project),
+        output.how_to_repair(project, info.number if info else None),
+    )
     if full:
-        output.show(run.full(result, info, display))
+        output.show(run.full(result, info, display, remedy=remedy))
     else:
-        output.show(run.brief(result, info, display, shutil.get_terminal_size().columns), fit=True)
+        output.show(run.brief(result, info, display, shutil.get_terminal_size().columns, remedy), fit=True)
         output.say(
             f"'trigpoint show {project.path} {info.number}' prints it all."
             if project and info

@@ -26,7 +26,7 @@ def _report(subject: Subject) -> Report:
             lead += [Line(f"Run {run.number}: {warning}", "warning") for warning in run.result.warnings]
     else:
         result, display = subject.runs[0].result, subject.display
-        contents = subject.project.contents(subject.runs[0].info.revision)
+        contents = subject.adjusted
         lead += record.decisions(result, contents)
         grids = [record.with_entered(grid, result, contents) for grid in grids]
         at = [grid.title for grid in grids].index("Coordinates")

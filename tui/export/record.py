@@ -50,7 +50,7 @@ def decisions(result: Result, contents: Contents) -> Iterator[Line]:
     unchecked = o.unchecked() & bool(summary.dof)
     for words, chosen in (("Excluded", o.excluded), ("Checked by nothing", unchecked)):
         if len(rows := gnss.once(o, chosen)):
-            names = listed((gnss.whole_name(o, row) for row in rows), _MOST_NAMED // 2)
+            names = listed((o.whole_name(row) for row in rows), _MOST_NAMED // 2)
             yield Line(f"{words}, {counted(len(rows), 'observation')}: {names}.", "warning")
     used = set(o.id[~np.isnan(o.residual)].tolist())
     if lengths := [each.length for each in contents.observations if each.length and each.id in used]:

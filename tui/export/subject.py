@@ -4,16 +4,18 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from adjust import Settings
+from adjust.wording import counted
 from store import Project, ProjectError, queries
 from store.contents import Contents
 from store.exporting import own_tables
 from store.runs import Run
 from store.runs.comparison import Comparison, Questions, runs_of
+from tui.export import mending
 from tui.plot import scene
 from tui.plot.scene import Scene
 from tui.report import comparison, run
 from tui.report.display import Display
-from tui.report.grid import Report
+from tui.report.grid import Line, Report
 
 
 class Subject:
@@ -44,6 +46,11 @@ class Subject:
         """The data behind the last run that was named, or else the present ones."""
         return self.project.contents(self.runs[-1].info.revision if self.numbers else None)
 
+    @cached_property
+    def adjusted(self) -> Contents:
+        """The data as the first run had them."""
+        return self.project.contents(self.runs[0].info.revision)
+
     @property
     def settings(self) -> Settings:
         """The settings of the last run that was named, or else the default variant's."""
@@ -59,7 +66,15 @@ class Subject:
         """The run in full, or the comparison."""
         if self.comparisons:
             return comparison.report(self.comparisons, self.display)
-        return run.full(self.runs[0].result, self.runs[0].info, self.display, to_sign=True)
+        result, info = self.runs[0].result, self.runs[0].info
+        body = run.full(result, info, self.display, to_sign=True)
+        repairs = mending.repairs(self.adjusted)
+        own = [
+            grid for grid in (repairs, mending.set_aside(result, self.adjusted, self.display)) if grid.rows
+        ]
+        said = [Line(f"The data have had {counted(len(repairs.rows), 'repair')}. See Repairs.", "warning")]
+        at = [grid.title for grid in body.grids].index("Coordinates")
+        return Report(body.lead + said * bool(repairs.rows), [*body.grids[:at], *own, *body.grids[at:]])
 
     @cached_property
     def scene(self) -> Scene:

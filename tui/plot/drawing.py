@@ -12,6 +12,7 @@ from tui.report.display import LEAST_SHIFT, length_label
 
 _MOST_LINES = 6000  # more than this in view are only a smudge
 _MOST_ELLIPSES = 400
+_FRAME = np.array([-5 - 7j, 8 - 7j, 8 + 4j, -5 + 4j, -5 - 7j])  # dots, around the station of a mistake
 _BASELINE = "⠒⠒ baseline"
 
 
@@ -71,11 +72,17 @@ def draw(scene: Scene, view: View, pointed: Sequence[str], width: int, height: i
         rim = at[rows, None] + np.conj(scene.rims(rows)) * factor
         canvas.lines(rim[:, :-1].ravel(), rim[:, 1:].ravel(), "ellipse")
         legend.append(f"ellipse {_bar(factor, max(room / 2, 4))}")
-    canvas.lines(starts[scene.flagged], ends[scene.flagged], "bad")
+    canvas.lines(starts[scene.suspect], ends[scene.suspect], "bad")
+    for frame in (at[place[0]] + _FRAME for place in scene.mistakes if len(place) == 1):
+        canvas.lines(frame[:-1], frame[1:], "bad")
     canvas.lines(at[chosen[:1] * (len(chosen) - 1)], at[chosen[1:]], "key")
     _legend(canvas, scene, legend)
 
-    for middle in ((starts + ends) / 2)[scene.flagged][:_MOST_ELLIPSES]:
+    for place, numbers in scene.mistakes.items():
+        spot = at[list(place)].mean() - 4j * (len(place) == 1)  # above a station, and on a sight
+        if 0 <= spot.real < 2 * width and 0 <= spot.imag < 4 * (height - 1):
+            canvas.write(int(spot.real // 2), int(spot.imag // 4), f"✖{numbers}", "bad")
+    for middle in ((starts + ends) / 2)[scene.suspect][:_MOST_ELLIPSES]:
         if canvas.is_free(int(middle.real // 2), int(middle.imag // 4), 1):
             canvas.write(int(middle.real // 2), int(middle.imag // 4), "✖", "bad")
     _stations(canvas, scene, at, np.flatnonzero(inside), chosen)
@@ -85,9 +92,10 @@ def draw(scene: Scene, view: View, pointed: Sequence[str], width: int, height: i
 def _legend(canvas: Canvas, scene: Scene, bars: list[str]) -> None:
     """Write the last row. Where room is short, the symbols of GNSS outlast the familiar ones."""
     gnss = [_BASELINE] * int(scene.baselines.any()) + ["◆ position"] * int(scene.positions.any())
-    flags = ["✖ flagged"] * int(scene.flagged.any() or scene.flagged_positions.any())
+    flags = ["✖ flagged"] * int(scene.suspect.any() or scene.flagged_positions.any())
+    flags = ["✖1 mistake"] * bool(scene.mistakes) + flags
     usual = ["▲ fixed", "● new"]
-    legend = [*bars, *gnss, *flags, *usual] if gnss else [*bars, *usual, *flags]
+    legend = [*bars, *gnss, *flags, *usual] if gnss or scene.mistakes else [*bars, *usual, *flags]
     while len(legend) > 1 and cell_len("  ".join(legend)) > canvas.width - 1:
         legend.pop()
     text = f" {'  '.join(legend)}"

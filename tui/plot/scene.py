@@ -13,6 +13,7 @@ from adjust import Observation, Result, Station
 from adjust.columns import Bools, Floats, Ints
 from adjust.comparing.difference import Shifts
 from adjust.network.records import GNSS_KINDS
+from tui.report import mistakes
 
 Points = NDArray[np.complex128]
 
@@ -37,6 +38,8 @@ class Scene:
     shifts: Points
     is_schematic: bool
     unplaced: int
+    suspect: Bools  # the lines of mistakes, and the flagged ones that no mistake explains
+    mistakes: dict[tuple[int, ...], str]  # their numbers, by the station or the two ends of the sight
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -125,6 +128,8 @@ def _scene(
 ) -> Scene:
     axes: dict[str, tuple[complex, complex]] = {}
     suspects: list[tuple[str, str]] = []
+    unexplained: list[tuple[str, str]] = []
+    found = result.sheet(mistakes.KEY) if result else []
     observed, doubted = {start for start, end in ends.gnss if not end}, set()
     if result:
         s, o = result.stations, result.observations
@@ -140,6 +145,9 @@ def _scene(
             )
         )
         suspects = list(zip(o.from_station[o.flagged], o.to_station[o.flagged], strict=True))
+        left = o.flagged & (mistakes.explaining(result) == 0)
+        unexplained = list(zip(o.from_station[left], o.to_station[left], strict=True))
+        unexplained += [(row["station"], row["target"]) for row in found]
         doubted = set(o.from_station[o.flagged][o.kind[o.flagged] == "position"])
     is_schematic = 2 * len(places) < len(names)
     shown = names if is_schematic else [name for name in names if name in places]
@@ -167,7 +175,17 @@ def _scene(
         shifts=np.zeros(len(shown), complex),
         is_schematic=is_schematic,
         unplaced=len(names) - len(shown),
+        suspect=np.isin(codes, _line_codes(unexplained, index)),
+        mistakes=_places(found, index),
     )
+
+
+def _places(found: Iterable[mistakes.Mistake], index: dict[str, int]) -> dict[tuple[int, ...], str]:
+    numbers: dict[tuple[int, ...], list[str]] = {}
+    for mistake in found:
+        if rows := tuple(sorted(index[name] for name in mistakes.stations(mistake) if name in index)):
+            numbers.setdefault(rows, []).append(str(mistake["number"]))
+    return {rows: ",".join(own) for rows, own in numbers.items()}
 
 
 def _line_codes(ends: Iterable[tuple[str, str]], index: dict[str, int]) -> Ints:

@@ -55,13 +55,13 @@ def plot(scene: Scene) -> Plot | None:
     room = float(np.clip(scene.usual_line * scale / 4, 6, _MARGIN - 10))
     strokes = [
         Stroke(_path(at[scene.lines[scene.sights]]), "#999", 0.5),
-        Stroke(_path(at[scene.lines[scene.flagged & scene.sights]]), _FLAGGED, 2),
+        Stroke(_path(at[scene.lines[scene.suspect & scene.sights]]), _FLAGGED, 2),
     ]
     key = ""
     if scene.baselines.any():
         strokes.insert(1, Stroke(_path(at[scene.lines[scene.baselines]]), _GNSS, 0.9, dashes="7 4"))
         strokes.append(
-            Stroke(_path(at[scene.lines[scene.flagged & ~scene.sights]]), _FLAGGED, 2, dashes="7 4")
+            Stroke(_path(at[scene.lines[scene.suspect & ~scene.sights]]), _FLAGGED, 2, dashes="7 4")
         )
         key += " Dashed lines are baselines."
     if scene.positions.any():
@@ -89,6 +89,11 @@ def plot(scene: Scene) -> Plot | None:
         Stroke(_path(at[scene.fixed, None] - 6j * RIM[:-1:8], closed=True), "#111", 0.8, "#111"),
     ]
     labels, left = _labels(scene, at), 15
+    for place, numbers in scene.mistakes.items():
+        spot = at[list(place)].mean()
+        strokes.append(Stroke(_path(spot + 7 * RIM[None, :]), _FLAGGED, 2))
+        labels.append((round(spot.real) - 26, round(spot.imag) + 22, f"mistake {numbers}"))
+    key += " Red rings are mistakes; the flags that they explain are not drawn." * bool(scene.mistakes)
     for what, factor, most in bars:
         length = round_number(most / factor)
         strokes.append(Stroke(f"M{left} {height - 20}v5h{length * factor:.1f}v-5", "#111", 1))

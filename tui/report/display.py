@@ -31,6 +31,11 @@ def millimetres(value: float | None, *, signed: bool = False) -> str:
     return fixed(value, 2, MM, signed=signed)
 
 
+def bracketed(misfit: str) -> str:
+    """Return a misfit so that nobody takes it for a residual."""
+    return f"({misfit})" if misfit else ""
+
+
 def percent(share: float) -> str:
     """Return a probability such as '95 %' or '0.1 %'."""
     return f"{share * 100:.6g} %"

@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Collection
-from functools import partial
 
 import numpy as np
 
+from adjust import Result
 from adjust.columns import Bools, Floats, Ints
 from adjust.network.records import GNSS_AXES, GNSS_KINDS
 from adjust.result import ObservationResults
-from adjust.wording import observation_name
+from tui.report import mistakes
 from tui.report.columns import numbers, texts
-from tui.report.display import fixed, metres, millimetres
+from tui.report.display import bracketed, fixed, metres, millimetres
 from tui.report.grid import Column, Grid
 
 TITLES = {"baseline": "Baselines", "position": "Positions"}
@@ -36,19 +36,13 @@ def once(o: ObservationResults, chosen: Bools) -> Ints:
     return np.delete(rows, np.flatnonzero(is_further) + 1)
 
 
-def whole_name(o: ObservationResults, row: int | np.integer) -> str:
-    """Return an observation in words: 'baseline A-B' for any of its rows."""
-    if o.kind[row] in GNSS_KINDS:
-        return observation_name(o.kind[row], o.from_station[row], o.to_station[row])
-    return o.name(row)
-
-
-def residuals(o: ObservationResults, kind: str, limit: str, to_exclude: Collection[int] = ()) -> Grid:
+def residuals(result: Result, kind: str, limit: str, to_exclude: Collection[int] = ()) -> Grid:
     """Return the baselines or the positions, worst first. `limit` says in words what is flagged."""
+    o = result.observations
     if not len(rows := records(o, kind)):
         return Grid(TITLES[kind], [], [])
     first, flagged, unchecked = o.take(rows[:, 0]), o.flagged[rows], o.unchecked()[rows]
-    is_out = first.excluded | first.left_out
+    is_out, causes = first.excluded | first.left_out, mistakes.explaining(result)[rows].max(axis=1)
 
     def letters(marks: Bools) -> str:
         return "".join(axis[0].upper() for axis, is_marked in zip(GNSS_AXES, marks, strict=True) if is_marked)
@@ -59,18 +53,28 @@ def residuals(o: ObservationResults, kind: str, limit: str, to_exclude: Collecti
         if is_out[row]:
             return "excluded" if first.excluded[row] else "left out"
         if flagged[row].any():
-            return f"✖ {letters(flagged[row])}"
+            return f"{mistakes.flag(causes[row])} {letters(flagged[row])}"
         if unchecked[row].any():
             return "unchecked" if unchecked[row].all() else f"{letters(unchecked[row])} unchecked"
         return ""
 
-    def by_axis(lead: str, values: Floats, spare: int, *, signed: bool = False) -> list[Column]:
-        text = partial(millimetres, signed=signed)
+    def by_axis(lead: str, values: Floats, spare: int) -> list[Column]:
         return [
             column._replace(key=np.nan_to_num(np.abs(own), nan=-1).__getitem__)
             for axis, own in zip(GNSS_AXES, values[rows].T, strict=True)
-            for column in numbers(f"{lead}{axis[0].upper()} mm", own, text, spare)
+            for column in numbers(f"{lead}{axis[0].upper()} mm", own, millimetres, spare)
         ]
+
+    def residual(axis: int) -> Column:
+        own, misfits = o.residual[rows[:, axis]], o.misfit[rows[:, axis]]
+        return Column(
+            f"v{GNSS_AXES[axis][0].upper()} mm",
+            lambda row: (
+                millimetres(own[row], signed=True) or bracketed(millimetres(misfits[row], signed=True))
+            ),
+            True,
+            key=np.nan_to_num(np.abs(own), nan=-1).__getitem__,
+        )
 
     lengths = np.linalg.norm(o.value[rows], axis=1) * (1 if kind == "baseline" else math.nan)
     columns = [
@@ -79,17 +83,17 @@ def residuals(o: ObservationResults, kind: str, limit: str, to_exclude: Collecti
         *texts("to", first.to_station),
         *numbers("length m", lengths, metres, 2),
         *by_axis("s", o.sd, 1),
-        *by_axis("v", o.residual, 0, signed=True),
+        *map(residual, range(3)),
         *numbers("r", o.redundancy[rows].mean(axis=1), lambda r: fixed(r, 2)),
         *numbers("w", first.joint_w, lambda w: fixed(w, 1)),
         *numbers("mdb mm", np.fmax.reduce(o.minimal_detectable_bias[rows], axis=1), millimetres, 3),
         Column("", state),
     ]
     note = (
-        f"v is adjusted minus observed; w tests north, east and up together; ✖ marks {limit}, and the worst "
-        "of them; r is their mean, mdb their largest."
+        f"{mistakes.legend(result)}v is adjusted minus observed; w tests north, east and up together; ✖ "
+        f"marks {limit}, and the worst of them; r is their mean, mdb their largest."
     )
-    places = np.argsort(o.worst_first())
+    places = np.argsort(mistakes.grouped(result))
     return Grid(
         TITLES[kind],
         columns,

@@ -32,6 +32,7 @@ class Grid:
     tone: Callable[[Any], str] = lambda row: ""
     stations: Callable[[Any], Sequence[str]] = lambda row: ()  # the names that a row is about
     observation: Callable[[Any], int] | None = None  # the id that a row is about
+    detail: Callable[[Any], str] | None = None  # what a screen says of the row at the cursor, for the note
 
     @property
     def headers(self) -> list[str]:

@@ -31,6 +31,7 @@ def _text(header: str, field: str, spare: int = 0) -> Column:
 
 
 _SOURCE = Column("source", lambda r: located(r.source, r.line), False, 9, lambda r: (r.source, r.line or 0))
+_REPAIRED = Column("repair", attrgetter("repaired"), False, 4, elastic=True)
 
 
 def stations(rows: Sequence[Station], display: Display, remarks: Mapping[str, str] | None = None) -> Grid:
@@ -40,6 +41,7 @@ def stations(rows: Sequence[Station], display: Display, remarks: Mapping[str, st
         *entered.coordinates(rows, display),
         _text("fixed", "fixed"),
         Column("in this variant", lambda station: (remarks or {}).get(station.name, "")),
+        Column("", lambda station: "repaired" if station.repaired else ""),
         _text("datum", "datum", 1),
         _text("ignored", "ignored", 1),
         *(_number(f"s{axis[0].upper()} mm", f"sd_{axis}", millimetres, 2) for axis in display.axis_order),
@@ -48,6 +50,7 @@ def stations(rows: Sequence[Station], display: Display, remarks: Mapping[str, st
         *(_number(f'{name} "', name, lambda angle: fixed(angle, 1, ARCSECOND), 6) for name in ("xi", "eta")),
         _text("description", "description", 4),
         _text("frame", "frame", 6),
+        _REPAIRED,
         _SOURCE,
     ]
     return Grid("Stations", columns, rows)
@@ -60,6 +63,12 @@ def observations(
     tests: Callable[[str], Sequence[Column]] = lambda unit: (),
 ) -> Grid:
     """Return the observations as they were entered, with any columns of `tests` after their values."""
+
+    def state(o: Observation) -> str:
+        if o.rejected or o.id in excluded:
+            return "rejected" if o.rejected else "excluded"
+        return "repaired" if o.repaired or o.unknowns else ""
+
     kinds = {o.kind for o in rows}
     large, small = display.units(kinds)
     # A baseline shows its length, and its three values only where there is room.
@@ -82,8 +91,10 @@ def observations(
         Column(f"sd {small}", lambda o: display.small(o.kind, o.sd), True, 2, lambda o: o.sd or 0),
         *(entered.geocentric_sds(4 if is_gnss else 6) for _ in gnss),
         *tests(small),
-        Column("", lambda o: "rejected" if o.rejected else "excluded" if o.id in excluded else ""),
+        Column("", state),
         _text("why", "rejected", 2),
+        _text("unknowns", "unknowns", 3),
+        _REPAIRED,
         _text("set", "set", 4),
         _number("km", "length", lambda length: fixed(length, 3, KM), 3),
         _number("hi m", "instrument_height", lambda height: fixed(height, 3), 5),

@@ -9,16 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adjust import Result, Settings
+from adjust.result.sheets import Sheet
 from adjust.settings.relevance import applies
-from tui.report import earth, gnss, parameters, sheets, specification, verdict
+from tui.report import earth, gnss, mistakes, parameters, sheets, specification, verdict
 from tui.report.columns import numbers, texts
-from tui.report.display import Display, fixed, metres, millimetres, percent
+from tui.report.display import Display, bracketed, fixed, metres, millimetres, percent
 from tui.report.grid import Column, Grid, Line, Report, warning_lines
 
 if TYPE_CHECKING:
     from store.runs import RunInfo
 
 _SCREEN = 22  # lines, leaving the command and the next prompt in sight
+_MOST_MISTAKES = 3  # on that screen
 _BAR = 36  # cells
 _LINES_OF_A_TABLE = 4  # besides its rows
 
@@ -73,21 +75,23 @@ def kind_label(kind: str, component: str) -> str:
     return f"{short} {component[0].upper()}" if component else short
 
 
-def state_of(result: Result, row: int) -> str:
+def state_of(result: Result, row: int, mistake: int = 0) -> str:
     """Return the mark beside an observation: why it has no test, or that it failed."""
     o = result.observations
     if o.excluded[row] or o.left_out[row]:
         return "excluded" if o.excluded[row] else "left out"
-    return "✖" if o.flagged[row] else "unchecked" if np.isnan(o.minimal_detectable_bias[row]) else ""
+    if o.flagged[row]:
+        return mistakes.flag(mistake)
+    return "unchecked" if np.isnan(o.minimal_detectable_bias[row]) else ""
 
 
 def residuals(result: Result, display: Display, to_exclude: Collection[int] = ()) -> Grid:
-    """Return the observations, worst first, marking those that the next run is `to_exclude`.
+    """Return the observations, by mistake and worst first, marking those that the next run is `to_exclude`.
 
     Baselines and positions have tables of their own.
     """
     o = result.observations
-    kinds, rows = set(o.kind), o.worst_first()
+    kinds, rows, causes = set(o.kind), mistakes.grouped(result), mistakes.explaining(result)
     if not kinds.isdisjoint(gnss.TITLES):
         rows = rows[~gnss.is_gnss(o)[rows]]
     large, small = display.units(kinds - gnss.TITLES.keys())
@@ -102,6 +106,7 @@ def residuals(result: Result, display: Display, to_exclude: Collection[int] = ()
             sizes.__getitem__,
         )
 
+    v, misfit = (by_kind(f"v {small}", values, 0, signed=True) for values in (o.residual, o.misfit))
     columns = [
         *identity_columns(result),
         Column(
@@ -112,20 +117,22 @@ def residuals(result: Result, display: Display, to_exclude: Collection[int] = ()
             o.value.__getitem__,
         ),
         by_kind(f"sd {small}", o.sd, 2),
-        by_kind(f"v {small}", o.residual, 0, signed=True),
+        v._replace(cell=lambda row: v.cell(row) or bracketed(misfit.cell(row))),
         *numbers("r", o.redundancy, lambda r: fixed(r, 2)),
         *numbers("w", o.w, lambda w: fixed(w, 1, signed=True)),
         by_kind(f"mdb {small}", o.minimal_detectable_bias, 3),
         Column(
             "",
             lambda row: (
-                "→ exclude" if o.id[row] in to_exclude and not o.excluded[row] else state_of(result, row)
+                "→ exclude"
+                if o.id[row] in to_exclude and not o.excluded[row]
+                else state_of(result, row, causes[row])
             ),
         ),
     ]
     note = (
-        f"v is adjusted minus observed; r the redundancy number; ✖ marks {_limit(result)}; mdb is the "
-        "minimal detectable bias."
+        f"{mistakes.legend(result)}v is adjusted minus observed; r the redundancy number; ✖ marks "
+        f"{_limit(result)}; mdb is the minimal detectable bias."
     )
 
     def tone(row: int) -> str:
@@ -147,13 +154,17 @@ def _limit(result: Result) -> str:
 def title_of_worst(result: Result) -> str:
     """Return the title of the table that opens with the run's worst observation."""
     o = result.observations
-    return gnss.TITLES.get(o.kind[o.worst_first()[0]], "Residuals") if gnss.is_gnss(o).any() else "Residuals"
+    return (
+        gnss.TITLES.get(o.kind[mistakes.grouped(result)[0]], "Residuals")
+        if gnss.is_gnss(o).any()
+        else "Residuals"
+    )
 
 
 def _worst_residuals(result: Result, display: Display) -> tuple[Grid, str]:
     title = title_of_worst(result)
     for kind in (kind for kind, own in gnss.TITLES.items() if own == title):
-        return gnss.residuals(result.observations, kind, _limit(result)), f"Worst {kind}s"
+        return gnss.residuals(result, kind, _limit(result)), f"Worst {kind}s"
     return residuals(result, display), "Worst residuals"
 
 
@@ -223,20 +234,37 @@ def settings_used(result: Result) -> Grid:
     return Grid("Settings", columns, rows, tone=lambda item: "faint" if item[1] == usual[item[0]] else "")
 
 
-def lead(result: Result, info: "RunInfo | None", display: Display, *, to_sign: bool = False) -> list[Line]:
-    """Return the verdict, the counts and the warnings. A report `to_sign` has the geoid's digest too."""
+def lead(
+    result: Result,
+    info: "RunInfo | None",
+    display: Display,
+    *,
+    to_sign: bool = False,
+    most: int | None = None,
+    remedy: str = "",
+) -> list[Line]:
+    """Return the verdict, the counts and the warnings. A report `to_sign` has the geoid's digest too.
+
+    The verdict gives the `most` likely mistakes, or all, and the `remedy` says how to repair them.
+    """
     warnings = warning_lines(result.warnings)
     note = [Line(f"Note: {info.note}")] if info and info.note else []
     return [
         *([heading(info)] if info else []),
         *earth.frame(result, with_digest=to_sign),
-        *verdict.verdict(result, display),
+        *verdict.verdict(result, display, most),
+        *([Line(remedy)] if remedy and result.sheet(mistakes.KEY) else []),
         *specification.in_words(result),
         *parameters.in_words(result, display),
         *warnings,
         verdict.extent(result.summary, result.observations),
         *note,
     ]
+
+
+def of_method(result: Result) -> list[Sheet]:
+    """Return the method's own tables."""
+    return [sheet for sheet in result.sheets if sheet.key not in (parameters.KEY, mistakes.KEY)]
 
 
 def full(
@@ -246,29 +274,33 @@ def full(
     to_exclude: Collection[int] = (),
     *,
     to_sign: bool = False,
+    most: int | None = None,
+    remedy: str = "",
 ) -> Report:
     """Return all of a run."""
+    found = mistakes.among(result.sheets)
     grids = [
+        *([mistakes.grid(found, display)] if found else []),
         *parameters.grids(result, display),
         coordinates(result, display),
         residuals(result, display, to_exclude),
-        *(gnss.residuals(result.observations, kind, _limit(result), to_exclude) for kind in gnss.TITLES),
+        *(gnss.residuals(result, kind, _limit(result), to_exclude) for kind in gnss.TITLES),
         *earth.forms(result, display),
-        *(sheets.grid(sheet, display) for sheet in result.sheets if sheet.key != parameters.KEY),
+        *(sheets.grid(sheet, display) for sheet in of_method(result)),
         orientations(result, display),
         histogram(result),
     ]
     return Report(
-        lead(result, info, display, to_sign=to_sign),
+        lead(result, info, display, to_sign=to_sign, most=most, remedy=remedy),
         [*(grid for grid in grids if grid.rows), settings_used(result)],
     )
 
 
-def brief(result: Result, info: "RunInfo | None", display: Display, width: int) -> Report:
+def brief(result: Result, info: "RunInfo | None", display: Display, width: int, remedy: str = "") -> Report:
     """Return as much of a run as fits one screen, or the method's tables. Warnings are never cut."""
-    lines = lead(result, info, display)
+    lines = lead(result, info, display, most=_MOST_MISTAKES, remedy=remedy)
     estimated = parameters.grids(result, display)
-    own = [sheet for sheet in result.sheets if sheet.key != parameters.KEY]
+    own = of_method(result)
     if display.tables == "method" and (filled := [sheets.grid(s, display) for s in own if s.rows]):
         return Report(lines, [*estimated, *filled, coordinates(result, display)])
     room = _SCREEN - _height(lines, width) - 1 - 2 * _LINES_OF_A_TABLE

@@ -21,7 +21,8 @@ from adjust.result.sheets import (
     Sheets,
 )
 from adjust.units import MM
-from adjust.wording import natural_key
+from adjust.wording import Symptom, natural_key
+from tui.report import mistakes
 from tui.report.display import Display, fixed, metres, millimetres
 from tui.report.grid import Column, Grid, Line, Report, warning_lines
 
@@ -49,10 +50,19 @@ def grid(sheet: Sheet, display: Display) -> Grid:
     )
 
 
-def report(sheets: Sheets, display: Display, when_sound: str = "") -> Report:
-    """Return tables that belong to no run."""
+def report(
+    sheets: Sheets, display: Display, when_sound: str = "", *, most: int | None = None, remedy: str = ""
+) -> Report:
+    """Return tables that belong to no run. Any mistakes lead, in place of their symptoms."""
+    grids = [
+        grid(sheet, display) for sheet in sheets.tables.values() if sheet.rows and sheet.key != mistakes.KEY
+    ]
+    if found := mistakes.among(sheets.tables.values()):
+        lines = mistakes.in_words(found, most) + [Line(remedy)] * bool(remedy)
+        lines += warning_lines(text for text in sheets.warnings if not isinstance(text, Symptom))
+        return Report(lines, [mistakes.grid(found, display), *grids])
     lines = warning_lines(sheets.warnings) or ([Line(when_sound, "good")] if when_sound else [])
-    return Report(lines, [grid(sheet, display) for sheet in sheets.tables.values() if sheet.rows])
+    return Report(lines, grids)
 
 
 def _column(heading: Heading, sheet: Sheet, display: Display, of_matrices: dict[str | None, int]) -> Column:

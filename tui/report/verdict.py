@@ -10,7 +10,7 @@ from adjust.network.kinds import ANGULAR_NAMES
 from adjust.network.records import GNSS_KINDS
 from adjust.result import ObservationResults, Summary
 from adjust.wording import counted, listed, subject
-from tui.report import gnss
+from tui.report import chance, mistakes
 from tui.report.display import LEAST_SHIFT, Display, length_in_words, percent
 from tui.report.grid import Line
 
@@ -29,31 +29,36 @@ def test_outcome(summary: Summary) -> str:
     return "failed high" if summary.chi2 > summary.chi2_upper else "failed low"
 
 
-def verdict(result: Result, display: Display) -> list[Line]:
-    """Return the global test, and the worst observation if any is flagged."""
+def verdict(result: Result, display: Display, most: int | None = None) -> list[Line]:
+    """Return the mistakes, or the `most` likely, then the global test, and what any other flags mean."""
+    o, test = result.observations, _global_test(result)
+    if found := mistakes.among(result.sheets):
+        others = o.flagged & (mistakes.explaining(result) == 0)
+        rest = [chance.in_words(result, others)] if others.any() else []
+        return [*mistakes.in_words(found, most), test, *rest]
+    if not (flagged := int(o.flagged.sum())):
+        is_tested = result.settings.design != "on" and result.summary.sigma0_ratio is not None
+        return [test._replace(text=test.text + " Nothing is flagged." * is_tested)]
+    if not chance.stands_out(result):
+        return [test, chance.in_words(result, o.flagged)]
+    worst = f"{counted(flagged, 'observation')} flagged. Worst: {worst_in_words(result, display)}."
+    return [test, Line(worst, "bad")]
+
+
+def _global_test(result: Result) -> Line:
     summary, outcome = result.summary, test_outcome(result.summary)
     if result.settings.design == "on":
-        return [
-            Line(
-                "A design: precision and reliability are predicted from the geometry and the weights.", "good"
-            )
-        ]
+        return Line(
+            "A design: precision and reliability are predicted from the geometry and the weights.", "good"
+        )
     if summary.sigma0_ratio is None:
-        return [
-            Line("Global test not applicable: with no redundancy, nothing checks this result.", "warning")
-        ]
+        return Line("Global test not applicable: with no redundancy, nothing checks this result.", "warning")
     figures = f"at {percent(summary.confidence)} (ratio {summary.tested_ratio:.2f})"
-    test = {
+    return {
         "passed": Line(f"Global test passed {figures}.", "good"),
         "failed high": Line(f"Global test failed {figures}: the residuals are too large.", "bad"),
         "failed low": Line(f"Global test failed {figures}: the fit is better than stated.", "warning"),
     }[outcome]
-    if not (flagged := int(result.observations.flagged.sum())):
-        return [test._replace(text=f"{test.text} Nothing is flagged.")]
-    return [
-        test,
-        Line(f"{counted(flagged, 'observation')} flagged. Worst: {worst_in_words(result, display)}.", "bad"),
-    ]
 
 
 def worst_in_words(result: Result, display: Display) -> str:
@@ -64,10 +69,11 @@ def worst_in_words(result: Result, display: Display) -> str:
     words = ("short", "long") if "distance" in kind else ("small", "large")
     if kind not in ANGULAR_NAMES and "distance" not in kind:
         words = ("low", "high")
-    name, alike = gnss.whole_name(o, row), [gnss.whole_name(o, other) for other in o.alike(row)]
+    name, alike = o.whole_name(row), dict.fromkeys(o.whole_name(other) for other in o.alike(row))
+    alike.pop(name, None)
     if kind in GNSS_KINDS:
         name, words = f"{name} in {o.component[row]}", _TOO[o.component[row]]
-    doubt = f"; or else {listed(alike, 2, 'or')}" if alike else ""
+    doubt = f". It may as well be {listed(alike, 2, 'or')}" if alike else ""
     return f"{name}, probably {display.amount(kind, error)} too {words[int(error > 0)]}{doubt}"
 
 

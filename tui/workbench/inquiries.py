@@ -14,9 +14,10 @@ from adjust.result.sheets import Sheets
 from adjust.wording import named
 from store import ProjectError, queries
 from store.runs import Run
-from tui.report import sheets, verdict
+from tui.report import mistakes, sheets, verdict
 from tui.report.grid import Report
 from tui.workbench.dialogs.form import Field, Form, Values
+from tui.workbench.dialogs.repairing import RepairForm
 from tui.workbench.host import Host
 from tui.workbench.jobs import in_background
 from tui.workbench.widgets.report import ReportView
@@ -48,12 +49,14 @@ class Inquiries:
             kept = self._kept = queries.analysis(self._host.session.patient_project, run)
         return kept
 
-    def _show(self, title: str, work: Callable[[], Sheets], when_sound: str = "") -> None:
+    def _show(
+        self, title: str, work: Callable[[], Sheets], when_sound: str = "", run: Run | None = None
+    ) -> None:
         def show(found: Sheets) -> None:
             self._host.say("")
-            self._app().push_screen(
-                Tables(title, sheets.report(found, self._host.session.display, when_sound), self._host)
-            )
+            remedy = "m repairs the mistake at the cursor, after a preview."
+            report = sheets.report(found, self._host.session.display, when_sound, most=1, remedy=remedy)
+            self._app().push_screen(Tables(title, report, self._host, run))
 
         self._host.start(title, lambda job: work(), show)
 
@@ -73,7 +76,7 @@ class Inquiries:
 
             return diagnosis(self._analysis(run))
 
-        self._show(f"Diagnosis of run {run.number}", work)
+        self._show(f"Diagnosis of run {run.number}", work, run=run)
 
     def between(self, start: str = "", end: str = "", *_: str) -> None:
         """Ask for two stations, and show the line between them."""
@@ -127,10 +130,14 @@ class Inquiries:
 class Tables(ModalScreen[None]):
     """A report over the panes. Enter goes to a row's observation or station."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,q", "dismiss", "Close", id="tables-close")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape,q", "dismiss", "Close", id="tables-close"),
+        Binding("m", "repair", "Repair", id="tables-repair"),
+    ]
 
-    def __init__(self, title: str, report: Report, host: Host) -> None:
+    def __init__(self, title: str, report: Report, host: Host, run: Run | None = None) -> None:
         super().__init__()
+        self._run = run
         self._title, self._report, self._host, self._view = title, report, host, ReportView()
 
     def compose(self) -> ComposeResult:
@@ -142,6 +149,13 @@ class Tables(ModalScreen[None]):
     def on_mount(self) -> None:
         self._view.show(self._report, "There is nothing to list.")
         self.set_focus(self._view.table)
+
+    def action_repair(self) -> None:
+        table, grids = self._view.table, self._report.grids
+        if self._run and grids and grids[0].title == mistakes.TITLE:
+            observation = table.grid.observation(table.row) if table.grid.observation else None
+            mistake = table.row if table.grid is grids[0] else mistakes.behind(grids[0].rows, observation)
+            self.app.switch_screen(RepairForm(self._host, self._run, mistake))
 
     def on_grid_view_chosen(self) -> None:
         if record := self._host.session.record_of(self._view.table.grid, self._view.table.row):

@@ -16,7 +16,7 @@ from store import Project
 from store.runs import Run
 from store.runs.comparison import Comparison
 from store.runs.corrections import Verification
-from tui.report import verdict
+from tui.report import mistakes, verdict
 from tui.report.project import stated_in_words
 from tui.workbench import commands
 from tui.workbench.dialogs import importing
@@ -169,15 +169,19 @@ class ProjectScreen(Frame):
     def _show(self, run: Run, *, switch: bool) -> None:
         self.session.run, self.plot.comparison = run, None
         self._catch_up()
-        lines = verdict.verdict(run.result, self.session.display)
-        self.say(f"Run {run.number}: {' '.join(line.text for line in lines)}", lines[-1].tone)
+        lines = verdict.verdict(run.result, self.session.display, 1)
+        has_mistakes = bool(run.result.sheet(mistakes.KEY))
+        said = " ".join(line.text for line in lines)
+        self.say(f"Run {run.number}: {said}", "bad" if has_mistakes else lines[-1].tone or lines[0].tone)
         if switch and self.is_current:
             self.action_pane("runs")
             self.runs.show_shown_run()
             self.on_grid_view_moved()
         if self.pane is self.runs:  # which shows the verdict itself
             self.say(
-                "x excludes; Enter goes to the observation; I diagnoses; ←→ other tables."
+                "m repairs the mistake, after a preview; I diagnoses; ←→ other tables."
+                if has_mistakes
+                else "x excludes; Enter goes to the observation; I diagnoses; ←→ other tables."
                 if run.info.flagged
                 else "←→ turn to the other tables; Tab goes to the list of runs.",
                 "faint",

@@ -168,9 +168,7 @@ def _outcome(result: Result, rows: list[describing.Row], explanation: Explanatio
     share = (
         f"{cleared:,} of {flags:,} flags"
         if cleared < flags
-        else "the flag"
-        if flags == 1
-        else f"all {counted(flags, 'flag')}"
+        else {1: "the flag", 2: "both flags"}.get(flags, f"all {counted(flags, 'flag')}")
     )
     ratio = (
         f"the ratio is {math.sqrt(explanation.chi2 / explanation.dof):.2f}"

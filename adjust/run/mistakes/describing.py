@@ -137,7 +137,9 @@ class Describer:
         }.get(family.kind, self._constant)
         text = " ".join(filter(None, describe(found, row)))
         rivals = {
-            self.subject(each): each.family.kind for each in found.alike if not _is_same(each, hypothesis)
+            self._rival(each, hypothesis): each.family.kind
+            for each in found.alike
+            if not _is_same(each, hypothesis)
         }
         rivals.pop(self.subject(hypothesis), None)
         if rivals:
@@ -147,6 +149,19 @@ class Describer:
             )
             text += f" It may as well be {listed(rivals, _MOST_ALIKE, 'or')}; to tell, {how}."
         return row | {"text": text, "alike": list(rivals)}
+
+    def _rival(self, rival: Hypothesis, winner: Hypothesis) -> str:
+        """Two rounds of one sight may have different heights recorded, of which either may be wrong."""
+        words = self.subject(rival)
+        if words == self.subject(winner) and rival.family.kind in (h.INSTRUMENT_HEIGHT, h.TARGET_HEIGHT):
+            other = self._recorded_height(rival)
+            return words if other == self._recorded_height(winner) else f"its other height, {other:.3f} m"
+        return words
+
+    def _recorded_height(self, hypothesis: Hypothesis) -> float:
+        first = hypothesis.rows[0]
+        is_start = self._o.start[first] == hypothesis.station
+        return float((self._o.instrument_height if is_start else self._o.target_height)[first])
 
     def subject(self, hypothesis: Hypothesis) -> str:
         """Return what would be wrong, such as 'the instrument height at 22'."""
@@ -170,10 +185,7 @@ class Describer:
         return f"the {family.kind.replace('_', ' ')} {where[family.scope]}"
 
     def _height(self, found: Found, row: Row) -> tuple[str, ...]:
-        o, size = self._o.take(found.hypothesis.rows), row["size"]
-        recorded = float(
-            (o.instrument_height if o.start[0] == found.hypothesis.station else o.target_height)[0]
-        )
+        size, recorded = row["size"], self._recorded_height(found.hypothesis)
         row["recorded"] = recorded
         values = f"{recorded:.3f} recorded; {recorded - size:.3f} fits"
         if found.hypothesis.family.scope == "antenna" and not recorded:

@@ -167,7 +167,8 @@ def test_the_dam_as_the_manual_tells_it(tmp_path, command):
     assert "closures exceed their limit" in command("check", path).out
     command("adjust", path, "--variant", "spring")
     assert (
-        "Worst: distance R1-C1, probably 30 mm too long" in command("adjust", path, "--variant", "autumn").out
+        "The distance R1-C1 is probably 30.2 mm too long"
+        in command("adjust", path, "--variant", "autumn").out
     )
     assert command("compare", path, 1, 2, "--congruence", "--json")["moved"] == ["C3"]
     assert command("diagnose", path, 2, "--json")["suspects"][0]["id"] == 76

@@ -67,6 +67,7 @@ class Form(ModalScreen[None]):
         save: Callable[[Values], object] | None = None,
         *,
         start: str = "",
+        text: str = "",
     ) -> None:
         super().__init__()
         self.fields = {field.key: field for field in fields}
@@ -76,10 +77,13 @@ class Form(ModalScreen[None]):
         self._title, self._save, self._start = title, save, start or fields[0].key
         self._help, self._message = Static(classes="help"), Static(classes="message")
         self._checked: Values = {}
+        self._text = text
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog") as dialog:
             dialog.border_title, dialog.border_subtitle = toned(self._title), toned(self.KEYS)
+            if self._text:
+                yield Static(toned(self._text), classes="question")
             with VerticalScroll(classes="fields", can_focus=False):
                 for key, row in self._rows.items():
                     self._labels[key].styles.width = (

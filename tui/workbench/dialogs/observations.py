@@ -18,7 +18,7 @@ from store.formats.tables.to_cells import observation_cells
 from tui.report import entered
 from tui.report.display import Display
 from tui.workbench.dialogs.form import Field, Form, Values
-from tui.workbench.dialogs.stations import shared_cells
+from tui.workbench.dialogs.stations import REPAIRED, shared_cells
 from tui.workbench.host import Host
 
 _NAME = "→ takes the name offered. A new name makes a new station."
@@ -73,6 +73,8 @@ _FIELDS: dict[str, tuple[str, str, Sequence[str]]] = {
     "target_wet_bulb": ("Target wet °C", _AT_TARGET, _THROUGH_AIR),
     "epoch": ("Epoch", "The campaign that it belongs to, if there are several.", ()),
     "instrument": ("Instrument id", "Those of one name can share an estimated scale or constant.", ()),
+    "unknowns": ("Unknowns", "What a repair left to be estimated. Empty it to use the value as it is.", ()),
+    "repaired": ("Repaired", REPAIRED, ()),
 }
 _BLANK = Observation("distance", "", "", 0.0)
 
@@ -111,7 +113,7 @@ class _ObservationForm(Form):
                 "(various; - clears)" if key in differing else "",
             )
             for key, (label, text, _) in _FIELDS.items()
-            if key in cells
+            if key in cells and (key not in ("unknowns", "repaired") or cells[key] or key in differing)
         ]
         shown = self.visible_keys({field.key: field.value for field in fields})
         instead = _VALUES if start == "value" else ("precision",)

@@ -12,6 +12,7 @@ from store.formats.tables.to_cells import station_cells
 from tui.workbench.dialogs.form import Field, Form, Values
 from tui.workbench.host import Host
 
+REPAIRED = "The report lists this. Emptying it does not take the repair back."
 _LETTERS = "Any of the letters N, E and H"
 _FIELDS = {
     "name": ("Name", "A new name is carried into the station's observations."),
@@ -33,6 +34,7 @@ _FIELDS = {
     "xi": ('xi "', "Deflection of the vertical, north."),
     "eta": ('eta "', "Deflection of the vertical, east."),
     "ignored": ("Ignored", f"{_LETTERS}: observations of these components take no part."),
+    "repaired": ("Repaired", REPAIRED),
 }
 _FORMS = {
     "grid": ("north", "east", "height"),
@@ -52,7 +54,7 @@ def shared_cells(rows: Sequence[dict[str, str]]) -> tuple[Values, set[str]]:
 
 def _fields(host: Host, stations: Sequence[Station]) -> list[Field]:
     cells, differing = shared_cells([station_cells(station) for station in stations])
-    keys = list(_FIELDS)
+    keys = [key for key in _FIELDS if key != "repaired" or cells[key] or key in differing]
     if host.session.display.axes == "en":
         for north in map(keys.index, ("north", "sd_north")):
             keys[north : north + 2] = keys[north + 1], keys[north]
@@ -114,7 +116,7 @@ class AddStation(_StationForm):
         with self._host.editing() as edit:
             edit.add_stations([station])
         self._host.reveal(station)
-        for key in _FIELDS:
+        for key in _FIELDS.keys() & self.controls.keys():
             self.controls[key].value = ""
         self.go_to("name")
         self.say(f"Added station {station.name}.", "good")

@@ -15,7 +15,7 @@ from adjust.network.records import GNSS_KINDS
 from adjust.settings.lists import factor_entries, factor_list
 from adjust.wording import counted
 from tui.report import project
-from tui.report.display import fixed
+from tui.report.display import bracketed, fixed
 from tui.report.grid import Column, Grid
 from tui.workbench.dialogs import instruments
 from tui.workbench.dialogs.form import Field, Form, Values
@@ -31,7 +31,8 @@ class ObservationsPane(ListPane):
         "The observations as measured, with the residual v, redundancy number r and standardised residual w "
         "from the run that is shown; ✖ marks a flagged one. A baseline shows its length, and the tests of "
         "its worst component: N, E or U. Excluding changes only the present variant, and rejecting all. "
-        "Filter words: flagged, excluded, rejected, and @ with part of a file's name."
+        "The v of such a one, in brackets, is how far it is from the adjusted network. "
+        "Filter words: flagged, excluded, rejected, repaired, and @ with part of a file's name."
     )
     WHEN_EMPTY = (
         "No observations yet. Press a to type in a field book, i to import a file, or paste rows from a "
@@ -74,7 +75,8 @@ class ObservationsPane(ListPane):
         if result is not self._tested:
             self._tested = result
             # Of a baseline's three rows the worst is shown, and so it comes last.
-            order = np.argsort(np.nan_to_num(abs(result.observations.w)), kind="stable") if result else None
+            own = result.observations if result else None
+            order = np.lexsort(np.nan_to_num(np.abs([own.misfit, own.w]))) if own else None
             ids = result.observations.id[order].tolist() if result else []
             self._row_of = dict(zip(ids, () if order is None else order.tolist(), strict=True))
             self._flagged = (
@@ -104,11 +106,13 @@ class ObservationsPane(ListPane):
 
         def residual(o: Observation, v: float) -> str:
             text = display.small(o.kind, v, signed=True)
+            if text and tested.excluded[self._row_of[o.id]]:
+                text = bracketed(text)
             has_three = text and o.kind in GNSS_KINDS
             return f"{tested.component[self._row_of[o.id]][:1].upper()} {text}" if has_three else text
 
         return [
-            column(f"v {unit}", tested.residual, residual, 1),
+            column(f"v {unit}", np.where(tested.excluded, tested.misfit, tested.residual), residual, 1),
             column("r", tested.redundancy, lambda _, r: fixed(r, 2), 2),
             column(
                 "w",
@@ -129,6 +133,8 @@ class ObservationsPane(ListPane):
             return lambda o: word[1:] in o.source.casefold()
         if word == "rejected":
             return lambda o: bool(o.rejected)
+        if word == "repaired":
+            return lambda o: bool(o.repaired or o.unknowns)
         ids = {"flagged": self._flagged, "excluded": self.session.settings.exclude}.get(word)
         return None if ids is None else lambda o: o.id in ids
 
@@ -199,7 +205,7 @@ class ObservationsPane(ListPane):
 def toggle_exclusion(host: Host, ids: set[int]) -> None:
     """Exclude observations from the present variant, or include them if all are excluded."""
     if ids and all((known := host.session.observations.get(number)) and known.rejected for number in ids):
-        raise DataError("That is rejected from every variant. X among the observations lifts the rejection.")
+        raise DataError("That is rejected from every variant. X lifts the rejection.")
     with host.editing() as edit:
         edit.exclude(host.session.variant, ids, excluded=not ids <= host.session.settings.exclude)
 

@@ -99,7 +99,8 @@ class PlotPane(Pane):
         "The network, north up and true to scale, with the ellipses and flagged observations of the run that "
         "is shown. After a comparison it shows the shifts instead. Both are enlarged; see the bars below. It "
         "picks out what the cursor is on in the tables. A network with no plan coordinates gets a schematic. "
-        "Baselines are solid and sights dotted; ◆ is a station with an observed position."
+        "Baselines are solid and sights dotted; ◆ is a station with an observed position. ✖1 is the place of "
+        "mistake 1; the flags that it explains are not drawn."
     )
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding(

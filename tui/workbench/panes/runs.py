@@ -10,14 +10,16 @@ from textual.binding import Binding, BindingType
 
 from adjust import Observation
 from adjust.wording import listed
-from tui.report import project
+from store.runs import Run
+from tui.report import mistakes, project
 from tui.report import run as run_report
 from tui.report.grid import Report
 from tui.workbench.dialogs.form import Field, Form, Values
 from tui.workbench.dialogs.menu import Menu
+from tui.workbench.dialogs.repairing import RepairForm
 from tui.workbench.host import Host
 from tui.workbench.panes.base import Pane
-from tui.workbench.panes.observations import toggle_exclusion
+from tui.workbench.panes.observations import toggle_exclusion, toggle_rejection
 from tui.workbench.widgets.report import ReportView
 from tui.workbench.widgets.table import GridView
 from tui.workbench.widgets.text import toned
@@ -29,9 +31,11 @@ class RunsPane(Pane):
     HELP = (
         "Every run is kept, with its revision and settings. Tab moves between the list, the verdict and "
         "the tables. Enter on a residual goes to its observation. Mark runs in the list with space to "
-        "compare them."
+        "compare them. m repairs the mistake at the cursor, or the one that explains the flag there, or else "
+        "the first."
     )
     BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("m", "repair", "Repair", tooltip="Repair a mistake, after a preview", id="run-repair"),
         Binding(
             "x",
             "exclude",
@@ -39,6 +43,7 @@ class RunsPane(Pane):
             tooltip="Exclude the residual's observation, or include it",
             id="run-exclude",
         ),
+        Binding("X", "reject", "Reject it from every variant, or lift that", show=False, id="run-reject"),
         Binding("e", "annotate", "Edit", tooltip="Give the run a label and a note", id="run-note"),
         Binding("space", "mark", "Mark the run that is shown, to compare it", show=False, id="run-mark"),
         Binding(
@@ -66,25 +71,39 @@ class RunsPane(Pane):
         self.list.show(project.runs(session.runs), "No runs yet. Press r to adjust the network.")
         self.report.display = run is not None
         self.list.set_class(run is None, "alone")
-        if self._drawn != (state := (run and run.info, session.display, session.settings.exclude)):
+        state = (run and run.info, session.display, session.settings.exclude, session.observations_version)
+        if self._drawn != state:
             self._drawn = state
-            excluded = session.settings.exclude
-            self.report.show(
-                run_report.full(run.result, run.info, session.display, excluded) if run else Report([])
-            )
+            self.report.show(self._report_of(run) if run else Report([]))
+
+    def _report_of(self, run: Run) -> Report:
+        session = self.session
+        rejected = {number for number, o in session.observations.items() if o.rejected}
+        report = run_report.full(
+            run.result, run.info, session.display, rejected | session.settings.exclude, most=1
+        )
+        if not run.result.sheet(mistakes.KEY):
+            return report
+        # The list above names the run, and a small screen needs that line for the verdict.
+        heading, *rest = report.lead
+        return Report([*rest, heading], report.grids)
 
     def show_shown_run(self) -> None:
         """Put the list's cursor on the session's run, and the keyboard on what matters in it."""
         self.update()
         if run := self.session.run:
             self.list.go_to(run.number)
-            own = [sheet.title for sheet in run.result.sheets if sheet.rows]
+            own = [sheet.title for sheet in run_report.of_method(run.result) if sheet.rows]
+            found = run.result.sheet(mistakes.KEY)
             if own and self.session.display.tables == "method":
                 if self.report.table.grid.title not in own:
                     self.report.turn_to(own[0])
+            elif found and (len(found) > 1 or found[0]["kind"] != "observation" or not run.info.flagged):
+                self.report.turn_to(mistakes.TITLE)
             elif run.info.flagged:
                 self.report.turn_to(run_report.title_of_worst(run.result))
             self.report.table.move(0)
+            self.report.on_grid_view_moved()
             self.screen.set_focus(self.report.table)
 
     @on(GridView.Moved)
@@ -109,6 +128,7 @@ class RunsPane(Pane):
 
     def pointed_observation(self) -> int | None:
         is_pointing = self.screen.focused is self.report.table  # has_focus follows only a message later
+        is_pointing &= self.report.table.grid.title != mistakes.TITLE  # whose form has its own preview
         return observation.id if is_pointing and (observation := self._observation()) else None
 
     def pointed_at(self) -> Sequence[str]:
@@ -125,6 +145,23 @@ class RunsPane(Pane):
             )
         else:
             toggle_exclusion(self.host, {observation.id or 0})
+
+    def action_reject(self) -> None:
+        if observation := self._observation():
+            toggle_rejection(self.host, [observation], self.app.push_screen)
+        else:
+            self.host.say(
+                "Put the cursor on an observation in a table of residuals, then press X.", "warning"
+            )
+
+    def action_repair(self) -> None:
+        run, table, observation = self.session.run, self.report.table, self._observation()
+        if run is None or not (found := run.result.sheet(mistakes.KEY)):
+            self.host.say("There is no mistake to repair here. r adjusts; I diagnoses a run.", "warning")
+            return
+        is_listed = table.grid.title == mistakes.TITLE
+        mistake = table.row if is_listed else mistakes.behind(found, observation.id if observation else None)
+        self.app.push_screen(RepairForm(self.host, run, mistake))
 
     def action_adopt(self) -> None:
         if self.session.run:

@@ -58,14 +58,25 @@ class ReportView(Vertical):
             self.table.cursor = 0
         self._section = grid.title or title
         self.table.show(grid, self._when_empty)
-        self._note.update(toned(grid.note, "faint"))
         self.on_resize()
+
+    def on_grid_view_moved(self) -> None:
+        self._draw_note()
+
+    def _draw_note(self) -> None:
+        grid, row = self.table.grid, self.table.row
+        detail = grid.detail(row) if grid.detail and row is not None else ""
+        self._note.update(toned(detail) if detail else toned(grid.note, "faint"))
+        self._note.set_class(bool(detail), "detail")
 
     def on_resize(self) -> None:
         # On a small screen a warning needs the room more than a legend does.
         is_tight = self.size.height < 20 and any(line.text.startswith("Warning") for line in self.report.lead)
-        self._note.display = bool(self.table.grid.note) and not is_tight
-        self.set_class(is_tight, "tight")
+        has_details = self.table.grid.detail is not None
+        self._note.display = has_details or (bool(self.table.grid.note) and not is_tight)
+        self.set_class(is_tight and not has_details, "tight")
+        self.set_class(any(grid.detail for grid in self.report.grids), "detailed")
+        self._draw_note()
         self._draw_tabs()
 
     def _draw_tabs(self) -> None:
