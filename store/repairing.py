@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from adjust import DataError, Result, UnsolvableError, adjust
+from adjust import DataError, Result, SettingError, UnsolvableError, adjust
 from adjust.comparing.difference import Shifts, difference
 from adjust.wording import counted, sentence
 from store import queries
-from store.editing.repairs import Mistake, Repair, planned
+from store.editing.repairs import Mistake, Repair, planned, takes_a_value
 from store.history.revisions import Revision
 from store.project import Project
 from store.runs import Run
@@ -57,6 +57,13 @@ def tried(
         result = adjust(network, settings.updated(repair.settings), progress=progress)
     except UnsolvableError as error:
         raise UnsolvableError(f"Nothing was repaired, as there would be no solution. {error}") from None
+    except SettingError:
+        if value is not None or not takes_a_value(found[number - 1]):
+            raise
+        raise SettingError(
+            "Nothing was repaired, as this run's method or reduce.to cannot estimate it. Give its value, or "
+            "repair a run with method=parametric and reduce.to=none."
+        ) from None
     return Trial(stored, found[number - 1], repair, reason, result, difference(stored.result, result).shifts)
 
 

@@ -1,12 +1,16 @@
 """The diagnosis of a run: suspects, reliability, control and relative precision."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from adjust.diagnosis import relative
+from adjust.model.selection import select
 from adjust.result.sheets import NUMBER, OWN, SMALL_LENGTH, Heading, Sheet, Sheets, sheet
 from adjust.run import control
 from adjust.run.analysis import Analysis
 from adjust.run.mistakes import KEY, search
+from adjust.run.solving import Solving
 from adjust.statistics.distributions import detectable_shift
 from adjust.wording import Symptom, counted, listed
 
@@ -50,6 +54,14 @@ def mistakes(analysis: Analysis) -> Sheet:
     result = analysis.result
     if stored := [table for table in result.sheets if table.key == KEY]:
         return stored[0]
+    stated = result.settings.as_text()
+    if stated["design"] == "off" and any(
+        float(stated[key]) for key in stated if key.startswith("sd.centring")
+    ):
+        # The analysis has the centring merged into each standard deviation, but the search needs it apart.
+        given = select(analysis.network, result.settings)
+        selection = replace(analysis.selection, observations=given.observations, factors=given.factors)
+        return Solving(lambda stage: None).mistakes(selection, result)
     return search(analysis.selection, analysis.problem, analysis.estimate, result)
 
 

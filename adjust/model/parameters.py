@@ -70,7 +70,7 @@ class Parameters:
             self.warnings.append(f"estimate.by={settings.estimate_by} has no effect: {reason}.")
         self.warnings = list(dict.fromkeys(self.warnings))  # the three rotations are asked for as one
         self.asked = self.slots.shape[1]  # columns; those of the observations' own unknowns follow
-        self._own: dict[str, Ints] = {}
+        self._own: dict[tuple[str, int], Ints] = {}  # a row may have two of one name
         if len(rows := np.flatnonzero(o.unknowns != "")):
             self._add_own(o, rows, first_slot)
 
@@ -78,28 +78,33 @@ class Parameters:
         has_height = kinds.touched_axes(o.kind, o.axis)[:, HEIGHT] & (o.kind != kinds.COORDINATE)
         has_height &= (o.kind != kinds.VECTOR) | (o.axis == HEIGHT)
         bears = {"instrument_height": has_height, "target_height": has_height & (o.end != NONE)}
+        bears["constant"] = kinds.IS_LENGTH[o.kind]
+        is_antenna = kinds.IS_GNSS[o.kind] | (o.kind == kinds.VECTOR)
         numbers: dict[Parameter, int] = {}
         for row in rows.tolist():
-            for name, label in unknowns_of(o.unknowns[row]).items():
-                if bears.get(name, kinds.IS_LENGTH[o.kind])[row]:
-                    number = numbers.setdefault(Parameter(name, label, is_own=True), len(numbers))
-                    slots = self._own.setdefault(name, np.full(len(o), NONE))
-                    slots[row] = first_slot + len(self.each) + number
+            entries = unknowns_of(o.unknowns[row])
+            for k, (name, label) in enumerate(entries):
+                if bears[name][row]:
+                    # An antenna is the same at whichever end of a baseline it stands.
+                    shared = "instrument_height" if is_antenna[row] else name
+                    number = numbers.setdefault(Parameter(shared, label, is_own=True), len(numbers))
+                    if (key := (name, sum(other == name for other, _ in entries[:k]))) not in self._own:
+                        self._own[key] = np.full(len(o), NONE)
+                    self._own[key][row] = first_slot + len(self.each) + number
         self.each += numbers
         self.slots = np.column_stack([self.slots, *self._own.values()])
 
     def with_true_heights(self, o: Observations, state: Floats) -> Observations:
         """Return the observations with the errors of their unknown heights taken off."""
-        heights: dict[str, Any] = {
-            name: getattr(o, name) - np.where(slots == NONE, 0, state[slots])
-            for name, slots in self._own.items()
-            if name != "constant"
-        }
+        heights: dict[str, Any] = {}
+        for (name, _), slots in self._own.items():
+            if name != "constant":
+                heights[name] = heights.get(name, getattr(o, name)) - np.where(slots == NONE, 0, state[slots])
         return replace(o, **heights) if heights else o
 
     def add_own(self, o: Observations, state: Floats, computed: Floats, design: ShortRows) -> None:
         """Add the unknown constants to the computed values, and fill in the partials by all own unknowns."""
-        for place, (name, slots) in enumerate(self._own.items(), -len(self._own)):
+        for place, ((name, _), slots) in enumerate(self._own.items(), -len(self._own)):
             rows = np.flatnonzero(slots != NONE)
             if name == "constant":
                 computed[rows] += state[slots[rows]]

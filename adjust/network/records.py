@@ -190,10 +190,10 @@ class CrossCovariance(NamedTuple):
     zz: float
 
 
-def unknowns_of(text: str) -> dict[str, str]:
-    """Return the entries of an observation's `unknowns`: each one's label, by what is unknown."""
+def unknowns_of(text: str) -> list[tuple[str, str]]:
+    """Return the entries of an observation's `unknowns`: what is unknown, and its label."""
     entries = (entry.partition("=") for entry in text.split(";") if entry.strip())
-    return {name.strip(): label.strip() for name, _, label in entries}
+    return list(dict.fromkeys((name.strip(), label.strip()) for name, _, label in entries))
 
 
 AnyCorrelation = Correlation | CrossCovariance

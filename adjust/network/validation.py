@@ -92,7 +92,7 @@ def check_observations(observations: Observations, records: Sequence[Observation
     """Raise DataError for the first observation that is wrong."""
     o = observations
     is_angle, is_coordinate = o.kind == kinds.ANGLE, o.kind == kinds.COORDINATE
-    strange = [t for t in set(o.unknowns.tolist()) if t and unknowns_of(t).keys() - set(OWN_UNKNOWNS)]
+    strange = [t for t in set(o.unknowns.tolist()) if t and dict(unknowns_of(t)).keys() - set(OWN_UNKNOWNS)]
     is_absolute = is_coordinate | (o.kind == kinds.POSITION)
     has_components = is_coordinate | (o.kind == kinds.VECTOR)
     is_length = (o.kind == kinds.DISTANCE) | (o.kind == kinds.SLOPE_DISTANCE)

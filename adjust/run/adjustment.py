@@ -48,7 +48,9 @@ def run(
         warning = f"Left out, as there is no solution until a mistake is mended: {count}."
         result = of_selection(selection := selection.without(aside).warned(warning), solving)
     require_one_north(selection.observations, result)
-    if result.observations.flagged.any() or result.summary.chi2 > (result.summary.chi2_upper or math.inf):
+    misfits = result.summary.chi2 > (result.summary.chi2_upper or math.inf)
+    # Estimated weights make any mistake fit.
+    if misfits or result.observations.flagged.any() or settings.variance_components == "on":
         with suppress(UnsolvableError):
             table = solving.mistakes(selection, result)
     table = mistakes.led_by(misnamed, table) if misnamed else table

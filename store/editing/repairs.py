@@ -17,6 +17,7 @@ from store.merging.sets import fresh_set_labels, set_key
 Mistake = Mapping[str, Any]
 
 _ESTIMATED = {"scale": "scale", "prism_constant": "constant", "refraction": "refraction"}
+_WITH_HEIGHTS = ("zenith", "slope_distance", "baseline", "position", "vector")
 _FARTHEST = 0.05  # metres between a confirmed value and the one that fits, beyond 5 standard deviations
 
 
@@ -63,7 +64,9 @@ def planned(
         repair = _rejected(mistake, own, reason)
     else:
         repair = (
-            _of_height(mistake, own, value) if kind.endswith("_height") else _of_constant(mistake, own, value)
+            _of_height(mistake, then, own, value)
+            if kind.endswith("_height")
+            else _of_constant(mistake, own, value)
         )
     _require_as_found(repair, then, len(ids) if kind != "control" and repair.observations else 0)
     note = f"{repair.what} ({reason})"
@@ -99,8 +102,11 @@ def _each(
 
 
 def _with_unknown(o: Observation, name: str, label: str) -> Observation:
-    entries = unknowns_of(o.unknowns) | {name: label.replace(";", ",")}
-    return o._replace(unknowns="; ".join(f"{key}={text}" for key, text in entries.items()))
+    return _with_unknowns(o, [*unknowns_of(o.unknowns), (name, label.replace(";", ","))])
+
+
+def _with_unknowns(o: Observation, entries: list[tuple[str, str]]) -> Observation:
+    return o._replace(unknowns="; ".join(f"{name}={label}" for name, label in dict.fromkeys(entries)))
 
 
 def _place(mistake: Mistake) -> str:
@@ -120,16 +126,20 @@ def _require_near(value: float, fitting: float, mistake: Mistake) -> None:
         )
 
 
-def _of_height(mistake: Mistake, own: list[Observation], value: float | None) -> Repair:
+def _of_height(mistake: Mistake, then: Contents, own: list[Observation], value: float | None) -> Repair:
     station = mistake["target" if mistake["kind"] == "target_height" else "station"]
     noun = "antenna height" if mistake["scope"] == "antenna" else mistake["kind"].replace("_", " ")
     subject, recorded = f"{noun} at {_place(mistake)}", mistake["recorded"]
 
+    started = {o.id for o in then.observations if o.from_station == station}
+
     def end(o: Observation) -> str:
-        return "instrument_height" if o.from_station == station else "target_height"
+        """Another repair may have renamed the station, or swapped the ends."""
+        is_start = o.from_station == station or (o.id in started and o.to_station != station)
+        return "instrument_height" if is_start else "target_height"
 
     def confirmed(o: Observation) -> Observation:
-        is_start = o.from_station == station
+        is_start = end(o) == "instrument_height"
         return o._replace(instrument_height=value) if is_start else o._replace(target_height=value)
 
     if value is None:
@@ -175,9 +185,12 @@ def _renamed(mistake: Mistake, now: Contents, own: list[Observation]) -> Repair:
     if wrong not in now.stations or (mistake["other"] and name not in now.stations):
         raise StaleError("A station has been renamed since the run. Adjust again, and look anew.")
     moved, ids = [o.renamed({wrong: name}) for o in own], set(mistake["ids"])
-    if mistake["scope"] == "set-up":  # its sets must not join those of the other station
+    if not mistake["other"]:
+        moved = _without_absorbed_unknowns(moved, name, now)
+    if mistake["scope"] in ("set-up", "station"):  # its sets must not join those of the other station
         staying = [o for o in now.observations if o.id not in ids]
-        labels = fresh_set_labels(staying, moved, own[0].epoch if own else "")
+        arrived = [o for o in moved if o.from_station == name]
+        labels = fresh_set_labels(staying, arrived, own[0].epoch if own else "")
         moved = [o._replace(set=labels.get(set_key(o), o.set)) for o in moved]
     outcome = f"{wrong} → {name}" if mistake["other"] else f"{wrong} → {name}, a station of its own"
     repair = Repair(f"{mistake['scope']} {_place(mistake)}: {outcome}", list(zip(own, moved, strict=True)))
@@ -187,6 +200,27 @@ def _renamed(mistake: Mistake, now: Contents, own: list[Observation]) -> Repair:
             (None, Station(name, order=mark.order, geoid=mark.geoid, xi=mark.xi, eta=mark.eta))
         ]
     return repair
+
+
+def _without_absorbed_unknowns(moved: list[Observation], name: str, now: Contents) -> list[Observation]:
+    """A new station takes up an unknown height that only it has, or the constant of its one line."""
+    ids, is_one_line = {o.id for o in moved}, len({(o.from_station, o.to_station) for o in moved}) == 1
+    shared = {entry for o in now.observations if o.id not in ids for entry in unknowns_of(o.unknowns)}
+
+    def at_the_station(o: Observation) -> set[tuple[str, str]]:
+        end = "instrument_height" if o.from_station == name else "target_height"
+        return {(kind, label) for kind, label in unknowns_of(o.unknowns) if kind == end}
+
+    labels = [{label for _, label in at_the_station(o)} for o in moved if o.kind in _WITH_HEIGHTS]
+    common = set.intersection(*labels) if labels else set()
+
+    def kept(o: Observation) -> Observation:
+        absorbed = {entry for entry in at_the_station(o) if entry[1] in common}
+        absorbed |= {entry for entry in unknowns_of(o.unknowns) if entry[0] == "constant" and is_one_line}
+        entries = [entry for entry in unknowns_of(o.unknowns) if entry in shared or entry not in absorbed]
+        return _with_unknowns(o, entries) if absorbed else o
+
+    return [kept(o) for o in moved]
 
 
 def _freed(

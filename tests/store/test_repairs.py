@@ -1,10 +1,14 @@
 """A repair clears the run, is one revision, and loses nothing."""
 
+import math
+from collections import Counter
+
 import pytest
 from pytest import approx
 
-from adjust import DataError, SettingError
-from store import Project, ProjectError, repair
+from adjust import DataError, SettingError, adjust
+from store import Project, ProjectError, load_files, repair
+from tests.support.geodesy import Job
 from tests.support.slips import KINDS, Crew
 
 
@@ -102,3 +106,88 @@ def test_control_that_only_a_variant_holds_is_freed_there(tmp_path):
     repair(project, 1, 1)
     assert f"{planted.station}:" in project.variants()["default"]["fix"]
     assert_is_clear(project, crew)
+
+
+def stored(tmp_path, stations, observations, settings=None):
+    project = Project.create(tmp_path / "job.trig")
+    with project.edit() as edit:
+        edit.add_stations(stations)
+        edit.add_observations(observations)
+        edit.set_defaults(settings or {})
+    return project
+
+
+def number_of(run, kind, scope):
+    return next(r["number"] for r in run.result.sheet("mistakes") if (r["kind"], r["scope"]) == (kind, scope))
+
+
+def small_crew(slips):
+    crew = Crew(21, side=3, rounds=1)
+    crew._slips |= slips
+    return crew
+
+
+def test_a_distance_may_have_two_unknown_constants_and_they_survive_an_export(tmp_path, command):
+    crew = small_crew({("prism_constant", "from", "22"): 0.03, ("prism_constant", "to", "23"): 0.0344})
+    first = (project := stored(tmp_path, crew.stations(), crew.observations())).adjust()
+    repair(project, 1, 1), repair(project, 1, 2)
+    result = project.adjust().result
+    assert sorted(row["value"] for row in result.sheet("parameters")) == approx([0.03, 0.0344], abs=0.002)
+    assert result.summary.dof == first.result.summary.dof - 2
+    command("export", project.path, tmp_path / "job.csv")
+    assert adjust(load_files([tmp_path / "job.csv"]).network).summary.chi2 == approx(result.summary.chi2)
+
+
+@pytest.mark.parametrize("height_first", [True, False])
+def test_a_wrong_height_and_centring_of_one_set_up(tmp_path, height_first):
+    crew = small_crew({("instrument_height", "22"): 0.1, ("centring", "22"): (0.03, 0.03, 0)})
+    run = (project := stored(tmp_path, crew.stations(), crew.observations())).adjust()
+    height, centring = (number_of(run, kind, "set-up") for kind in ("instrument_height", "centring"))
+    before = project.contents().observations
+    if height_first:
+        repair(project, 1, height), repair(project, 1, centring)
+    else:
+        true = run.result.sheet("mistakes")[height - 1]["recorded"] - 0.1
+        repair(project, 1, centring), repair(project, 1, height, true)
+    assert [o.target_height for o in project.contents().observations] == [o.target_height for o in before]
+    result = project.adjust().result
+    assert result.summary.dof == run.result.summary.dof - 3 and result.summary.sigma0_ratio < 1.25
+
+
+@pytest.mark.parametrize("settings", [{"reduce.to": "horizontal"}, {"exclude": "50-52"}])
+def test_a_set_up_moves_with_the_observations_that_took_no_part(tmp_path, settings):
+    crew = small_crew({("centring", "22"): (0.03, 0.03, 0)})
+    project = stored(tmp_path, crew.stations(), crew.observations())
+    repair(project, project.adjust(settings=settings).number, 1)
+    assert Counter(o.from_station for o in project.contents().observations)["22~2"] == 24
+
+
+def test_one_name_on_two_marks_that_were_both_occupied(tmp_path):
+    crew = small_crew({})
+    observations = [o.renamed({"32": "12"}) for o in crew.observations()]
+    project = stored(tmp_path, [s for s in crew.stations() if s.name != "32"], observations)
+    [row] = project.adjust().result.sheet("mistakes")
+    assert (row["kind"], row["station"]) == ("name", "12")
+    assert row["size"] == approx(math.dist(crew.truth["12"][:2], crew.truth["32"][:2]), abs=0.01)
+    repair(project, 1, 1)
+    result = project.adjust().result
+    norths = [result.station(name)["north"] for name in ("12", "12~2")]
+    assert norths == approx([crew.truth["12"][0], crew.truth["32"][0]], abs=0.005)
+
+
+def test_an_unknown_antenna_height_is_one_unknown_at_both_ends_of_baselines(tmp_path):
+    job = Job(count=5)
+    sessions = [
+        o for k in "ab" for o in job.survey("baseline", set=k, instrument_height=2.0, target_height=2.0)
+    ]
+    sessions = [
+        o._replace(
+            instrument_height=2.2 if (o.from_station, o.set) == ("D", "b") else 2.0,
+            target_height=2.2 if (o.to_station, o.set) == ("D", "b") else 2.0,
+        )
+        for o in sessions
+    ]
+    project = stored(tmp_path, job.stations(), sessions, {"model": "geodetic", "crs": job.settings().crs})
+    repair(project, project.adjust().number, 1)
+    [parameter] = project.adjust().result.sheet("parameters")
+    assert parameter["value"] == approx(0.2, abs=0.015)

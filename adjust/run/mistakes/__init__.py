@@ -20,7 +20,7 @@ from adjust.result import Result
 from adjust.result.sheets import COUNT, OWN, Heading, Sheet
 from adjust.run.gross import GROSS
 from adjust.run.minimum import problem_of
-from adjust.run.mistakes import describing, hypotheses, names
+from adjust.run.mistakes import describing, groups, hypotheses, names
 from adjust.run.mistakes.testing import Equations, Explanation, Found, Pool
 from adjust.statistics.distributions import critical_ratio, detectable_shift
 from adjust.wording import counted
@@ -30,6 +30,7 @@ KEY = "mistakes"
 _MOST_PASSES = 5
 _LEAST_DOF, _SAME_NOISE = 5, 0.15
 _LINEAR = 1e-4  # metres; the square of a move over the shortest sight, below which one pass is exact enough
+_ABSURD = 100.0  # metres, of a tripod or of a mark's offset
 _HEADINGS = [
     Heading("number", "no.", COUNT),
     Heading("text", "mistake"),
@@ -46,19 +47,42 @@ def search(selection: Selection, problem: Problem, estimate: Estimate, result: R
     state, is_bent = estimate.state, bool(np.abs(estimate.residuals / estimate.sd).max() > GROSS / 2)
     if is_bent:
         renamings, problem, state = names.with_names_mended(selection, problem)
-    explanation, state, weighted = _explained(problem, state, None if is_bent else estimate, redundancy)
+    start = state
+    explanation, state, weighted = _explained(problem, start, None if is_bent else estimate, redundancy)
+    if not renamings and (far := _far_sight(problem, explanation)):
+        mended = names.with_names_mended(selection, problem, far)
+        if mended.renamings:
+            renamings, problem, start = mended
+            explanation, state, weighted = _explained(problem, start, None, redundancy)
+    if any(_is_absurd(each, problem) for each in explanation.found):
+        explanation, state, weighted = _explained(problem, start, None, redundancy, is_searching=False)
     describer = describing.Describer(problem.model, state, result.observations)
     rows = [describing.of_renaming(renaming, selection) for renaming in renamings]
     rows += map(describer.row, explanation.found)
     flags = _flags_explained(result, problem, explanation, weighted, len(renamings))
     rows = [
-        row | {"number": k + 1, "flags": own} for k, (row, own) in enumerate(zip(rows, flags, strict=True))
+        _whole(row, selection, problem) | {"number": k + 1, "flags": own}
+        for k, (row, own) in enumerate(zip(rows, flags, strict=True))
     ]
     return Sheet(KEY, "Mistakes", _HEADINGS, rows, _outcome(result, rows, explanation))
 
 
+def _whole(row: describing.Row, selection: Selection, problem: Problem) -> describing.Row:
+    """A repair must reach the set-up's other records too, or they come back spoilt."""
+    o, used = selection.observations, problem.model.selection.used
+    rows = groups.with_idle_rows(
+        o, used, np.flatnonzero(np.isin(o.id, row["ids"])), row["kind"], row["scope"]
+    )
+    return row | {"ids": sorted(set(o.id[rows].tolist()))}
+
+
 def _explained(
-    problem: Problem, state: Floats, estimate: Estimate | None, redundancy: Floats
+    problem: Problem,
+    state: Floats,
+    estimate: Estimate | None,
+    redundancy: Floats,
+    *,
+    is_searching: bool = True,
 ) -> tuple[Explanation, Floats, Floats]:
     """Test at a state, move to where it is without the mistakes, and test again until that is near.
 
@@ -78,8 +102,9 @@ def _explained(
             weights = stochastic.matrix(stochastic.sd(model.position(state)) * noise)
             factor = normals.factorise(matrix := normals.matrix(design), weights, 1e-14)
             residuals = misclosure - matrix @ factor.solve(matrix.T @ (weights @ misclosure))
-        equations = Equations(matrix, weights, factor, residuals, redundancy)
-        families = hypotheses.families(model, state, design)
+        shared = hypotheses.shared_errors(model, state, design)
+        equations = Equations(matrix, weights, factor, residuals, redundancy, shared)
+        families = hypotheses.families(model, state, design) if is_searching else []
         explanation, before = (
             Pool(equations, families, model.selection.settings.significance).explain(),
             found,
@@ -95,6 +120,25 @@ def _explained(
         if is_weighted and _is_linear(problem, state, step, found, before):
             break
     return explanation, state, weights @ left * used**2
+
+
+def _far_sight(problem: Problem, explanation: Explanation) -> names.Renaming | None:
+    """Return a sight whose target seems metres off its mark. In a weak figure the robust fit misses those."""
+    for each in explanation.found:
+        family, apart = each.hypothesis.family, float(np.linalg.norm(each.sizes))
+        if (family.kind, family.scope) == (hypotheses.CENTRING, "sight") and apart > names.OTHER_MARK:
+            rows = np.flatnonzero(problem.model.selection.used)[each.hypothesis.rows]
+            return names.Renaming("sight", rows, each.hypothesis.station, NONE, apart)
+    return None
+
+
+def _is_absurd(found: Found, problem: Problem) -> bool:
+    """Such a cause only shows that the figure is still folded, and then the others are worthless too."""
+    family, o = found.hypothesis.family, problem.model.observations.take(found.hypothesis.rows)
+    if family.kind in (hypotheses.INSTRUMENT_HEIGHT, hypotheses.TARGET_HEIGHT):
+        recorded = o.instrument_height if o.start[0] == found.hypothesis.station else o.target_height
+        return bool(abs(recorded[0] - found.sizes[0]) > _ABSURD)
+    return family.kind == hypotheses.CENTRING and bool(np.linalg.norm(found.sizes) > _ABSURD)
 
 
 def _noise_by_kind(kind: Ints, squares: Floats, redundancy: Floats) -> Floats:

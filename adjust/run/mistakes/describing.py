@@ -52,7 +52,13 @@ def of_renaming(renaming: Renaming, selection: Selection) -> Row:
         return row | {"text": " ".join(filter(None, _of_control(row, offset, given, _ROUGH_SD, "")))}
     wrong, is_known = names[renaming.station], 0 <= renaming.other < len(names)
     start, target = names[o.start[0]], None if renaming.scope == "set-up" else names[o.end[0]]
-    if renaming.scope == "set-up":
+    if renaming.scope == "station":
+        start, target = wrong, None
+        others = [
+            name for name in dict.fromkeys(names[np.append(o.start, o.end[o.end != NONE])]) if name != wrong
+        ]
+        what, verb = f"observations between {wrong} and {listed(others, 4)}", "belong to"
+    elif renaming.scope == "set-up":
         what, verb = f"set-up recorded at {wrong}", "stood on"
     elif groups.IS_SIGHT[o.kind[0]]:
         what, verb = f"sight from {listed(dict.fromkeys(names[o.start]), 3)} to {target}", "went to"
@@ -169,7 +175,8 @@ class Describer:
         name, line = self._names[hypothesis.station], self._model.label(first)
         if family.kind == h.OBSERVATION:
             whole = self._tested.whole_name(self._rows[first])
-            return f"the {whole}" if family.scope == "record" else f"the direction {line} in all its rounds"
+            kind = "angle" if self._o.kind[first] == kinds.ANGLE else "direction"
+            return f"the {whole}" if family.scope == "record" else f"the {kind} {line} in all its rounds"
         if family.kind == h.CONTROL:
             return f"the {'position' if family.width == 2 else 'height'} of control station {name}"
         if family.scope == "job":

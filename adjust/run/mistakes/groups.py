@@ -59,9 +59,9 @@ def set_ups(o: Observations) -> tuple[Ints, Ints]:
     if not len(rows := np.flatnonzero(IS_SIGHT[o.kind] | in_space(o))):
         return whole, visits
     place, has_height = labels(o.start[rows], o.epoch[rows]), in_space(o)[rows]
-    stretch = np.cumsum(np.append(True, np.diff(place) != 0))
+    stretch = _stays(place, o.kind[rows])
     # A direction has no height of its own. It takes that of the nearest record of the same station.
-    order = np.argsort(place, kind="stable")
+    order = np.lexsort((stretch, place))
     marks = np.where(has_height[order], np.arange(len(rows)), NONE)
     before = np.maximum.accumulate(marks)
     after = np.minimum.accumulate(np.where(marks == NONE, len(rows), marks)[::-1])[::-1]
@@ -82,11 +82,58 @@ def set_ups(o: Observations) -> tuple[Ints, Ints]:
     return whole, visits
 
 
+def _stays(place: Ints, kind: Ints) -> Ints:
+    """Number the runs of rows at one place. In a table sorted by kind, the nth runs of all kinds are one."""
+    starts = np.flatnonzero(opens := np.append(True, np.diff(place) != 0))
+    held, places = np.bitwise_or.reduceat(1 << kind.astype(np.intp), starts), place[starts]
+    sort, stays = labels(places, held), np.arange(len(starts))
+    firsts = np.unique(sort, return_index=True)[1]
+    sums, unions, most, least = np.zeros((4, places.max() + 1), np.intp)
+    least += len(starts)
+    np.add.at(sums, places[firsts], held[firsts])
+    np.bitwise_or.at(unions, places[firsts], held[firsts])
+    np.maximum.at(most, places[firsts], np.bincount(sort))
+    np.minimum.at(least, places[firsts], np.bincount(sort))
+    is_sorted = ((sums == unions) & (most == least))[places]
+    stays = labels(places, np.where(is_sorted, turns(sort), stays))
+    return np.asarray(stays[np.cumsum(opens) - 1])
+
+
+def turns(keys: Ints) -> Ints:
+    """Return how many earlier rows have the same key."""
+    order, found = np.argsort(keys, kind="stable"), np.zeros(len(keys), np.intp)
+    found[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
+    return found
+
+
+def with_idle_rows(o: Observations, used: Bools, rows: Ints, kind: str, scope: str) -> Ints:
+    """Add those that the same slip spoilt, but that take no part: excluded, or spent on a reduction."""
+    if used.all() or kind in ("observation", "control") or scope in ("job", "antenna"):
+        return rows
+    whole, visits = set_ups(o)
+    if scope == "target":
+        keys = labels(o.end, o.epoch)
+    elif scope == "set-up":
+        keys = visits
+    else:
+        keys = labels(visits, o.end, o.target_height * (kind == "target_height"))
+    if np.any(np.isin(keys, keys[rows]) & used & _bears(o, kind) & ~np.isin(np.arange(len(o)), rows)):
+        keys = labels(keys, turns(labels(keys, o.kind)))  # only in some of its rounds
+    is_idle = np.isin(keys, keys[rows]) & ~used & (whole != NONE) & _bears(o, kind)
+    return np.asarray(np.union1d(rows, np.flatnonzero(is_idle)))
+
+
+def _bears(o: Observations, kind: str) -> Bools:
+    if kind.endswith("height"):
+        return in_space(o)
+    return np.asarray((kinds.IS_LENGTH if kind == "prism_constant" else IS_SIGHT)[o.kind])
+
+
 def records(o: Observations) -> Ints:
     """Number the records: the three components of a vector, baseline or position are one."""
     ids, rows = o.id.copy(), np.flatnonzero(o.kind == kinds.VECTOR)
     if len(rows):
         vector = labels(o.start[rows], o.end[rows], o.set[rows], o.epoch[rows])
-        is_whole = np.bincount(vector)[vector] <= 3
-        ids[rows[is_whole]] = o.id[rows[np.unique(vector, return_index=True)[1]]][vector][is_whole]
+        vector = labels(vector, turns(labels(vector, o.axis[rows])))
+        ids[rows] = o.id[rows[np.unique(vector, return_index=True)[1]]][vector]
     return ids

@@ -15,9 +15,11 @@ from adjust import earth
 from adjust.columns import Floats, Ints
 from adjust.linalg.rows import ShortRows
 from adjust.model.equations import Model
+from adjust.model.overrides import setting_for
 from adjust.network import NONE, kinds
 from adjust.network.records import HEIGHT
 from adjust.run.mistakes import groups
+from adjust.units import MM
 
 INSTRUMENT_HEIGHT, TARGET_HEIGHT, CENTRING = "instrument_height", "target_height", "centring"
 PRISM, NAME, CONTROL, OBSERVATION = "prism_constant", "name", "control", "observation"
@@ -94,6 +96,31 @@ def families(model: Model, state: Floats, design: ShortRows) -> list[Family]:
     return [family for family in found if len(family.rows)]
 
 
+def shared_errors(model: Model, state: Floats, design: ShortRows) -> sparse.csr_array | None:
+    """Return a column for each stated centring error, which the rounds of a set-up or sight share."""
+    o, settings = model.observations, model.selection.settings
+    keys = ("centring_instrument", "centring_target", "centring_vertical")
+    sds = [setting_for(o, settings, f"sd.{key}") * MM * np.isnan(o.sd) for key in keys]
+    if not any(sd.any() for sd in sds):
+        return None
+    builder, visits = _Builder(model, state, design), groups.set_ups(o)[1]
+    fore, back = np.flatnonzero(visits != NONE), np.flatnonzero(o.back != NONE)
+    rows, targets = np.append(fore, back), np.append(o.end[fore], o.back[back])
+    ends = (
+        (fore, visits[fore], builder.by_start[fore]),
+        (
+            rows,
+            groups.labels(visits[rows], targets),
+            np.vstack([builder.by_end[fore], builder.by_back[back]]),
+        ),
+    )
+    factors, parts = model.selection.factors[model.selection.used], []
+    for (own, members, partials), plan in zip(ends, sds, strict=False):
+        effects = partials * (np.column_stack([plan, plan, sds[2]]) * factors[:, None])[own]
+        parts.append(Family(CENTRING, "", own, members, effects, own).columns(len(o)))
+    return sparse.hstack(parts, "csr")
+
+
 class _Builder:
     def __init__(self, model: Model, state: Floats, design: ShortRows) -> None:
         self.model, self.state, self.o = model, state, model.observations
@@ -152,10 +179,16 @@ class _Builder:
         rows = np.flatnonzero(in_space)
         keys = groups.labels(sights[rows], o.target_height[rows])
         yield self._moving(TARGET_HEIGHT, "sight", rows, keys, o.end[rows], self.by_end[rows])
-        rows = np.flatnonzero(is_sight)
-        yield self._moving(CENTRING, "sight", rows, sights[rows], o.end[rows], self.by_end[rows], 4)
-        rows = np.flatnonzero(o.kind == kinds.DIRECTION)
-        yield self._constant(OBSERVATION, "sight", rows, sights[rows], o.end[rows])
+        fore, back = np.flatnonzero(is_sight), np.flatnonzero(o.back != NONE)
+        rows, targets = np.append(fore, back), np.append(o.end[fore], o.back[back])
+        keys, partials = (
+            groups.labels(whole[rows], targets),
+            np.vstack([self.by_end[fore], self.by_back[back]]),
+        )
+        own = np.isin(keys, keys[: len(fore)])  # a backsight belongs to the sight of the same target
+        yield self._moving(CENTRING, "sight", rows[own], keys[own], targets[own], partials[own], 4)
+        rows = np.flatnonzero((o.kind == kinds.DIRECTION) | (o.kind == kinds.ANGLE))
+        yield self._constant(OBSERVATION, "sight", rows, groups.labels(sights, o.back)[rows], o.end[rows])
         rows = np.flatnonzero(is_length)
         yield self._constant(PRISM, "target", rows, groups.labels(o.end[rows], o.epoch[rows]), o.end[rows])
         yield self._constant(PRISM, "sight", rows, sights[rows], o.end[rows])

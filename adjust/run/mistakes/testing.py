@@ -28,13 +28,17 @@ _POOL_ENTRIES, _LEAST_POOL, _MOST_POOL = 600_000, 24, 300
 
 @dataclass(frozen=True)
 class Equations:
-    """A least-squares solution. `redundancy` is each row's, and only guides the search."""
+    """A least-squares solution. `redundancy` is each row's, and only guides the search.
+
+    `shared` has a column for each ordinary error that several rows share, though the weights say otherwise.
+    """
 
     design: sparse.csr_array
     weights: sparse.csr_array
     factor: Cholesky
     residuals: Floats
     redundancy: Floats
+    shared: sparse.csr_array | None = None
 
     @property
     def dof(self) -> int:
@@ -65,6 +69,7 @@ class Explanation(NamedTuple):
 class _Tests(NamedTuple):
     gains: Floats  # what each would take off chi-square
     ranks: Ints
+    beyond: Floats  # the same test, with the shared errors allowed for
 
 
 class Pool:
@@ -85,6 +90,8 @@ class Pool:
         self._columns, self._scales = sparse.csc_array((count, 0)), np.zeros(0)
         self._loads = sparse.csc_array((equations.design.shape[1], 0))
         self._gram, self._moves = np.zeros((0, 0)), np.zeros((equations.design.shape[1], 0))
+
+        self._excess = np.zeros((0, 0))  # what the shared errors add to the covariance of CᵀPv
 
     def _fill(self, weighted: Floats) -> None:
         """Add those that these weighted residuals point to, as if no residuals were correlated."""
@@ -120,6 +127,14 @@ class Pool:
         self._scales, self._moves = np.append(self._scales, scales), np.hstack([self._moves, moves])
         across = (self._columns.T @ (equations.weights @ added)).toarray() - self._loads.T @ moves
         self._gram = np.block([[self._gram, across[:first]], [across.T]])
+        if (shared := equations.shared) is not None:
+            shown = equations.weights @ (added.toarray() - equations.design @ moves)
+            spread = shared @ (shared.T @ shown) - shared.power(2).sum(axis=1)[:, None] * shown
+            pulled = equations.weights @ spread
+            across = self._columns.T @ pulled - self._moves.T @ (equations.design.T @ pulled)
+        else:
+            across = np.zeros(across.shape)
+        self._excess = np.block([[self._excess, across[:first]], [across.T]])
 
     def _taken(self, chosen: list[int]) -> tuple[Ints, Floats, Floats]:
         """Return the columns of these, the inverse of their CᵀWC, and their scaled sizes."""
@@ -146,6 +161,7 @@ class Pool:
         across = self._gram[:, places]
         left, pulls = across @ inverse, self._columns.T @ self._weighted + across @ sizes
         gains, ranks = np.zeros(len(self.each)), np.zeros(len(self.each), np.intp)
+        beyond = np.zeros(len(self.each))
         for width, members in grouped(np.array([len(own) for own in self._places])):
             own = np.array([self._places[k] for k in members])
             blocks = self._gram[own[:, :, None], own[:, None, :]] - left[own] @ across[own].transpose(0, 2, 1)
@@ -153,12 +169,20 @@ class Pool:
             shows = shares > _TESTABLE
             along = np.einsum("nij,ni->nj", axes, pulls[own]) / np.where(shows, shares, np.inf)
             gains[members], ranks[members] = np.sum(along**2 * shares, axis=1), shows.sum(axis=1)
+            beyond[members] = gains[members]
+            if self._equations.shared is not None:
+                crossed = left[own] @ self._excess[:, places][own].transpose(0, 2, 1)
+                excess = self._excess[own[:, :, None], own[:, None, :]] - crossed - crossed.transpose(0, 2, 1)
+                excess += left[own] @ self._excess[np.ix_(places, places)] @ left[own].transpose(0, 2, 1)
+                wider = np.linalg.inv(blocks + excess + _TESTABLE / 100 * np.eye(width))
+                allowed = np.einsum("ni,nij,nj->n", pulls[own], wider, pulls[own])
+                beyond[members] = np.clip(allowed, 0, gains[members])
             for k, size in zip(members, np.linalg.norm(along, axis=1) * self._scales[own[:, 0]], strict=True):
                 family = self.each[k].family
                 is_slight = family.kind != OBSERVATION and family.scope != "job" and size < _SMALLEST
                 if is_slight or (family.kind == CENTRING and ranks[k] < width):
                     gains[k] = ranks[k] = 0
-        return _Tests(gains, ranks)
+        return _Tests(gains, ranks, beyond)
 
     def _scores(self, tests: _Tests, unit: float) -> Floats:
         """The degrees differ, so they rank by probability; and a cause is likelier the fewer its kind."""
@@ -173,7 +197,7 @@ class Pool:
         if not rank:
             return 0.0
         limit = critical_w(chance) ** 2 if (rank, dof) == (1, math.inf) else critical_ratio(rank, chance, dof)
-        return float(tests.gains[k] / rank / unit / limit)
+        return float(tests.beyond[k] / rank / unit / limit)
 
     def _unit(self, chosen: list[int]) -> tuple[float, float]:
         """Noise that is larger than stated is no mistake. Return its variance factor, and that one's dof."""
@@ -221,6 +245,7 @@ class Pool:
 
     def _found(self, chosen: list[int]) -> list[Found]:
         (places, inverse, sizes), unit, found = self._taken(chosen), self._unit(chosen)[0], []
+        covariance = inverse * unit + inverse @ self._excess[np.ix_(places, places)] @ inverse
         for k in chosen:
             own = np.flatnonzero(np.isin(places, self._places[k]))
             tests, scale = self._tests([j for j in chosen if j != k]), self._scales[places[own[0]]]
@@ -232,7 +257,7 @@ class Pool:
                 Found(
                     self.each[k],
                     sizes[own] * scale,
-                    inverse[np.ix_(own, own)] * scale**2 * unit,
+                    covariance[np.ix_(own, own)] * scale**2,
                     self._columns[:, places[own]] @ sizes[own],
                     self._pull(places[own], sizes[own]),
                     [self.each[j] for j in rivals],

@@ -262,7 +262,9 @@ def _own(*names: str) -> dict[str, str]:
 _COORDINATES = {"north": "north northing", "east": "east easting", "height": "height elev elevation"}
 OF_STATIONS = _by_spelling(_own(*STATION_COLUMNS), _PLAIN_STATIONS, _OF_POINTS, _MORE_STATIONS)
 OF_OBSERVATIONS = _by_spelling(
-    _own(*(MEANINGS.keys() - STATION_COLUMNS.keys()), "description", "frame", "x", "y", *GEOCENTRIC),
+    _own(
+        *(MEANINGS.keys() - STATION_COLUMNS.keys()), "description", "frame", "repaired", "x", "y", *GEOCENTRIC
+    ),
     _PLAIN_OBSERVATIONS,
     {"description": _PLAIN_STATIONS["description"], AT: "station stn", VERTICAL: "v", **_COORDINATES},
     _OF_POINTS,

@@ -248,3 +248,61 @@ def test_repeats_are_named_so_that_they_differ():
     stations = [Station("A", 0, 0, 0, "NEH"), Station("B", 100, 0, None, "NE")]
     found = adjust(Network(stations, observations)).observations
     assert [found.name(row) for row in (1, 2)] == ["zenith A-B, round 2", "height difference A-B, repeat 1"]
+
+
+def test_a_second_set_up_in_a_table_that_is_sorted_by_kind():
+    crew = Crew(5, side=3, rounds=1)
+    observations = crew.observations()
+    crew._slips["centring", "22"] = (0.03, -0.04, 0)
+    again = [o._replace(set="again") for o in crew.observations() if o.from_station == "22"]
+    numbered = [o._replace(id=k) for k, o in enumerate(observations + again, 1)]
+    [row] = adjust(Network(crew.stations(), sorted(numbered, key=lambda o: o.kind))).sheet("mistakes")
+    assert (row["kind"], row["ids"]) == ("centring", [o.id for o in numbered[len(observations) :]])
+    assert row["size"] == approx(0.05, abs=0.003)
+
+
+def test_estimated_weights_do_not_hide_a_cause():
+    crew = Crew(6, side=3, rounds=1)
+    crew._slips["prism_constant", "from", "22"] = 0.03
+    result = adjust(crew.network(), Settings(variance_components="on"))
+    assert not result.observations.flagged.any()
+    assert result.sheet("mistakes")[0]["size"] == approx(0.03, abs=0.003)
+
+
+def test_a_session_under_another_name_is_one_mistake():
+    job = Job(count=7)
+    second = [o for o in job.survey("baseline", set="b") if "G" not in o.stations]
+    observations = job.survey("baseline", set="a") + [o.renamed({"E": "G"}) for o in second]
+    [row] = adjust(Network(job.stations(), observations), job.settings()).sheet("mistakes")
+    assert (row["kind"], row["recorded"], row["other"]) == ("name", "G", "E")
+    assert len(row["ids"]) == sum("E" in o.stations for o in second)
+
+
+def test_a_repeated_vector_is_reversed_as_a_whole():
+    marks = {"A": (0, 0, 0), "B": (300, 40, 7), "C": (90, 280, -5), "D": (350, 310, 12)}
+    lines = [(a, b) for a in marks for b in marks if a < b] + [("B", "C")]
+    observations = [
+        Observation("vector", a, b, (marks[b][k] - marks[a][k]) * (-1 if n == 6 else 1), component=axis)
+        for n, (a, b) in enumerate(lines)
+        for k, axis in enumerate(("north", "east", "height"))
+    ]
+    [row] = adjust(Network([Station("A", 0, 0, 0, "NEH")], observations)).sheet("mistakes")
+    assert row["ids"] == [19, 20, 21] and "swapped" in row["text"]
+
+
+def test_centring_within_its_stated_error_is_no_mistake_however_many_rounds_share_it():
+    crew = Crew(7, side=3, rounds=4, spacing=60)
+    crew._slips |= {
+        ("centring", name): (*(crew.random.gauss(0, 0.002) for _ in "NE"), 0) for name in crew.truth
+    }
+    settings = Settings(sd_direction=2, sd_zenith=3, sd_distance=1.5, sd_centring_instrument=2)
+
+    def found():
+        return mistakes(
+            Network(crew.stations(), [o._replace(sd=None) for o in crew.observations()]), settings
+        )
+
+    assert found() == []
+    crew._slips["centring", "22"] = (0.018, -0.024, 0)
+    [row] = found()
+    assert (row["kind"], row["station"], row["size"]) == ("centring", "22", approx(0.03, abs=0.003))
