@@ -71,3 +71,4 @@ async def test_shifts_are_from_the_variant_in_use(bridge, command):
         await user.keys("g", "<enter>")
         screen = await user.sees()
         assert shift in line_of("loose", screen) and shift not in line_of("default", screen)
+        assert "variant: default" in screen and "run 2 is of loose" in screen

@@ -118,7 +118,10 @@ class ProjectScreen(Frame):
         facts = [f"variant: {session.variant}", f"revision {session.revision}"]
         if run:
             fresh = run.info.current and run.result.settings == session.settings
-            state = "is current" if fresh else "has other settings" if run.info.current else "is out of date"
+            other = (
+                "has other settings" if run.info.variant == session.variant else f"is of {run.info.variant}"
+            )
+            state = "is current" if fresh else other if run.info.current else "is out of date"
             facts.append(f"run {run.number} {state}")
         name = f"Trigpoint  {session.project.path.name}  "
         name = (
