@@ -1,16 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test test-long lint
 
 demo: .venv/installed
 	$(BIN)/trigpoint demo
 
 # Many tests start the command, which then need not compile itself.
 # The workers take every core already, and BLAS threads would only wait for each other.
-test: .venv/installed
+test: CHOSEN := not long
+test-long: CHOSEN := long
+test test-long: .venv/installed
 	$(BIN)/python -m compileall -q adjust store migrations tui
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --dist worksteal -m '$(CHOSEN)'
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from itertools import islice
 
 from adjust import DataError
@@ -71,6 +72,11 @@ def top_rows(text: str, separator: str) -> list[list[str]]:
 
 def header_separator(text: str) -> str:
     """Return the separator under which some row makes the fullest header, or nothing."""
+    return _header_separator(text[:_TOP_CHARACTERS])
+
+
+@lru_cache(maxsize=1)  # recognising a file and reading it both ask
+def _header_separator(text: str) -> str:
     best, most = "", 0
     for separator in _SEPARATORS:
         rows = top_rows(text, separator)

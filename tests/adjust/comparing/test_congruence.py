@@ -97,6 +97,7 @@ def test_when_most_stations_move_together_the_reference_is_not_blamed(letters, r
 
 
 @pytest.mark.parametrize("letters", KINDS)
+@pytest.mark.long
 def test_displacements_scatter_as_stated_and_the_reference_passes_at_its_rate(letters):
     truth, reference = scattered(6, 1), ("P1", "P3", "P5")
     moves, pairs = block(letters, ["P2", "P4"]), list(permutations(truth, 2))
@@ -110,6 +111,7 @@ def test_displacements_scatter_as_stated_and_the_reference_passes_at_its_rate(le
 
 
 @pytest.mark.parametrize(("letters", "count"), [("H", 25), ("NE", 10), ("NEH", 10)])
+@pytest.mark.long
 def test_stable_epochs_pass_at_the_stated_rate(letters, count):
     tests = [two_epochs(letters, {}, CORNERS * (seed % 2), seed) for seed in range(count)]
     assert sum(f.congruent for f in tests) >= 0.8 * count and sum(len(f.moved) for f in tests) <= 1

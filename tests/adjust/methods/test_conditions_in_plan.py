@@ -171,6 +171,7 @@ def test_two_quadrilaterals_on_one_side_leave_only_coordinates_open():
 
 
 @needs_shared
+@pytest.mark.long
 def test_every_small_plane_reference_network():
     count = 0
     for path in sorted((SHARED / "reference" / "networks").glob("*.gkf")):

@@ -100,6 +100,7 @@ def test_held_keeps_the_first_order_as_it_was_adjusted_alone(letters):
     ("letters", "model"), [("H", "held"), ("NE", "held"), ("H", "fictitious"), ("H", "fictitious-classical")]
 )
 @pytest.mark.parametrize("fixed", [(), ("P1", "P5")])
+@pytest.mark.long
 def test_precision_is_what_the_errors_of_all_orders_do_to_the_result(letters, model, fixed):
     field, order_of = three_orders(letters, 0.5)  # so that no nudge gets the given heights set aside
     field.correlations.clear()

@@ -19,6 +19,7 @@ def levelled(seed, noise):
 
 
 @pytest.mark.parametrize(("rule", "blunder"), [("danish", 0), ("huber", 0), ("danish", 0.15)])
+@pytest.mark.long
 def test_weights_three_times_too_good_fail_and_the_errors_scatter_as_stated(rule, blunder):
     errors, stated, summaries = [], [], []
     for seed in range(10):

@@ -81,6 +81,7 @@ def test_planted_variance_factors_are_recovered():
     assert result.summary.sigma0_ratio == approx(1, abs=0.002)
 
 
+@pytest.mark.long
 def test_ellipses_and_tests_keep_their_stated_rates():
     inside, baarda, pope, failed = [], [], [], []
     for seed in range(400):

@@ -39,6 +39,7 @@ def assert_same_after_export(project, path, runs=()):
 @pytest.mark.parametrize(
     "source", sorted((SHARED / "reference/networks").glob("*.gkf")), ids=lambda path: path.stem
 )
+@pytest.mark.long
 def test_export_then_import_on_the_reference_networks(source, tmp_path):
     import_files(tmp_path / "p.trig", [source])
     for ending in ("gkf", "csv"):

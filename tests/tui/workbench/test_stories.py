@@ -252,7 +252,13 @@ KEYS = [
 ]
 
 
-@pytest.mark.parametrize(("seed", "size"), [(1, (80, 24)), (2, (160, 48)), (3, (20, 5))])
+@pytest.mark.parametrize(
+    ("seed", "size"),
+    [
+        (1, (80, 24)),
+        *(pytest.param(*case, marks=pytest.mark.long) for case in [(2, (160, 48)), (3, (20, 5))]),
+    ],
+)
 @story
 async def test_random_keys_neither_crash_nor_lose_anything(project, seed, size, monkeypatch):
     surprises, before, choose = [], project.contents(), random.Random(seed)
