@@ -33,7 +33,9 @@ def assert_still_says(now, then):
         assert now == (pytest.approx(then, rel=1e-12, abs=1e-12) if isinstance(then, float) else then)
 
 
-@pytest.mark.parametrize("is_later", [False, True], ids=["now", "after another migration"])
+@pytest.mark.parametrize(
+    "is_later", [False, pytest.param(True, marks=pytest.mark.long)], ids=["now", "after another migration"]
+)
 @pytest.mark.parametrize("kept", sorted(KEPT.glob("*.trig")), ids=lambda path: path.stem)
 def test_it_opens_whole_and_can_be_worked_on(kept, is_later, tmp_path, command, monkeypatch):
     path = shutil.copy(kept, tmp_path)

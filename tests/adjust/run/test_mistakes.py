@@ -32,12 +32,14 @@ def test_each_kind_comes_first_with_its_size(kind):
     assert sum(comes_first([kind], seed) for seed in range(10)) >= 9
 
 
+@pytest.mark.long
 def test_every_pair_of_kinds():
     pairs = list(combinations_with_replacement(KINDS, 2))
     assert np.mean([comes_first(pair, seed) for seed, pair in enumerate(pairs)]) >= 0.9
 
 
 @pytest.mark.parametrize(("noise", "count"), [(1, 40), (2.5, 20)])
+@pytest.mark.long
 def test_a_clean_job_gets_no_cause_even_if_its_weights_are_optimistic(noise, count):
     found = [mistakes(Crew(seed, side=3, noise=noise).network()) for seed in range(count)]
     assert np.mean([any(row["kind"] != "observation" for row in rows) for rows in found]) <= 0.05

@@ -81,6 +81,7 @@ def test_outliers_in_one_line_are_said_to_be_inseparable():
 
 @pytest.mark.parametrize("extra", [{"snoop": "on"}, {"robust": "danish"}])
 @pytest.mark.parametrize(("noise", "size"), [(1, 20), (5, 0.2)])
+@pytest.mark.long
 def test_blunders_do_not_pass_for_their_groups_variance(extra, noise, size):
     field = levelled(1, noise)
     for number, sign in ((4, 1), (12, -1), (25, 1)):

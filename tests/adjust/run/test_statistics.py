@@ -39,6 +39,7 @@ def test_snooping_finds_blunders_of_25_mm_and_1_m(seed):
 
 @pytest.mark.parametrize("rule", ["huber", "danish"])
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.long
 def test_a_robust_fit_withstands_them(seed, rule):
     field, planted = with_blunders(seed)
     network = field.network(["P1", "P25"])

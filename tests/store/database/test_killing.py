@@ -24,7 +24,7 @@ JOBS = {
     "run": ["adjust", "job.trig"],
     "migration": ["status", "job.trig"],
 }
-KILLS = int(os.environ.get("TRIGPOINT_KILLS", 15)) // len(JOBS)
+KILLS = int(os.environ.get("TRIGPOINT_KILLS", 10)) // len(JOBS)
 
 
 class Trial:

@@ -7,7 +7,13 @@ from tempfile import TemporaryDirectory
 import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
 
 from adjust import Observation, Station
 from store import Project, ProjectError
@@ -149,5 +155,6 @@ class History(RuleBasedStateMachine):
             assert self.project.verify() == []
 
 
-TestHistory = History.TestCase
-TestHistory.settings = settings(max_examples=15, stateful_step_count=40)
+@pytest.mark.parametrize("examples", [5, pytest.param(15, marks=pytest.mark.long)])
+def test_any_history_is_that_of_the_model(examples):
+    run_state_machine_as_test(History, settings=settings(max_examples=examples, stateful_step_count=40))

@@ -54,6 +54,7 @@ def test_each_corrected_run_is_named_with_its_correction(old, command):
         (4, "UPDATE run_stations SET height = height + 0.0001 WHERE run = 4"),
     ],
 )
+@pytest.mark.long
 def test_a_correction_excuses_no_damage(old, command, run, statement):
     tamper(old, statement)
     found = command("verify", old.path, "--json", status=1)

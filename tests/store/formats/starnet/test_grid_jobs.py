@@ -304,6 +304,7 @@ def test_other_encodings_line_ends_and_cases(write, saved):
     assert (place(other, "3"), other.summary.chi2) == (place(clean, "3"), clean.summary.chi2)
 
 
+@pytest.mark.long
 def test_damaged_grid_projects(job, write, project):
     data = f"{FIXED}{vector('A', 'B')}.INST TS 16\nD A-B 504\n"
     files = job(data, geoid_height=-27.5, vert_defl_north=3, gps_factor=1, gps_factor_horiz=2)
