@@ -39,7 +39,7 @@ def grid(
         *of_run("shift mm", lambda each: each.largest_shift, millimetres, 1),
         *of_run("spec", _specification, str, 0),
         *of_run("state", _state, str, 0),
-        Column("settings", lambda name: stated_in_words(stated[name]), spare=4, elastic=True),
+        Column("settings", lambda name: stated_in_words(stated[name]), elastic=True),
     ]
     return Grid("Variants", columns, list(stated))
 
