@@ -36,7 +36,7 @@ def grid(
         *of_run("ratio", lambda each: each.run.summary.tested_ratio, lambda ratio: fixed(ratio, 2), 0),
         *of_run("flags", lambda each: each.run.flagged, str, 0),
         *of_run("sigma mm", lambda each: each.largest_ellipse, millimetres, 2),
-        *of_run("shift mm", lambda each: each.largest_shift, millimetres, 1),
+        *of_run("shift mm", lambda each: each.largest_shift, millimetres, 0),
         *of_run("spec", _specification, str, 0),
         *of_run("state", _state, str, 0),
         Column("settings", lambda name: stated_in_words(stated[name]), elastic=True),
