@@ -14,14 +14,12 @@ from adjust.diagnosis.relative import along_lines
 from adjust.model.selection import Selection
 from adjust.network import Network, kinds
 from adjust.result import Result
-from adjust.result.sheets import COUNT, OWN, SMALL_LENGTH, Heading, Sheet
+from adjust.result.sheets import COUNT, OWN, SMALL_LENGTH, SPECIFICATION, Heading, Sheet
 from adjust.run.analysis import Analysis
 from adjust.settings.tolerances import ALTA_CONFIDENCE, limits_of
 from adjust.statistics.distributions import critical_ratio, critical_w
 from adjust.units import KM, MM, PPM
 from adjust.wording import counted, listed
-
-KEY = "specification"
 
 _NOUNS = {"plan": "ellipse", "height": "height", "relative": "line", "loop": "loop", "traverse": "traverse"}
 _HEADINGS = [
@@ -89,7 +87,7 @@ def with_specification(network: Network, result: Result) -> Result:
         failed = [blank | {"what": what} for what in asked]
     tested = listed(counted(count, _NOUNS[what]) for what, count in counts.items() if count)
     note = f"Tested: {tested}. The worst takes {tests[0].share:.0%} of its tolerance." if tests else ""
-    table = Sheet(KEY, "Specification", _HEADINGS, failed, note)
+    table = Sheet(SPECIFICATION, "Specification", _HEADINGS, failed, note)
     return replace(result, sheets=(*result.sheets, table), warnings=(*result.warnings, *idle))
 
 

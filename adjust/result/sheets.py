@@ -16,6 +16,8 @@ ROUGH_ANGLE = "rough_angle"  # such as an ellipse's azimuth
 OWN = "own"  # each row says, under "quantity"
 MATRIX_KEY = "of:"  # opens the key of each column of a matrix; rows may name theirs, under "matrix"
 
+SPECIFICATION = "specification"  # the key of the sheet of tolerances that fail
+
 
 class Heading(NamedTuple):
     """A column: its key in the rows, its header, and its quantity. One with no header is not shown."""

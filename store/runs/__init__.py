@@ -1,7 +1,7 @@
 """Runs: a revision, the full settings and the results, stored once and never changed."""
 
 import json
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -11,7 +11,7 @@ from adjust import Result, Settings
 from adjust.columns import Columns, plain, transposed
 from adjust.network.geoid import Geoid
 from adjust.result import ObservationResults, OrientationResults, StationResults, Summary
-from adjust.result.sheets import Heading, Sheet
+from adjust.result.sheets import SPECIFICATION, Heading, Sheet
 from store.database import tables
 from store.database.versioned import Row, fetch, insert
 from store.errors import ProjectError
@@ -154,15 +154,12 @@ def info(connection: Connection, number: int) -> RunInfo:
 def load(connection: Connection, number: int) -> Run:
     """Return a run with all of its results."""
     about = info(connection, number)
-    result = Result(
-        settings=Settings().updated(dict(_rows(connection, tables.run_settings, number))),
-        summary=about.summary,
-        stations=_columns(connection, tables.run_stations, number, StationResults),
+    result = replace(
+        outline(connection, about),
         observations=_columns(connection, tables.run_observations, number, ObservationResults),
         orientations=_columns(connection, tables.run_orientations, number, OrientationResults),
         warnings=tuple(text for (text,) in _rows(connection, tables.run_warnings, number)),
         sheets=_sheets(connection, _query(tables.run_sheets, number)),
-        geoid=geoid_of(connection, number),
     )
     return Run(about, result)
 
@@ -177,7 +174,7 @@ def outline(connection: Connection, about: RunInfo) -> Result:
         observations=_columns(connection, tables.run_observations, no_run, ObservationResults),
         orientations=_columns(connection, tables.run_orientations, no_run, OrientationResults),
         warnings=(),
-        sheets=_sheets(connection, _query(sheets, number).where(sheets.c.key == "specification")),
+        sheets=_sheets(connection, _query(sheets, number).where(sheets.c.key == SPECIFICATION)),
         geoid=geoid_of(connection, number),
     )
 

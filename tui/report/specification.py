@@ -3,16 +3,15 @@
 from typing import Any
 
 from adjust import Result
+from adjust.result.sheets import SPECIFICATION
 from adjust.settings.tolerances import limits_of
 from tui.report.display import millimetres
 from tui.report.grid import Line
 
-KEY = "specification"
-
 
 def in_words(result: Result) -> list[Line]:
     """Return the line of the verdict, if any tolerance is set."""
-    if not (table := next((each for each in result.sheets if each.key == KEY), None)):
+    if not (table := next((each for each in result.sheets if each.key == SPECIFICATION), None)):
         return []
     if not table.rows:
         return [Line(f"Specification met. {table.note}", "good")]
@@ -31,6 +30,7 @@ def as_json(result: Result) -> dict[str, Any] | None:
     if not limits_of(result.settings):
         return None
     failures = [
-        {key: row[key] for key in ("what", "stations", "value", "limit")} for row in result.sheet(KEY)
+        {key: row[key] for key in ("what", "stations", "value", "limit")}
+        for row in result.sheet(SPECIFICATION)
     ]
     return {"passed": not failures, "failures": failures}
